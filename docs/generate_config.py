@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from otolith.config.idle_keys import conditions
-from otolith.config.presets import PRESETS
-from otolith.config.schema import Config
-from otolith.config.section import Section
-from otolith.config.shapes import Shape, field_shape
-from otolith.config.tree import Node
+from otolith.config.parsing.shapes import Shape, field_shape
+from otolith.config.parsing.tree import Node
+from otolith.config.settings.presets import PRESETS
+from otolith.config.settings.schema import Config
+from otolith.config.settings.section import Section
 
 PAGE = Path(__file__).with_name("config.md")
 MARK = "<!-- The rest of this page is written by docs/generate_config.py. -->"
@@ -71,7 +71,7 @@ def allowed(shape: Shape) -> str:
 
 
 def title(section: type[Section]) -> str:
-    return re.sub(r"(?<=.)([A-Z])", r" \1", section.__name__).capitalize()
+    return re.sub(r"(?<=.)([A-Z])", r" \1", section.__name__.removesuffix("Settings")).capitalize()
 
 
 def link(section: type[Section]) -> str:

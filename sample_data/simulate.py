@@ -15,12 +15,21 @@ from typing import Any
 import numpy as np
 
 from otolith.config.load import load_with
-from otolith.data.asap_writer import write_asap
-from otolith.data.csv_text import format_csv
-from otolith.data.lowestoft_writer import write_lowestoft
-from otolith.data.side_files import format_covariate
-from otolith.data.stock import Biology, Covariate, Fleet, Floats, Samples, StockData, Survey, Tags
-from otolith.data.tidy_writer import write_tidy
+from otolith.data.asap.writer import write_asap
+from otolith.data.lowestoft.writer import write_lowestoft
+from otolith.data.stock import (
+    BiologyData,
+    CovariateData,
+    FleetData,
+    Floats,
+    Samples,
+    StockData,
+    SurveyData,
+    TagData,
+)
+from otolith.data.tabular.csv_text import format_csv
+from otolith.data.tabular.side_files import format_covariate
+from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.model.graph import Model
 from otolith.model.simulate import draw_data, draw_states
 
@@ -61,8 +70,8 @@ class Design:
         length = 1 - np.exp(-2.2 / self.n_ages * (self.ages + time + 0.4))
         return self.history(1.04, 0.97, 1.03, 1.0, 0.96)[:, None] * 6 * length**3
 
-    def biology(self, m: Any = 0.2, mature: float = 3.0, spawning: float = 0.25) -> Biology:
-        return Biology(
+    def biology(self, m: Any = 0.2, mature: float = 3.0, spawning: float = 0.25) -> BiologyData:
+        return BiologyData(
             name=self.region,
             natural_mortality=self.table(m),
             maturity=self.table(np.round(1 / (1 + np.exp(1.8 * (mature - self.ages))), 2)),
@@ -95,9 +104,9 @@ class Design:
             "sample_size": sample_size * yearly if sample_size else None,
         }
 
-    def fleet(self, name: str, effort: Floats, **sampling: Any) -> Fleet:
+    def fleet(self, name: str, effort: Floats, **sampling: Any) -> FleetData:
         weight = self.weight(0.5)
-        return Fleet(
+        return FleetData(
             **self._samples(name, **sampling),
             total_units="biomass",
             effort=effort,
@@ -107,19 +116,19 @@ class Design:
             discard_weight=weight,
         )
 
-    def survey(self, name: str, time: float | None, **sampling: Any) -> Survey:
-        return Survey(**self._samples(name, **sampling), time=time)
+    def survey(self, name: str, time: float | None, **sampling: Any) -> SurveyData:
+        return SurveyData(**self._samples(name, **sampling), time=time)
 
-    def data(self, *parts: Biology | Fleet | Survey, **others: Any) -> StockData:
+    def data(self, *parts: BiologyData | FleetData | SurveyData, **others: Any) -> StockData:
         def named(kind: type) -> dict[str, Any]:
             return {part.name: part for part in parts if isinstance(part, kind)}
 
         return StockData(
             years=self.years,
             ages=self.ages,
-            stocks=named(Biology),
-            fleets=named(Fleet),
-            surveys=named(Survey),
+            stocks=named(BiologyData),
+            fleets=named(FleetData),
+            surveys=named(SurveyData),
             **others,
         )
 
@@ -151,7 +160,7 @@ def tagged() -> StockData:
     ]
     release, recapture, year_class = np.transpose(rows)
     each = np.ones(len(rows))
-    tags = Tags(
+    tags = TagData(
         release_year=release,
         recapture_year=recapture,
         year_class=year_class,
@@ -185,7 +194,7 @@ def two_fleets() -> StockData:
 def with_temperature() -> StockData:
     design = Design(36, 9)
     years = np.r_[design.years[0] - 1, design.years]
-    temperature = Covariate(years=years, values=8 + np.sin(years), sd=np.full(len(years), 0.2))
+    temperature = CovariateData(years=years, values=8 + np.sin(years), sd=np.full(len(years), 0.2))
     effort = design.history(0.25, 0.6, 0.7, 0.3, 0.2, 0.3)
     return design.data(
         design.biology(mature=2.5),
@@ -211,7 +220,7 @@ def with_cpue(n_years: int = 25, n_ages: int = 14) -> StockData:
 
 
 def two_regions() -> StockData:
-    parts: list[Biology | Fleet | Survey] = []
+    parts: list[BiologyData | FleetData | SurveyData] = []
     for region, effort in {"north": (0.2, 0.5, 0.5, 0.2), "south": (0.5, 0.3, 0.2, 0.4)}.items():
         design = Design(25, 6, region=region)
         parts += [
@@ -248,7 +257,7 @@ def as_tidy(data: StockData) -> Files:
 
 
 def as_tags(data: StockData) -> Files:
-    columns = [getattr(data.tags, field.name) for field in fields(Tags)]
+    columns = [getattr(data.tags, field.name) for field in fields(TagData)]
     header = ["ReleaseY", "RecaptureY", "Yearclass", "Nscan", "R", "r", "Type"]
     return {"tags.csv": format_csv(header, zip(*columns, strict=True))}
 

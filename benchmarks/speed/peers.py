@@ -29,7 +29,9 @@ _REFERENCE = SHARED / "reference"
 
 
 def cases(patterns: Sequence[str]) -> list[str]:
-    known = sorted(f"{path.parent.name}/{path.stem}" for path in _REFERENCE.glob("*/*.json"))
+    known = sorted(
+        f"{peer}/{path.stem}" for peer in PACKAGES for path in (_REFERENCE / peer).glob("*.json")
+    )
     for pattern in patterns:
         if not any(fnmatch(case, pattern) for case in known):
             raise Failure(f"No reference case in {_REFERENCE} matches '{pattern}'.")

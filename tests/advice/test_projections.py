@@ -10,7 +10,7 @@ from otolith.advice.basis import Basis
 from otolith.advice.projection import SSB, Projector
 from otolith.advice.reference import References
 from otolith.advice.targets import aim_of
-from otolith.config.advice import Target
+from otolith.config.settings.advice import Target
 
 EXAMPLE = "sample_data/example/stock.yaml"
 RESAMPLED = {"recruitment": {"model": "resampled"}}

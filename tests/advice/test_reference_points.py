@@ -10,7 +10,7 @@ import otolith
 from otolith.advice.roots import root
 from otolith.advice.status import both_below
 from otolith.engine import draw
-from otolith.model.blocks import Point
+from otolith.model.parameters.blocks import Point
 
 EXAMPLE = "sample_data/example/stock.yaml"
 FLAT = {

@@ -11,7 +11,7 @@ from scipy.stats import norm
 
 import otolith
 from otolith.assessment.catches import reported_catch
-from otolith.data.lowestoft_files import read_table
+from otolith.data.lowestoft.files import read_table
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import pytest
 from cli.running import append, cli, edit_line, scale_lines
 
 import otolith
-from otolith.assessment.slips import data_slips
+from otolith.assessment.plausibility import data_slips
 
 ALL_YEARS = range(6, 46)
 

@@ -8,8 +8,8 @@ import pytest
 
 from otolith.config.init.start import new_config
 from otolith.config.load import load
-from otolith.config.spans import select
-from otolith.config.tree import Node
+from otolith.config.parsing.tree import Node
+from otolith.config.settings.spans import select
 
 CASES = Path(__file__).parents[1] / "cases"
 HELD_CORRELATION = {"fleets.catch.fishing.deviations.age_correlation.fixed"}

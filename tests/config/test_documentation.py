@@ -6,9 +6,9 @@ from jsonschema import Draft202012Validator
 from ruamel.yaml import YAML
 
 from otolith.config.json_schema import json_schema
-from otolith.config.schema import Config
-from otolith.config.validation import validate
-from otolith.config.yaml_text import parse_yaml, read_yaml
+from otolith.config.parsing.validation import validate
+from otolith.config.parsing.yaml_text import parse_yaml, read_yaml
+from otolith.config.settings.schema import Config
 from otolith.errors import Location
 
 

@@ -8,10 +8,10 @@ from otolith.config.init.asap import add_asap_settings
 from otolith.config.init.draft import Draft
 from otolith.config.init.start import new_config
 from otolith.config.load import load
-from otolith.config.presets import PRESETS
-from otolith.data.asap import load_asap
-from otolith.data.asap_file import read_asap
-from otolith.data.tidy_writer import write_tidy
+from otolith.config.settings.presets import PRESETS
+from otolith.data.asap.file import read_asap
+from otolith.data.asap.reader import load_asap
+from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.errors import InputError
 
 

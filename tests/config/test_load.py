@@ -8,9 +8,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from otolith.config.load import load, with_data
-from otolith.config.presets import PRESETS
-from otolith.config.schema import Config
-from otolith.config.tree import Node
+from otolith.config.parsing.tree import Node
+from otolith.config.settings.presets import PRESETS
+from otolith.config.settings.schema import Config
 from otolith.errors import InputError
 
 

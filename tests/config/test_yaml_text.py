@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from ruamel.yaml import YAML
 
 from otolith.config.init.draft import Draft
-from otolith.config.tree import Node, merge
-from otolith.config.yaml_text import parse_yaml
+from otolith.config.parsing.tree import Node, merge
+from otolith.config.parsing.yaml_text import parse_yaml
 from otolith.data.text import clean_name
 from otolith.errors import InputError, Location
 

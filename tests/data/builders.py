@@ -5,9 +5,9 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 from hypothesis import strategies as st
 
-from otolith.data.lowestoft import load_lowestoft
-from otolith.data.lowestoft_find import find_lowestoft
-from otolith.data.stock import Biology, Fleet, Samples, StockData, Survey
+from otolith.data.lowestoft.find import find_lowestoft
+from otolith.data.lowestoft.reader import load_lowestoft
+from otolith.data.stock import BiologyData, FleetData, Samples, StockData, SurveyData
 
 AWKWARD_NAMES = ["IBTS Q1", "=cmd()", "2005 survey", "Færøerne, vår", "a;b", "調査 #2", "'-x", "NA"]
 seeds = st.integers(0, 2**32 - 1)
@@ -27,7 +27,7 @@ def lowestoft_stock(seed, names=("IBTS Q1", "Eggs")):
     ages = ages + rng.integers(-1, 3)
     span, all_ages = (int(years[0]), int(years[-1])), (int(ages[0]), int(ages[-1]))
     weight = table(9)
-    stock = Biology(
+    stock = BiologyData(
         name="stock",
         natural_mortality=table(),
         maturity=table(),
@@ -40,7 +40,7 @@ def lowestoft_stock(seed, names=("IBTS Q1", "Eggs")):
     for name in [["catch"], ["A", "B"]][rng.integers(2)]:
         catch = table(1e7) * rng.choice([1, 1, 1, 0, np.nan], weight.shape)
         catch[-1] = np.nan
-        fleets[name] = Fleet(
+        fleets[name] = FleetData(
             name=name,
             region="stock",
             years=(span[0], span[1] - 1),
@@ -58,7 +58,9 @@ def lowestoft_stock(seed, names=("IBTS Q1", "Eggs")):
         common = {"name": name, "region": "stock", "years": (span[0] + 1, span[1])}
         aged = {"ages": (all_ages[0] + 1, all_ages[1]), "at_age": index}
         summed = {"ages": all_ages, "total": index[:, -1], "total_units": "biomass"}
-        surveys[name] = Survey(**common, **(summed if number == 1 else aged), time=rng.uniform())
+        surveys[name] = SurveyData(
+            **common, **(summed if number == 1 else aged), time=rng.uniform()
+        )
     return StockData(
         years=years, ages=ages, stocks={"stock": stock}, fleets=fleets, surveys=surveys
     )
@@ -88,7 +90,7 @@ def asap_stock(seed, names=("Spring", "Fall"), regions=("stock",)):
 
     for region in regions:
         time = np.full_like(table(), rng.uniform())
-        stocks[region] = Biology(
+        stocks[region] = BiologyData(
             name=region,
             natural_mortality=table(),
             maturity=table(),
@@ -100,7 +102,7 @@ def asap_stock(seed, names=("Spring", "Fall"), regions=("stock",)):
         for name, released in ("trawl", 0 * time), ("anglers", table()):
             landed, dead = table(9), table(9)
             killed = 1 - released + 0.25 * released
-            fleet = Fleet(
+            fleet = FleetData(
                 **sampled(name, region, landed),
                 landed_fraction=(1 - released) / killed,
                 landing_weight=landed,
@@ -114,7 +116,7 @@ def asap_stock(seed, names=("Spring", "Fall"), regions=("stock",)):
             given = sampled(name, region, table(9)) | {"ages": (2, int(ages[-1]))}
             given |= {"at_age": None, "sample_size": None} if number == 1 else {}
             given |= {"at_age_units": "biomass", "total_units": "numbers"} if number == 2 else {}
-            surveys[given["name"]] = Survey(**given, time=None if number else rng.uniform())
+            surveys[given["name"]] = SurveyData(**given, time=None if number else rng.uniform())
     return StockData(years=years, ages=ages, stocks=stocks, fleets=fleets, surveys=surveys)
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from data.builders import asap_stock, assert_same, edit_line, save
 
-from otolith.data.asap import load_asap
-from otolith.data.asap_file import read_asap
-from otolith.data.asap_writer import write_asap
+from otolith.data.asap.file import read_asap
+from otolith.data.asap.reader import load_asap
+from otolith.data.asap.writer import write_asap
 from otolith.errors import InputError
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from otolith.data.sam_cfg import read_sam_cfg
-from otolith.data.side_files import read_covariate, read_matrix
-from otolith.data.tables import Reference, load_tables
-from otolith.data.tidy import is_tidy, load_tidy
+from otolith.data.sam.cfg import read_sam_cfg
+from otolith.data.tabular.side_files import read_covariate, read_matrix
+from otolith.data.tabular.tables import Reference, load_tables
+from otolith.data.tabular.tidy import is_tidy, load_tidy
 from otolith.errors import InputError
 
 SERIES = "year,sea temp,sd\n2002,-1.5,0.2\n2000,3,0.1\n"

@@ -7,16 +7,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from otolith.data import limits
-from otolith.data.asap import load_asap
-from otolith.data.asap_writer import write_asap
-from otolith.data.lowestoft_files import read_table, read_tuning
-from otolith.data.lowestoft_writer import write_lowestoft
-from otolith.data.sam_cfg import read_sam_cfg
-from otolith.data.side_files import read_covariate, read_matrix, read_tags
+from otolith.data.asap.reader import load_asap
+from otolith.data.asap.writer import write_asap
+from otolith.data.lowestoft.files import read_table, read_tuning
+from otolith.data.lowestoft.writer import write_lowestoft
+from otolith.data.sam.cfg import read_sam_cfg
 from otolith.data.stock import StockData
-from otolith.data.tables import Reference, load_tables
-from otolith.data.tidy import load_tidy
-from otolith.data.tidy_writer import write_tidy
+from otolith.data.tabular.side_files import read_covariate, read_matrix, read_tags
+from otolith.data.tabular.tables import Reference, load_tables
+from otolith.data.tabular.tidy import load_tidy
+from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from otolith.data.derive import incomplete_years, numbers_at_age, totals
 from otolith.data.restrict import restrict
-from otolith.data.stock import Covariate, Samples, Tags
+from otolith.data.stock import CovariateData, Samples, TagData
 from otolith.errors import InputError
 
 NA = np.nan
@@ -33,7 +33,7 @@ def test_a_total_sets_the_level():
 
 def test_a_peel_forgets_everything_later():
     years, ones = np.array([1991, 1992, 1993]), np.ones(3)
-    tags = Tags(
+    tags = TagData(
         release_year=years - 1,
         recapture_year=years,
         year_class=years - 3,
@@ -42,7 +42,7 @@ def test_a_peel_forgets_everything_later():
         recaptured=ones,
         kind=years * 0,
     )
-    sst = Covariate(years=years, values=ones)
+    sst = CovariateData(years=years, values=ones)
     data = replace(asap_stock(1), tags=tags, covariates={"sst": sst})
     peeled = restrict(data, years=(1990, 1992))
     discards = peeled.fleets["anglers"].discards

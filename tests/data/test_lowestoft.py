@@ -3,8 +3,8 @@ import pytest
 from data.builders import edit_line, load_folder
 from numpy.testing import assert_array_equal
 
-from otolith.data.lowestoft_files import read_table, read_tuning
-from otolith.data.lowestoft_find import find_lowestoft
+from otolith.data.lowestoft.files import read_table, read_tuning
+from otolith.data.lowestoft.find import find_lowestoft
 from otolith.errors import InputError, Location
 
 TABLE = "Cod\n1 3\n2000 2001\n1 3\n1\n0.5 1.25 1500\n0.75 NA 2e3\n"

@@ -7,16 +7,16 @@ import pytest
 from data.builders import assert_same, load_folder, save
 from numpy.testing import assert_allclose
 
-from otolith.data.asap import load_asap
-from otolith.data.asap_file import read_asap
-from otolith.data.asap_writer import write_asap
-from otolith.data.lowestoft_find import find_lowestoft
-from otolith.data.lowestoft_writer import write_lowestoft
-from otolith.data.sam_cfg import read_sam_cfg
-from otolith.data.side_files import read_covariate, read_matrix, read_tags
-from otolith.data.tables import Reference, load_tables
-from otolith.data.tidy import load_tidy
-from otolith.data.tidy_writer import write_tidy
+from otolith.data.asap.file import read_asap
+from otolith.data.asap.reader import load_asap
+from otolith.data.asap.writer import write_asap
+from otolith.data.lowestoft.find import find_lowestoft
+from otolith.data.lowestoft.writer import write_lowestoft
+from otolith.data.sam.cfg import read_sam_cfg
+from otolith.data.tabular.side_files import read_covariate, read_matrix, read_tags
+from otolith.data.tabular.tables import Reference, load_tables
+from otolith.data.tabular.tidy import load_tidy
+from otolith.data.tabular.tidy_writer import write_tidy
 
 
 def asap_files(shared):

@@ -16,15 +16,15 @@ from data.builders import (
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from otolith.data.asap import load_asap
-from otolith.data.asap_writer import write_asap
-from otolith.data.columns import read_columns
-from otolith.data.csv_text import format_csv, unescape
-from otolith.data.lowestoft_writer import write_lowestoft
-from otolith.data.side_files import format_covariate, read_covariate
-from otolith.data.stock import Covariate
-from otolith.data.tidy import load_tidy
-from otolith.data.tidy_writer import write_tidy
+from otolith.data.asap.reader import load_asap
+from otolith.data.asap.writer import write_asap
+from otolith.data.lowestoft.writer import write_lowestoft
+from otolith.data.stock import CovariateData
+from otolith.data.tabular.columns import read_columns
+from otolith.data.tabular.csv_text import format_csv, unescape
+from otolith.data.tabular.side_files import format_covariate, read_covariate
+from otolith.data.tabular.tidy import load_tidy
+from otolith.data.tabular.tidy_writer import write_tidy
 
 regions = st.sampled_from([("stock",), ("north", "south")])
 few = settings(max_examples=15)
@@ -64,7 +64,7 @@ def test_tidy(tmp_path_factory, seed, names, regions, from_asap):
 def test_covariate(tmp_path_factory, values, with_sd):
     values = np.array([*values, -1.0])
     sd = np.where(np.isnan(values), np.nan, 0.1) if with_sd else None
-    covariate = Covariate(years=2000 + np.arange(len(values)), values=values, sd=sd)
+    covariate = CovariateData(years=2000 + np.arange(len(values)), values=values, sd=sd)
     path = tmp_path_factory.mktemp("covariate") / "c.csv"
     path.write_text(format_covariate("=sst", covariate))
     assert_same(read_covariate(path, "=sst", "=sst_sd" if with_sd else None), covariate)

@@ -29,7 +29,7 @@ def edited(example, **surveys):
 
 
 def test_every_reference_with_a_rho_is_listed(shared):
-    files = (shared / "reference").glob("*/*.json")
+    files = [p for peer in ("sam", "wham") for p in (shared / "reference" / peer).glob("*.json")]
     found = [f"{f.parent.name}/{f.stem}" for f in files if "retro" in json.loads(f.read_text())]
     assert sorted(found) == sorted(REFERENCES)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from otolith.engine.factor import Layout
+from otolith.engine.factor import BandLayout
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ def test_against_the_dense_inverse(size, width, border, banded):
     matrix += (0.5 - np.linalg.eigvalsh(matrix)[0]) * np.eye(size)
     inverse = np.linalg.inv(matrix)
     rows, cols = np.nonzero(np.tril(pattern))
-    layout = Layout(rows, cols, time)
+    layout = BandLayout(rows, cols, time)
     factor = layout.factorise(matrix[rows, cols])
 
     def close(actual, expected):

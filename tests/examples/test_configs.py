@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from model.cases import ROOT, Case, data_of, estimate_of, fit_of
 
-from otolith.config.presets import PRESETS
+from otolith.config.settings.presets import PRESETS
 
 FOLDER = ROOT / "configs"
 CONFIGS = sorted(

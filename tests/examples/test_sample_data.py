@@ -11,7 +11,7 @@ from model.cases import ROOT
 from otolith.assessment.fit import fit
 from otolith.config.init.start import new_config
 from otolith.config.load import load, load_with
-from otolith.config.presets import PRESETS
+from otolith.config.settings.presets import PRESETS
 
 FOLDER = ROOT / "sample_data"
 SCRIPT = runpy.run_path(str(FOLDER / "simulate.py"))

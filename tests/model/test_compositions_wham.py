@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from otolith.data.asap import load_asap
+from otolith.data.asap.reader import load_asap
 from otolith.model import compositions
 
 CASES = {

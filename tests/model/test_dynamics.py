@@ -8,7 +8,7 @@ from scipy.integrate import quad_vec
 
 from otolith.assessment.fit import fit
 from otolith.data.written import regions
-from otolith.model.dynamics import cohorts, equilibrium
+from otolith.model.population.dynamics import cohorts, equilibrium
 
 NO_MOVES = "stocks.north.movement={autumn: null, spring: null}"
 

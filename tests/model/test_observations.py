@@ -11,8 +11,8 @@ from scipy.special import expit, logit
 
 from otolith.config.init.start import new_config
 from otolith.config.load import load
-from otolith.data.asap import load_asap
-from otolith.data.asap_writer import write_asap
+from otolith.data.asap.reader import load_asap
+from otolith.data.asap.writer import write_asap
 from otolith.data.stock import Samples
 from otolith.model.graph import Model
 

@@ -7,7 +7,13 @@ from numpy.testing import assert_allclose
 from scipy import integrate, stats
 
 from otolith.engine import Laplace
-from otolith.model.correlation import Chain, Compound, Unstructured, standard_draws, standard_nll
+from otolith.model.parameters.correlation import (
+    Chain,
+    Compound,
+    Unstructured,
+    standard_draws,
+    standard_nll,
+)
 
 N_YEARS, SD, RHO, R = 4, np.array([0.1, 0.3, 0.2]), 0.6, 0.45
 FORMS = [(y, a) for y in ("iid", "random_walk", "ar1") for a in ("iid", "ar1", "compound")]

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.interpolate import CubicSpline
 
-from otolith.config.parameter import Spline
-from otolith.model.splines import design
+from otolith.config.settings.parameter import Spline
+from otolith.model.parameters.splines import design
 
 YEARS, AGES = np.arange(1981, 2021), np.arange(1, 11)
 YEAR, AGE = np.repeat(YEARS, len(AGES)), np.tile(AGES, len(YEARS))

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import otolith
-from otolith.config.parameter import Spline
-from otolith.model.splines import design
+from otolith.config.settings.parameter import Spline
+from otolith.model.parameters.splines import design
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
 POUNDS_PER_KG = 2.20462

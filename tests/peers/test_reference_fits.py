@@ -59,7 +59,9 @@ def assert_matches(results, peer):
 
 
 def test_every_reference_has_a_case(shared):
-    found = (shared / "reference").glob("*/*.json")
+    found = [
+        path for peer in ("sam", "wham") for path in (shared / "reference" / peer).glob("*.json")
+    ]
     assert sorted(f"{path.parent.name}/{path.stem}" for path in found) == NAMES
 
 

@@ -3,7 +3,7 @@
 import io
 
 import matplotlib
-import numpy
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
@@ -11,7 +11,16 @@ from report.pages import FLEET, SURVEY, Read
 
 from otolith.report import marks
 from otolith.report.charts import Panel, charts, cue
-from otolith.report.page import Flagged, Heading, Page, Picture, Section, Table, Text, write_page
+from otolith.report.page import (
+    Flagged,
+    Heading,
+    Page,
+    PageSection,
+    Picture,
+    Table,
+    Text,
+    write_page,
+)
 from otolith.report.sections.advice import region
 
 
@@ -28,7 +37,7 @@ def test_every_place_for_text_is_escaped(tmp_path):
     bad = f'"></title>{FLEET}'
     table = Table(bad, [bad, bad], [[bad, Flagged(bad)]])
     blocks = [Heading(bad), Text(bad, "bad", [bad]), table, Picture(bad, bad, b"")]
-    page = Read(write_page(Page(bad, [], [Section(bad, blocks)]), tmp_path))
+    page = Read(write_page(Page(bad, [], [PageSection(bad, blocks)]), tmp_path))
     assert "script" not in page.tags and page.texts.count(bad) == 12
 
 
@@ -89,6 +98,6 @@ def test_the_kobe_region_is_the_95_percent_contour():
         "f_ratio": {"estimate": 1.5, "log_se": 0.3},
         "correlation": -0.7,
     }
-    gaps = numpy.log(region(status).T / [0.8, 1.5])
-    precision = numpy.linalg.inv([[0.04, -0.042], [-0.042, 0.09]])
-    assert numpy.einsum("ni,ij,nj->n", gaps, precision, gaps) == pytest.approx(5.9915, abs=1e-4)
+    gaps = np.log(region(status).T / [0.8, 1.5])
+    precision = np.linalg.inv([[0.04, -0.042], [-0.042, 0.09]])
+    assert np.einsum("ni,ij,nj->n", gaps, precision, gaps) == pytest.approx(5.9915, abs=1e-4)

@@ -9,7 +9,7 @@ from scipy import integrate, special, stats
 import otolith
 from otolith.diagnostics.residuals.prediction import continuous_residual
 from otolith.diagnostics.residuals.quantiles import normal_nodes
-from otolith.engine.series import Series
+from otolith.engine.series import ProblemSeries
 
 ACCURACY = 0.002
 NO_RESIDUALS = "surveys.autumn.composition.distribution=tweedie"
@@ -86,13 +86,13 @@ def test_quantile_and_continuous_residuals_of_large_counts_agree():
 
 
 def test_a_failed_solve_leaves_two_residuals_empty_and_the_others_as_they_were(monkeypatch):
-    fit, solve = fitted("sam", last=12), Series._mode
+    fit, solve = fitted("sam", last=12), ProblemSeries._mode
     before = values(otolith.osa(fit).observations)
 
     def fail_once(self, stage, *guides):
         return None if stage == 125 else (yield from solve(self, stage, *guides))
 
-    monkeypatch.setattr(Series, "_mode", fail_once)
+    monkeypatch.setattr(ProblemSeries, "_mode", fail_once)
     residuals = otolith.osa(fit)
     after, document = values(residuals.observations), residuals.document()
     assert np.isnan(after).sum() == document["n_failed"] == 2

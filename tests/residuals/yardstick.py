@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import lambertw
 
+from otolith.diagnostics.residuals.diffuse_priors import Vague
 from otolith.diagnostics.residuals.order import ordered_cells
-from otolith.diagnostics.residuals.vague import Vague
 from otolith.engine import Laplace
 
 

@@ -4,12 +4,12 @@ import json
 import pickle
 from pathlib import Path
 
-import numpy
+import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from otolith.config.layers import read_layers
-from otolith.config.validation import build
+from otolith.config.parsing.layers import read_layers
+from otolith.config.parsing.validation import build
 from otolith.data.checks import Findings
 from otolith.diagnostics.runner import Runner
 from otolith.errors import InputError
@@ -17,7 +17,7 @@ from otolith.study.design import read_design
 from otolith.study.replicate import Workbench, run_replicate
 from otolith.study.schema import Study
 from otolith.study.spatial.life_history import LifeHistory
-from otolith.study.spatial.population import History, Population
+from otolith.study.spatial.population import History, SpatialPopulation
 from otolith.study.spatial.sampling import aged_catch, survey_catch
 from otolith.study.spatial.settings import Fishery, Sampling, Spatial
 from otolith.study.spatial.shelf import Shelf
@@ -31,7 +31,7 @@ REPEATS = 1000
 
 
 def rng(seed=0):
-    return numpy.random.default_rng(seed)
+    return np.random.default_rng(seed)
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +41,7 @@ def shelf():
 
 @pytest.fixture(scope="module")
 def population(shelf):
-    return Population(FISH, shelf, 40, rng())
+    return SpatialPopulation(FISH, shelf, 40, rng())
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def scattered(population):
 
 
 def repeated(one_year):
-    return numpy.broadcast_to(one_year, (REPEATS, *one_year.shape))
+    return np.broadcast_to(one_year, (REPEATS, *one_year.shape))
 
 
 def resampled(history, **sampling):
@@ -63,10 +63,10 @@ def resampled(history, **sampling):
     catch, effort = history.catch[19], history.effort[19]
     counts = aged_catch(repeated(catch), repeated(effort), Sampling(**sampling), rng(2))
     n, p = counts.sum(axis=1), catch.sum(axis=1) / catch.sum()
-    residuals = (counts - n[:, None] * p) / numpy.sqrt(n[:, None] * p * (1 - p))
+    residuals = (counts - n[:, None] * p) / np.sqrt(n[:, None] * p * (1 - p))
     # Method TA1.8 of Francis (2011), by the mean age.
     mean = p @ FISH.ages
-    errors = (counts @ FISH.ages / n - mean) / numpy.sqrt(p @ (FISH.ages - mean) ** 2 / n)
+    errors = (counts @ FISH.ages / n - mean) / np.sqrt(p @ (FISH.ages - mean) ** 2 / n)
     return residuals, 1 / errors.var(), n.mean()
 
 
@@ -84,21 +84,21 @@ def study(folder, operating, estimation="EM1111"):
 def test_movement_conserves_fish_and_leaves_age_0_in_place(shelf):
     before = rng().lognormal(5, 3, shelf.habitat.shape)
     after = shelf.move(before)
-    numpy.testing.assert_allclose(after.sum(axis=1), before.sum(axis=1), rtol=1e-12)
+    np.testing.assert_allclose(after.sum(axis=1), before.sum(axis=1), rtol=1e-12)
     assert (after >= 0).all()
     assert (after[0] == before[0]).all()
 
 
 def test_sparse_fish_move_by_the_normalised_product_of_preferences(shelf):
     before = rng().random(shelf.habitat.shape) * 1e-3
-    chances = numpy.exp(-cdist(shelf.km, shelf.km) / 20) * shelf.habitat[5]
+    chances = np.exp(-cdist(shelf.km, shelf.km) / 20) * shelf.habitat[5]
     chances /= chances.sum(axis=1, keepdims=True)
-    numpy.testing.assert_allclose(shelf.move(before)[5], before[5] @ chances, rtol=1e-10)
+    np.testing.assert_allclose(shelf.move(before)[5], before[5] @ chances, rtol=1e-10)
 
 
 def test_four_times_the_crowding_halves_the_appeal_of_a_cell(shelf):
     def odds(recruits):
-        numbers = numpy.zeros(shelf.habitat.shape)
+        numbers = np.zeros(shelf.habitat.shape)
         numbers[0, 204], numbers[5, 205] = recruits, 1e-3
         after = shelf.move(numbers)[5]
         return after[204] / after[206]
@@ -108,22 +108,22 @@ def test_four_times_the_crowding_halves_the_appeal_of_a_cell(shelf):
 
 def test_older_fish_live_deeper(shelf, gravity):
     depth = gravity.numbers[0] @ shelf.depth / gravity.numbers[0].sum(axis=1)
-    assert (numpy.diff(depth[:11]) > 0).all()
+    assert (np.diff(depth[:11]) > 0).all()
 
 
 def test_the_stock_follows_its_cohorts_at_the_reported_f(gravity):
     numbers = gravity.numbers.sum(axis=2)
-    survivors = (numbers * numpy.exp(-gravity.f - FISH.natural_mortality))[:-1]
-    numpy.testing.assert_allclose(numbers[1:, 1:-1], survivors[:, :-2], rtol=1e-10)
-    numpy.testing.assert_allclose(numbers[1:, -1], survivors[:, -2:].sum(axis=1), rtol=1e-10)
+    survivors = (numbers * np.exp(-gravity.f - FISH.natural_mortality))[:-1]
+    np.testing.assert_allclose(numbers[1:, 1:-1], survivors[:, :-2], rtol=1e-10)
+    np.testing.assert_allclose(numbers[1:, -1], survivors[:, -2:].sum(axis=1), rtol=1e-10)
 
 
 def test_even_effort_gives_the_catch_equation_of_a_mixed_stock(gravity):
-    even = History(FISH, gravity.numbers, numpy.full_like(gravity.effort, 200), gravity.contact)
+    even = History(FISH, gravity.numbers, np.full_like(gravity.effort, 200), gravity.contact)
     f = 200 * 1.5e-3 * gravity.contact
     z = f + FISH.natural_mortality
-    baranov = gravity.numbers.sum(axis=2) * f / z * (1 - numpy.exp(-z))
-    numpy.testing.assert_allclose(even.catch.sum(axis=2), baranov, rtol=1e-10)
+    baranov = gravity.numbers.sum(axis=2) * f / z * (1 - np.exp(-z))
+    np.testing.assert_allclose(even.catch.sum(axis=2), baranov, rtol=1e-10)
 
 
 def test_steepness_is_the_share_of_recruits_at_a_fifth_of_unfished_ssb():
@@ -132,7 +132,7 @@ def test_steepness_is_the_share_of_recruits_at_a_fifth_of_unfished_ssb():
 
 
 def test_gravity_turns_logistic_selectivity_into_a_dome_that_drifts(gravity):
-    assert (numpy.diff(gravity.contact) >= 0).all()
+    assert (np.diff(gravity.contact) >= 0).all()
     realised = gravity.f / gravity.f.max(axis=1, keepdims=True)
     assert set(realised.argmax(axis=1)) <= {3, 4}
     assert (realised[:, -1] < 0.7).all()
@@ -143,15 +143,15 @@ def test_gravity_turns_logistic_selectivity_into_a_dome_that_drifts(gravity):
 def test_random_effort_leaves_selectivity_and_catchability_as_they_are(scattered):
     realised = scattered.f / scattered.f.max(axis=1, keepdims=True)
     assert abs(realised - scattered.contact).max() < 0.03
-    numpy.testing.assert_allclose(scattered.catchability, 1.5e-3 / 400, rtol=0.04)
+    np.testing.assert_allclose(scattered.catchability, 1.5e-3 / 400, rtol=0.04)
 
 
 def test_unclustered_samples_have_multinomial_variance(gravity):
     residuals, effective, _ = resampled(gravity, clustered=False)
-    numpy.testing.assert_allclose(residuals.var(axis=0), 1, atol=0.18)  # 4 standard errors
+    np.testing.assert_allclose(residuals.var(axis=0), 1, atol=0.18)  # 4 standard errors
     assert abs(residuals.mean(axis=0)).max() < 4 / REPEATS**0.5
     assert effective == pytest.approx(1, abs=0.18)
-    assert numpy.corrcoef(residuals[:, 2], residuals[:, 1])[0, 1] < 0
+    assert np.corrcoef(residuals[:, 2], residuals[:, 1])[0, 1] < 0
 
 
 def test_clustering_overdisperses_and_correlates_neighbouring_ages(gravity):
@@ -160,10 +160,10 @@ def test_clustering_overdisperses_and_correlates_neighbouring_ages(gravity):
     assert size == pytest.approx(0.001 * gravity.catch[19].sum(), rel=0.02)
     assert size == pytest.approx(same_size, rel=0.02)
     yearly = aged_catch(gravity.catch, gravity.effort, Sampling(**HIGH), rng()).sum(axis=1)
-    assert 700 < numpy.median(yearly) < 1300
+    assert 700 < np.median(yearly) < 1300
     assert 0.15 < high < 0.3 < low < 0.8
     assert residuals.var(axis=0).mean() > 1.2
-    correlation = numpy.corrcoef(residuals.T)
+    correlation = np.corrcoef(residuals.T)
     assert correlation[1, 2] > 0.1
     assert correlation[7, 8] > 0.1
     assert correlation[2, 8] < -0.1
@@ -177,7 +177,7 @@ def test_clustered_variance_is_that_within_trips_and_between_them(gravity):
     per_trip = size * local * (1 - local) + squared_size * (local - p[:, None]) ** 2
     inflation = (per_trip @ effort) / (size @ effort * p * (1 - p))
     residuals, _, _ = resampled(gravity, **HIGH)
-    numpy.testing.assert_allclose(residuals.var(axis=0)[:11], inflation[:11], rtol=0.2)
+    np.testing.assert_allclose(residuals.var(axis=0)[:11], inflation[:11], rtol=0.2)
 
 
 def test_the_survey_is_in_proportion_to_the_whole_stock(gravity):
@@ -207,10 +207,10 @@ def test_the_seed_alone_fixes_the_data_and_sampling_changes_only_the_ages():
 
 def test_a_year_without_an_aged_fish_has_no_composition():
     fishery = draw(sampling={"trips": 1e-9, "fish": 0.02}).data.fleets["fishery"]
-    empty = numpy.isnan(fishery.sample_size)
+    empty = np.isnan(fishery.sample_size)
     assert 0 < empty.sum() < len(empty)
-    assert numpy.isnan(fishery.at_age[empty]).all()
-    numpy.testing.assert_allclose(fishery.at_age[~empty].sum(axis=1), 1)
+    assert np.isnan(fishery.at_age[empty]).all()
+    np.testing.assert_allclose(fishery.at_age[~empty].sum(axis=1), 1)
 
 
 @pytest.mark.parametrize(
@@ -243,7 +243,7 @@ def test_a_correct_model_recovers_the_stock(tmp_path):
     run = run_replicate(0, 1, Workbench(study(tmp_path, {"spatial": spatial})), None)
     assert run["converged"]
     for name in ("ssb", "fbar", "recruitment"):
-        assert abs(numpy.median(run["by_year"][name]["error"])) < 0.1
+        assert abs(np.median(run["by_year"][name]["error"])) < 0.1
     assert abs(run["parameters"]["recruitment.unfished"]["error"]) < 0.15
 
 

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-import numpy
+import numpy as np
 
 from otolith.advice.basis import Basis
 from otolith.advice.conditions import check_names, rows_of
 from otolith.advice.shocks import Sources
-from otolith.config.section import Section
-from otolith.config.spans import describe
+from otolith.config.settings.section import Section
+from otolith.config.settings.spans import describe
 from otolith.errors import Notice
-from otolith.model.fishing import AtAge
-from otolith.model.process import Process
-from otolith.model.scales import Array
-from otolith.model.stock import Stock
+from otolith.model.fishing.levels import LevelAtAge
+from otolith.model.parameters.process import Process
+from otolith.model.parameters.scales import Array
+from otolith.model.population.stock import Population
 
 _EXACT_COVARIATE_YEARS = 5
 
@@ -67,7 +67,7 @@ class Assumptions:
                 raise section.problem(field, f"'{year}' is not a year of the projection.", remedy)
         return {int(year): value for year, value in given.items()}
 
-    def _recruits(self, stock: Stock) -> Recruits:
+    def _recruits(self, stock: Population) -> Recruits:
         config = self.config.recruitment_by_stock.get(stock.name, self.config.recruitment)
         years, model = self.basis.model.data.years, config.model
         rows = rows_of(config, "years", years) or list(range(len(years)))
@@ -97,7 +97,7 @@ class Assumptions:
         first = int(series.years[-1]) + 1
         if not series.process:  # Its file may end in empty cells.
             data = self.basis.model.data.covariates[name]
-            first = int(data.years[numpy.isfinite(data.values)][-1]) + 1
+            first = int(data.years[np.isfinite(data.values)][-1]) + 1
         known = self._by_year(self.config, "covariates", given, first)
         if series.process:
             return known
@@ -112,9 +112,9 @@ class Assumptions:
     def _fishing(self) -> dict[str, FishingDeviations]:
         found = {}
         for name, fleet in self.basis.model.fleets.items():
-            if isinstance(level := fleet.level, AtAge) and level.process:
-                to_ages = numpy.zeros((len(level.process.columns), len(fleet.taken)))
-                to_ages[level.column, numpy.flatnonzero(fleet.taken)] = 1
+            if isinstance(level := fleet.level, LevelAtAge) and level.process:
+                to_ages = np.zeros((len(level.process.columns), len(fleet.taken)))
+                to_ages[level.column, np.flatnonzero(fleet.taken)] = 1
                 found[name] = FishingDeviations(level.process, to_ages)
         if not found:
             cause = "no fleet has deviations of F at age."

@@ -9,18 +9,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, Literal
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.advice.conditions import Conditions, rows_of
 from otolith.advice.linear import Linear
 from otolith.assessment.fit import Fit
-from otolith.model.blocks import Point
-from otolith.model.covariates import Effects
-from otolith.model.dynamics import Transfer, Year, gathered, total
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.scales import Array
+from otolith.model.population.covariates import Effects
+from otolith.model.population.dynamics import Transfer, Year, gathered, total
+from otolith.model.population.stock import Population
 from otolith.model.state import State
-from otolith.model.stock import Stock
 
 Key = tuple[Any, ...]
 Scale = Literal["log", "real", "correlation"]
@@ -45,7 +45,7 @@ class Basis:
         self.recruitment_rows = (
             rows_of(advice.reference_points, "recruitment_years", years) or everything
         )
-        self.last_catch_row = int(numpy.flatnonzero(model.quantities.caught)[-1])
+        self.last_catch_row = int(np.flatnonzero(model.quantities.caught)[-1])
         self.last_catch_year = int(years[self.last_catch_row])
         self.first_year = max(self.last_catch_year + 1, int(years[-1]))
         """Of a projection."""
@@ -74,7 +74,7 @@ class Basis:
             for name, gear in conditions.fleets.items():
                 f = _mean(state.f[name], conditions.f_rows)
                 if gear.selectivity is not None:
-                    f = np.sum(f) * (gear.selectivity / gear.selectivity.sum())
+                    f = anp.sum(f) * (gear.selectivity / gear.selectivity.sum())
                 yield ("f", period, name), "log", f
             for name, own in state.stocks.items():
                 yield ("m", period, name), "log", _mean(own.year.natural, conditions.rows)
@@ -99,7 +99,7 @@ class Basis:
             if process.config.over_years == "ar1":
                 yield ("persistence", process), "correlation", process.persistence(at)
 
-    def _population(self, stock: Stock, state: State) -> Iterator[Entry]:
+    def _population(self, stock: Population, state: State) -> Iterator[Entry]:
         at, name, own = state.at, stock.name, state.stocks[stock.name]
         for region, numbers in own.numbers.items():
             yield ("numbers", name, region), "log", numbers[-1]
@@ -114,7 +114,7 @@ class Basis:
             for route, share in move.shares.items():
                 yield ("move", name, season, route), "log", share
 
-    def _recruitment(self, stock: Stock, at: Point) -> Iterator[Entry]:
+    def _recruitment(self, stock: Population, at: Point) -> Iterator[Entry]:
         """Its expectation is linear in the covariates and in last year's log, or else the logs of
         a curve's parameters are. So a few values of the model's own equation give all the rest."""
         name, recruitment = stock.name, stock.recruitment
@@ -124,8 +124,8 @@ class Basis:
 
         def terms(lagged: Mapping[str, Array], previous: float = 0.0) -> Array:
             if recruitment.curve:
-                return np.array(recruitment.curve_parameters(at, lagged))
-            return np.array([recruitment.expected(at, previous, None, lagged, -1)])
+                return anp.array(recruitment.curve_parameters(at, lagged))
+            return anp.array([recruitment.expected(at, previous, None, lagged, -1)])
 
         intercept = terms(zero)
         yield ("intercept", name), "real", intercept
@@ -134,29 +134,29 @@ class Basis:
             yield ("slope", name, covariate), "real", terms(values) - intercept
         if recruitment.curve:
             # No covariate need reach back to the first year, whose recruits are not predicted.
-            years = self.model.data.years[numpy.maximum(self.conditions["reference"].rows, 1)]
+            years = self.model.data.years[np.maximum(self.conditions["reference"].rows, 1)]
             logs = recruitment.curve_parameters(at, recruitment.effects.lagged(at, years))
-            yield ("curve", name), "log", np.array([np.mean(np.exp(x)) for x in logs])
+            yield ("curve", name), "log", anp.array([anp.mean(anp.exp(x)) for x in logs])
 
     def _linearise(self) -> dict[Key, Array]:
         """For each entry, how it moves on its scale with each of some independent errors."""
         free = {
-            key: numpy.flatnonzero(numpy.ravel(x) > (0 if scale == "log" else -numpy.inf))
+            key: np.flatnonzero(np.ravel(x) > (0 if scale == "log" else -np.inf))
             for key, (scale, x) in self._estimates.items()
         }
 
         def stacked(at: Point) -> Array:
             entries = self._entries(self.model.state(at))
-            own = {key: _normal(scale, np.ravel(x)[free[key]]) for key, scale, x in entries}
-            return np.concatenate([x for x in own.values() if len(x)])
+            own = {key: _normal(scale, anp.ravel(x)[free[key]]) for key, scale, x in entries}
+            return anp.concatenate([x for x in own.values() if len(x)])
 
         sizes = [len(positions) for positions in free.values()]
-        root = numpy.zeros((1, sum(sizes)))
+        root = np.zeros((1, sum(sizes)))
         if self.uncertain:
             root = _square_root(self.fit.delta(stacked).covariance())
         loadings = {}
-        for key, own in zip(free, numpy.split(root, numpy.cumsum(sizes)[:-1], axis=1), strict=True):
-            loadings[key] = numpy.zeros((len(root), numpy.size(self._estimates[key][1])))
+        for key, own in zip(free, np.split(root, np.cumsum(sizes)[:-1], axis=1), strict=True):
+            loadings[key] = np.zeros((len(root), np.size(self._estimates[key][1])))
             loadings[key][:, free[key]] = own
         return loadings
 
@@ -165,14 +165,14 @@ class Basis:
 
     def linear(self, key: Key) -> Linear:
         """A positive entry, or the last of its values."""
-        return Linear(float(numpy.ravel(self._estimates[key][1])[-1]), self._loadings[key][:, -1])
+        return Linear(float(np.ravel(self._estimates[key][1])[-1]), self._loadings[key][:, -1])
 
     def value(self, key: Key, errors: Array) -> Array:
         """An entry in each draw. A scalar comes as one column."""
         (scale, estimate), shift = self._estimates[key], errors @ self._loadings[key]
         if scale == "log":
-            return estimate * np.exp(shift)
-        return estimate + shift if scale == "real" else np.tanh(numpy.arctanh(estimate) + shift)
+            return estimate * anp.exp(shift)
+        return estimate + shift if scale == "real" else anp.tanh(np.arctanh(estimate) + shift)
 
 
 class Draws:
@@ -212,7 +212,7 @@ class Draws:
 
 
 def _mean(table: Array, rows: list[int]) -> Array:
-    return np.mean(table[numpy.array(rows)], axis=0)
+    return anp.mean(table[np.array(rows)], axis=0)
 
 
 def _unit_values(effects: Effects) -> dict[str, dict[str, float]]:
@@ -222,8 +222,8 @@ def _unit_values(effects: Effects) -> dict[str, dict[str, float]]:
 
 def _normal(scale: Scale, x: Array) -> Array:
     if scale == "correlation":
-        return (np.log1p(x) - np.log1p(-x)) / 2
-    return np.log(x) if scale == "log" else x
+        return (anp.log1p(x) - anp.log1p(-x)) / 2
+    return anp.log(x) if scale == "log" else x
 
 
 def _square_root(covariance: Array) -> Array:
@@ -231,10 +231,10 @@ def _square_root(covariance: Array) -> Array:
 
     The symmetric root is unique, so a seed gives the same draws on any machine.
     """
-    sd = numpy.sqrt(numpy.maximum(covariance.diagonal(), 0))
+    sd = np.sqrt(np.maximum(covariance.diagonal(), 0))
     varies = sd > 0
-    correlation = covariance[numpy.ix_(varies, varies)] / numpy.outer(sd[varies], sd[varies])
-    values, vectors = numpy.linalg.eigh(correlation)
-    root = numpy.zeros((len(values), len(sd)))
-    root[:, varies] = (vectors * numpy.sqrt(values * (values > 1e-10))) @ vectors.T * sd[varies]
+    correlation = covariance[np.ix_(varies, varies)] / np.outer(sd[varies], sd[varies])
+    values, vectors = np.linalg.eigh(correlation)
+    root = np.zeros((len(values), len(sd)))
+    root[:, varies] = (vectors * np.sqrt(values * (values > 1e-10))) @ vectors.T * sd[varies]
     return root

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Any
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.config import advice as settings
-from otolith.config.section import Section
-from otolith.config.spans import describe, limits, select
+from otolith.config.settings.advice import Advice, Averaging, LastYears
+from otolith.config.settings.section import Section
+from otolith.config.settings.spans import describe, limits, select
 from otolith.errors import Notice, suggest
-from otolith.model.dynamics import Numbers, gathered, total
 from otolith.model.graph import Model
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import Numbers, gathered, total
 
 _DEFAULT_YEARS = 5
 
@@ -23,12 +23,12 @@ def rows_of(section: Section, field: str, years: Array) -> list[int] | None:
     if chosen is None:
         return None
     remedy = f"Choose among {describe(years.tolist())}, or write `{{last: 5}}`."
-    if isinstance(chosen, settings.LastYears):
+    if isinstance(chosen, LastYears):
         if chosen.last > len(years):
             raise section.problem(field, f"the model has only {len(years)} years.", remedy)
         return list(range(len(years) - chosen.last, len(years)))
     spans = chosen if isinstance(chosen, list) else [chosen]
-    ends = [end for span in spans for end in limits(span) or () if end != numpy.inf]
+    ends = [end for span in spans for end in limits(span) or () if end != np.inf]
     if not ends or not set(ends) <= set(years.tolist()):
         raise section.problem(field, f"{chosen} is not among the model's years.", remedy)
     return select(chosen, years.tolist())
@@ -41,7 +41,7 @@ def check_names(section: Section, field: str, what: str, valid: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Biology:
+class StockConditions:
     """One stock's tables, by age."""
 
     fecundity: Array
@@ -53,7 +53,7 @@ class Biology:
 
 
 @dataclass(frozen=True)
-class Gear:
+class FleetConditions:
     """One fleet's tables, by age."""
 
     region: str
@@ -68,9 +68,7 @@ class Gear:
 class Conditions:
     """The data's tables, averaged. The estimates are averaged over the same `rows` in `Basis`."""
 
-    def __init__(
-        self, model: Model, rows: list[int], f_rows: list[int], given: settings.Advice
-    ) -> None:
+    def __init__(self, model: Model, rows: list[int], f_rows: list[int], given: Advice) -> None:
         self.model, self.rows, self.f_rows = model, rows, f_rows
         self.notices: list[Notice] = []
         self._given = given
@@ -80,7 +78,7 @@ class Conditions:
         self.fleets = {name: self._gear(name) for name in model.fleets}
 
     @classmethod
-    def chosen(cls, model: Model, advice: settings.Advice, own: settings.Averaging) -> "Conditions":
+    def chosen(cls, model: Model, advice: Advice, own: Averaging) -> "Conditions":
         years = model.data.years
 
         def rows(field: str) -> list[int] | None:
@@ -94,7 +92,7 @@ class Conditions:
     @classmethod
     def of_last_year(cls, model: Model) -> "Conditions":
         last = [len(model.data.years) - 1]
-        return cls(model, last, last, settings.Advice())
+        return cls(model, last, last, Advice())
 
     def described(self) -> dict[str, Any]:
         """The years that are averaged, and the keys of the values that are given instead."""
@@ -118,17 +116,17 @@ class Conditions:
                 if len(values) != len(ages) or (field == "selectivity" and not any(values)):
                     cause = f"it must have {len(ages)} values, for ages {describe(ages)}."
                     raise section.problem(field, cause, "Give one for each age, not all zero.")
-                return numpy.array(values)
+                return np.array(values)
         return None
 
     def _mean(self, table: Array, rows: list[int], given: Array | None = None) -> Array:
         """Over those of the years that have a value; NaN if none has."""
         if given is not None:
             return given
-        counts = numpy.isfinite(table[rows]).sum(axis=0)
-        return numpy.nansum(table[rows], axis=0) / numpy.where(counts, counts, numpy.nan)
+        counts = np.isfinite(table[rows]).sum(axis=0)
+        return np.nansum(table[rows], axis=0) / np.where(counts, counts, np.nan)
 
-    def _biology(self, name: str) -> Biology:
+    def _biology(self, name: str) -> StockConditions:
         tables, own = self.model.data.stocks[name], self._given.stocks.get(name)
 
         def given(field: str) -> Array | None:
@@ -136,7 +134,7 @@ class Conditions:
 
         weight, at_spawning = given("stock_weight"), given("spawning_weight")
         at_spawning = weight if at_spawning is None else at_spawning
-        return Biology(
+        return StockConditions(
             self._mean(tables.maturity, self.rows, given("maturity"))
             * self._mean(tables.spawning_weight, self.rows, at_spawning),
             self._mean(tables.stock_weight, self.rows, weight),
@@ -145,24 +143,26 @@ class Conditions:
             given("natural_mortality"),
         )
 
-    def _gear(self, name: str) -> Gear:
+    def _gear(self, name: str) -> FleetConditions:
         fleet, own = self.model.fleets[name], self._given.fleets.get(name)
         rows = [row for row in self.rows if self.model.quantities.caught[row]]
         landed, of_landed, of_discards = (
             self._mean(getattr(fleet.data, field), rows, self._values(field, own))
             for field in ("landed_fraction", "landing_weight", "discard_weight")
         )
-        kept = numpy.nan_to_num(landed * of_landed)
-        both = kept + numpy.nan_to_num((1 - landed) * of_discards)
+        kept = np.nan_to_num(landed * of_landed)
+        both = kept + np.nan_to_num((1 - landed) * of_discards)
         weight = self._values("catch_weight", own)
         if weight is None and own and (own.landing_weight or own.discard_weight):
             weight = both
         # Landings are a share of the catch, so that with discards they add up to it.
-        landed = numpy.nan_to_num(landed, nan=1.0)
-        share = numpy.divide(kept, both, out=landed.copy(), where=both > 0)
+        landed = np.nan_to_num(landed, nan=1.0)
+        share = np.divide(kept, both, out=landed.copy(), where=both > 0)
         weight = self._mean(fleet.catch_weight, rows, weight)
-        weight = numpy.where(fleet.taken, weight, numpy.nan_to_num(weight))
-        return Gear(fleet.region, weight, landed, share, self._values("selectivity", own))
+        weight = np.where(fleet.taken, weight, np.nan_to_num(weight))
+        return FleetConditions(
+            fleet.region, weight, landed, share, self._values("selectivity", own)
+        )
 
     def _check_weights(self, section: Section) -> None:
         years, ages = self.model.data.years, self.model.data.ages
@@ -170,7 +170,7 @@ class Conditions:
         for name, gear in self.fleets.items():
             fleet, own = self.model.fleets[name], self._given.fleets.get(name)
             remedy = f"Choose other years, or give `advice.fleets.{name}.catch_weight`."
-            if numpy.isnan(gear.weight).any():
+            if np.isnan(gear.weight).any():
                 cause = f"'{name}' has no catch weights in {describe(years[self.rows].tolist())}."
                 raise section.problem("average_years", cause, remedy)
             zeros = (fleet.catch_weight[rows] == 0).any(axis=0) & fleet.taken & (gear.weight > 0)
@@ -186,7 +186,7 @@ class Conditions:
 
     def fishing(self, f: dict[str, Array]) -> dict[str, Array]:
         """F by region, from F by fleet."""
-        idle = dict.fromkeys(self.stocks, numpy.zeros(len(self.model.data.ages)))
+        idle = dict.fromkeys(self.stocks, np.zeros(len(self.model.data.ages)))
         return idle | gathered((self.fleets[name].region, x) for name, x in f.items())
 
     def caught(self, f: dict[str, Array], mean: Numbers) -> dict[str, Array]:
@@ -199,4 +199,4 @@ class Conditions:
 
 
 def over_ages(table: Array) -> Array:
-    return np.sum(table, axis=-1)
+    return anp.sum(table, axis=-1)

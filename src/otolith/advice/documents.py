@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.advice.basis import Basis
 from otolith.advice.ices import IcesTables, advice_year
-from otolith.advice.projection import Outcome, Projector, scenarios
+from otolith.advice.projection import Projection, Projector, scenarios
 from otolith.advice.reference import References
 from otolith.advice.status import statuses
 from otolith.assessment import saved
@@ -82,7 +82,7 @@ def _curve(references: References) -> dict[str, Any]:
     """Equilibrium values from no fishing to well past the reference points."""
     solutions = ((kind, references.solution(kind)) for kind in references.kinds)
     reach = [2 * s[None, kind.f].value for kind, s in solutions if not isinstance(s, str)]
-    f = numpy.linspace(0, max([1.0, *reach]), _CURVE_POINTS)
+    f = np.linspace(0, max([1.0, *reach]), _CURVE_POINTS)
     per_recruit = references.estimates
     state = per_recruit(f)
     curve = {
@@ -125,7 +125,7 @@ def project(fit: Fit, *, seed: int = 0) -> dict[str, Any]:
     return _document(fit, body, [*basis.conditions["future"].notices, *assumed.notices])
 
 
-def _scenario(outcome: Outcome) -> dict[str, Any]:
+def _scenario(outcome: Projection) -> dict[str, Any]:
     document: dict[str, Any] = {
         "targets": [aim.text for aim in outcome.aims],
         "unmet": outcome.unmet(),

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Hashable
 
-import autograd.numpy as np
+import autograd.numpy as anp
 
 from otolith.advice.assumptions import Assumptions
 from otolith.advice.basis import Draws, Period
 from otolith.advice.shocks import Shocks
-from otolith.model.covariates import Effects
-from otolith.model.dynamics import total
-from otolith.model.process import Process
-from otolith.model.scales import Array
+from otolith.model.parameters.process import Process
+from otolith.model.parameters.scales import Array
+from otolith.model.population.covariates import Effects
+from otolith.model.population.dynamics import total
 
 
 class Environment:
@@ -55,7 +55,7 @@ class Environment:
         """F by fleet, with such process error as has built up since the model's last year."""
         f = dict(planned)
         for name, own in self.assumptions.fishing.items() if year > self.terminal else ():
-            f[name] = f[name] * np.exp(self._deviations(own.process, year, 0.0) @ own.to_ages)
+            f[name] = f[name] * anp.exp(self._deviations(own.process, year, 0.0) @ own.to_ages)
         return f
 
     def covariate(self, name: str, year: int) -> Array:
@@ -91,7 +91,7 @@ class Environment:
         shift = self.effect(mortality.effects, "m_slope", stock, year)
         if own := mortality.deviations:
             shift = shift + self.deviations(own.process, year)[:, own.column]
-        return self.draws["base_m", stock] * np.exp(shift)
+        return self.draws["base_m", stock] * anp.exp(shift)
 
     def recruits(self, name: str, year: int, previous: Array, parents: Array) -> Array:
         """From last year's recruits, and the SSB that spawned these."""
@@ -101,9 +101,9 @@ class Environment:
                 ("recruits", name, year), lambda: self.shocks.resampled(name, year, assumed.pool)
             )
         if assumed.model == "lognormal":
-            logs = np.log(assumed.pool)
+            logs = anp.log(assumed.pool)
             error = self._once(("recruits", name, year), lambda: self.shocks.normal(name, year))
-            return np.exp(logs.mean() + logs.std(ddof=1) * error)
+            return anp.exp(logs.mean() + logs.std(ddof=1) * error)
         recruitment = stock.recruitment
         terms = self.draws["intercept", name] + self.effect(
             recruitment.effects, "slope", name, year
@@ -111,8 +111,8 @@ class Environment:
         if recruitment.curve:
             expected = recruitment.curve.log_recruits(terms[:, 0], terms[:, 1], parents)
         else:
-            expected = terms[:, 0] + self.draws["memory", name][:, 0] * np.log(previous)
+            expected = terms[:, 0] + self.draws["memory", name][:, 0] * anp.log(previous)
         if not recruitment.states:
-            return np.exp(expected)
+            return anp.exp(expected)
         process = stock.recruitment_process or stock.survival[stock.home]
-        return np.exp(expected + self.of_numbers(process, year)[:, 0])
+        return anp.exp(expected + self.of_numbers(process, year)[:, 0])

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from otolith.advice.tables import Table, projection_tables, refpoints_tables
+from otolith.advice.tables import AdviceTable, projection_tables, refpoints_tables
 from otolith.assessment.result_file import format_json
-from otolith.data.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv
 
 REFPOINTS, PROJECTION = "refpoints.json", "projection.json"
 ICES_FILES = "intermediate_year.csv", "catch_options.csv"
@@ -60,7 +60,7 @@ def projection_files(document: dict[str, Any]) -> dict[str, str]:
     return files
 
 
-def markdown(tables: Iterable[Table]) -> str:
+def markdown(tables: Iterable[AdviceTable]) -> str:
     def text(words: str) -> str:
         return _MARKUP.sub(r"\\\g<0>", " ".join(words.split()))
 

@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from autograd.tracer import getval
 
 from otolith.advice.conditions import over_ages
 from otolith.advice.environment import Environment
 from otolith.errors import NotConverged
-from otolith.model.dynamics import Numbers, Year, aged, total
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import Numbers, Year, aged, total
 
 Quantity = tuple[str, str | None, str]
 """`total`, `fleet` or `stock`; the name of that; and what is counted."""
@@ -78,7 +78,7 @@ class Fished:
         for _ in range(500):
             parents, guess = self._spawning(name, self._with_recruits(name, recruits)), recruits
             recruits = environment.recruits(name, start.year, previous, parents)
-            settled = numpy.allclose(getval(recruits), getval(guess), rtol=1e-13, atol=0)
+            settled = np.allclose(getval(recruits), getval(guess), rtol=1e-13, atol=0)
             if settled or not self._biology[name].fecundity[0]:
                 return self._with_recruits(name, recruits)
         raise NotConverged(
@@ -88,8 +88,8 @@ class Fished:
     def _with_recruits(self, name: str, recruits: Array) -> Numbers:
         numbers = {}
         for region, older in self.start.older[name].items():
-            youngest = numpy.zeros(len(older)) + (recruits if region == name else 0.0)
-            numbers[region] = np.concatenate([youngest[:, None], older], axis=1)
+            youngest = np.zeros(len(older)) + (recruits if region == name else 0.0)
+            numbers[region] = anp.concatenate([youngest[:, None], older], axis=1)
         return numbers
 
     def _spawning(self, name: str, numbers: Numbers) -> Array:
@@ -121,9 +121,9 @@ class Fished:
 
         def share(name: str) -> Array:
             landed = self._fishery.fleets[name].landed_by_weight
-            return {"catch": numpy.ones(len(landed)), "landings": landed}.get(what, 1 - landed)
+            return {"catch": np.ones(len(landed)), "landings": landed}.get(what, 1 - landed)
 
-        return numpy.zeros(len(self._environment.draws.errors)) + total(
+        return np.zeros(len(self._environment.draws.errors)) + total(
             weight @ share(by)
             for (of, by), weight in self._caught.items()
             if stock in (None, of) and fleet in (None, by)
@@ -141,7 +141,7 @@ class Fished:
                 arrived = aged(survivors.get(region, 0 * alive), self._model.config.plus_group)
                 if process := self._model.stocks[name].survival.get(region):
                     deviations = environment.of_numbers(process, year)
-                    arrived = arrived * np.exp(deviations[:, -arrived.shape[1] :])
+                    arrived = arrived * anp.exp(deviations[:, -arrived.shape[1] :])
                 older[name][region] = arrived
         recruits = {name: numbers[name][:, 0] for name, numbers in self.numbers.items()}
         ssb = {name: (*self.start.ssb[name], now) for name, now in self.ssb_by_stock.items()}

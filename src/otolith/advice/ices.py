@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from otolith.advice.basis import Basis
-from otolith.advice.projection import Outcome, Projector
+from otolith.advice.projection import Projection, Projector
 from otolith.advice.reference import GIVEN_LABELS
 from otolith.advice.rounding import ices_round, whole
 from otolith.advice.targets import aim_of, same_f
-from otolith.config.advice import Ices, Rule, Target
+from otolith.config.settings.advice import Ices, Rule, Target
 
 _AMOUNTS = ("catch", "landings", "discards")
 _RATES = ("fbar", "fbar_landings", "fbar_discards")
@@ -59,13 +59,13 @@ class IcesTables:
         rule.place_like(self._config)
         return Target(rule=rule)
 
-    def _outcome(self, target: Target) -> Outcome:
+    def _outcome(self, target: Target) -> Projection:
         """An option is one decision for all futures, and its F goes on in the year after."""
         aim = aim_of(target, self._references)
         aim = replace(aim, in_median=target.met_in != "each_draw")
         return self._projector.outcome([*self._before, aim, same_f(self._basis.n_errors)])
 
-    def _ssb_share(self, advice: Outcome) -> float:
+    def _ssb_share(self, advice: Projection) -> float:
         """The SSB that the rule looks at, over the trigger."""
         year = self._year - (self._config.ssb_year == "previous")
         fitted = self._basis.fit.series["ssb"]
@@ -75,7 +75,7 @@ class IcesTables:
             float(fitted.estimate[year - fitted.years[0]]) / self._references.given["msy_btrigger"]
         )
 
-    def _basis_of(self, advice: Outcome) -> str:
+    def _basis_of(self, advice: Projection) -> str:
         """Which part of the advice rule applies."""
         fbar, share = advice.central("fbar", self._year), self._ssb_share(advice)
         rebuilds = self._config.below_blim == "rebuild"
@@ -92,7 +92,7 @@ class IcesTables:
         year = self._year - (self._config.ssb_year == "previous")
         return f"{label} x SSB ({year}) / MSY Btrigger"
 
-    def _options(self, advice: Outcome) -> Iterator[tuple[str, Target]]:
+    def _options(self, advice: Projection) -> Iterator[tuple[str, Target]]:
         config, given = self._config, self._references.given
         ranges = [name for name in ("fmsy_lower", "fmsy_upper") if name in given]
         if "fmsy_lower" in given and self._ssb_share(advice) < 1:
@@ -114,7 +114,7 @@ class IcesTables:
             yield f"F = {fbar:g}", Target(fbar=fbar)
         yield from config.options.items()
 
-    def _row(self, basis: str, outcome: Outcome) -> dict[str, Any]:
+    def _row(self, basis: str, outcome: Projection) -> dict[str, Any]:
         config, year = self._config, self._year
         amounts = {what: _value(outcome, what, year) for what in _AMOUNTS}
         amounts["ssb"] = outcome.central("ssb", year + 1)
@@ -139,7 +139,7 @@ class IcesTables:
             "display": display,
         }
 
-    def _intermediate(self, advice: Outcome) -> Iterator[dict[str, Any]]:
+    def _intermediate(self, advice: Projection) -> Iterator[dict[str, Any]]:
         def entry(variable: str, year: int, note: str = "") -> dict[str, Any]:
             value = _value(advice, variable, year)
             display = ices_round(value) if variable == "fbar" else whole(value)
@@ -164,7 +164,7 @@ class IcesTables:
         return "; ".join(dict.fromkeys(texts))
 
 
-def _value(outcome: Outcome, what: str, year: int) -> float:
+def _value(outcome: Projection, what: str, year: int) -> float:
     """Medians do not add up and the table must, so discards are what landings leave over."""
     if parts := {"discards": _AMOUNTS, "fbar_discards": _RATES}.get(what):
         return max(outcome.central(parts[0], year) - outcome.central(parts[1], year), 0.0)

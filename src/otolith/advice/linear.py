@@ -9,12 +9,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from autograd import make_vjp
 
 from otolith.assessment.fit import Z
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 
 Key = TypeVar("Key")
 _COPIES_AT_ONCE = 256
@@ -29,28 +29,28 @@ class Linear:
 
     @classmethod
     def exact(cls, value: float, n_errors: int) -> "Linear":
-        return cls(value, numpy.zeros(n_errors))
+        return cls(value, np.zeros(n_errors))
 
     @property
     def log_se(self) -> float:
-        return float(numpy.linalg.norm(self.loadings))
+        return float(np.linalg.norm(self.loadings))
 
     def __truediv__(self, other: "Linear") -> "Linear":
         return Linear(self.value / other.value, self.loadings - other.loadings)
 
     def at(self, errors: Array) -> Array:
         """Its value in each draw."""
-        return self.value * np.exp(errors @ self.loadings)
+        return self.value * anp.exp(errors @ self.loadings)
 
     def score(self, limit: float) -> float:
         """How many standard errors the limit lies above it."""
         if not (self.value and self.log_se):
-            return numpy.inf if self.value < limit else -numpy.inf
-        return float(numpy.log(limit / self.value) / self.log_se)
+            return np.inf if self.value < limit else -np.inf
+        return float(np.log(limit / self.value) / self.log_se)
 
     def summary(self, uncertain: bool = True) -> dict[str, float]:
-        log_se = self.log_se if uncertain else numpy.nan
-        lower, upper = self.value * numpy.exp([-Z * log_se, Z * log_se])
+        log_se = self.log_se if uncertain else np.nan
+        lower, upper = self.value * np.exp([-Z * log_se, Z * log_se])
         return {"estimate": self.value, "log_se": log_se, "lower": lower, "upper": upper}
 
 
@@ -63,24 +63,24 @@ def linearised(
 
     `values` are those without errors, if they are at hand, and choose which are wanted.
     """
-    values = values or quantities(numpy.zeros((1, n_errors)))
+    values = values or quantities(np.zeros((1, n_errors)))
     keys, found = list(values), {}
     for start in range(0, len(keys), _COPIES_AT_ONCE):
         chosen = keys[start : start + _COPIES_AT_ONCE]
         for key, gradient in zip(chosen, _gradients(quantities, chosen, n_errors), strict=True):
-            value = float(numpy.ravel(values[key])[0])
-            found[key] = Linear(value, gradient / (value or numpy.inf))
+            value = float(np.ravel(values[key])[0])
+            found[key] = Linear(value, gradient / (value or np.inf))
     return found
 
 
 def _gradients(
     quantities: Callable[[Array], Mapping[Key, Array]], keys: list[Key], n_errors: int
 ) -> Array:
-    own_copy = numpy.eye(len(keys))
+    own_copy = np.eye(len(keys))
 
     def summed(errors: Array) -> Array:
         values = quantities(errors)
-        return sum(np.sum(values[key] * own) for key, own in zip(keys, own_copy, strict=True))
+        return sum(anp.sum(values[key] * own) for key, own in zip(keys, own_copy, strict=True))
 
-    backward, _ = make_vjp(summed)(numpy.zeros((len(keys), n_errors)))
+    backward, _ = make_vjp(summed)(np.zeros((len(keys), n_errors)))
     return backward(1.0)

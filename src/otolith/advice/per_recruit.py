@@ -2,26 +2,26 @@
 
 from dataclasses import dataclass
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.advice.basis import Basis, Draws, Period
 from otolith.advice.conditions import over_ages
-from otolith.config.spans import describe
+from otolith.config.settings.spans import describe
 from otolith.engine.ops import maximum
-from otolith.model.dynamics import equilibrium, total
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import equilibrium, total
 
 
 def reference_age(basis: Basis, period: Period) -> int:
     """The position of the first age at which the averaged F of all fleets is highest."""
-    f = Draws(basis, numpy.zeros((1, basis.n_errors))).f(period)
+    f = Draws(basis, np.zeros((1, basis.n_errors))).f(period)
     conditions, by_age = basis.conditions[period], total(f.values())[0]
     if not conditions.fbar(f)[0] > 1e-7:
         years = describe(conditions.described()["selectivity_years"].tolist())
         cause = f"Fbar is zero in {years}, so they show no selectivity."
         raise basis.config.problem("selectivity_years", cause, "Choose years with fishing.")
-    return int(numpy.argmax(by_age >= by_age.max() * (1 - 1e-12)))
+    return int(np.argmax(by_age >= by_age.max() * (1 - 1e-12)))
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class PerRecruit:
             spr[name], ypr[name] = self._per_recruit(name, by_fleet)
             recruits[name] = self._draws["recruits", name][:, 0]
             if on_curve and stock.recruitment.curve:
-                logs = np.log(self._draws["curve", name])
+                logs = anp.log(self._draws["curve", name])
                 sustained = stock.recruitment.curve.equilibrium(logs[:, 0], logs[:, 1], spr[name])
                 recruits[name] = maximum(sustained, 0.0)
         return Equilibrium(recruits, spr, ypr)
@@ -80,7 +80,7 @@ class PerRecruit:
         stock, conditions = self._model.stocks[name], self._conditions
         biology = conditions.stocks[name]
         natural = self._draws.natural_mortality("reference", name)
-        natural = natural + numpy.zeros(next(iter(f.values())).shape)
+        natural = natural + np.zeros(next(iter(f.values())).shape)
         year = self._draws.year(name, natural, conditions.fishing(f))
         transfer = year.transfer(dict.fromkeys([stock.home, *stock.regions]))
         if self._model.config.bias_correction.per_recruit:
@@ -97,5 +97,5 @@ class PerRecruit:
         if process is None:
             return 1.0
         n_ages = len(self._model.data.ages)
-        reached = numpy.minimum(numpy.arange(1, n_ages + 1), n_ages - 1) - n_ages
-        return np.exp(-self._draws["variance", process][:, reached] / 2)
+        reached = np.minimum(np.arange(1, n_ages + 1), n_ages - 1) - n_ages
+        return anp.exp(-self._draws["variance", process][:, reached] / 2)

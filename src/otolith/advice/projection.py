@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy
+import numpy as np
 from scipy.special import ndtr
 
 from otolith.advice.assumptions import Assumptions
@@ -18,8 +18,8 @@ from otolith.advice.reference import MSY, Named, References
 from otolith.advice.shocks import Drawn, Inputs
 from otolith.advice.targets import Aim, Manager, aim_of, same_f
 from otolith.assessment.fit import INTERVAL_LEVEL
-from otolith.config.advice import Target
-from otolith.model.scales import Array
+from otolith.config.settings.advice import Target
+from otolith.model.parameters.scales import Array
 
 Values = dict[tuple[Quantity, int], Array]
 """By quantity and year, a value for each draw."""
@@ -78,7 +78,7 @@ class Projector:
 
     @cached_property
     def deterministic(self) -> Environment:
-        return self.under(numpy.zeros((1, self.n_errors)))
+        return self.under(np.zeros((1, self.n_errors)))
 
     @cached_property
     def central(self) -> Environment:
@@ -86,7 +86,7 @@ class Projector:
         if not self.simulates:
             return self.deterministic
         assumed, n = self.assumptions, self.config.draws
-        errors = numpy.random.default_rng(self.seed).standard_normal((n, self.basis.n_errors))
+        errors = np.random.default_rng(self.seed).standard_normal((n, self.basis.n_errors))
         shocks = Drawn(self.basis.fit.at, assumed.sources, assumed.shock_years, self.seed, n)
         return Environment(assumed, Draws(self.basis, errors), shocks)
 
@@ -105,12 +105,12 @@ class Projector:
                 start = fished.following()
         return values
 
-    def outcome(self, aims: Sequence[Aim]) -> "Outcome":
-        return Outcome(self, aims, self.run(self.central, aims))
+    def outcome(self, aims: Sequence[Aim]) -> "Projection":
+        return Projection(self, aims, self.run(self.central, aims))
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Projection:
     projector: Projector
     aims: Sequence[Aim]
     values: Values
@@ -120,7 +120,7 @@ class Outcome:
         return [self.projector.basis.first_year + number for number in range(len(self.aims))]
 
     def central(self, what: str, year: int) -> float:
-        return float(numpy.median(self.values[("total", None, what), year]))
+        return float(np.median(self.values[("total", None, what), year]))
 
     def _linearised(self, keys: list[tuple[Quantity, int]]) -> dict:
         def run(errors: Array) -> Values:
@@ -134,7 +134,7 @@ class Outcome:
             return None
         keys = [(_OVER_LIMIT, year) for year in years]
         if self.projector.simulates:
-            return [float(numpy.mean(self.values[key] < 1 - _MET_WITHIN)) for key in keys]
+            return [float(np.mean(self.values[key] < 1 - _MET_WITHIN)) for key in keys]
         return [float(ndtr(x.score(1 - _MET_WITHIN))) for x in self._linearised(keys).values()]
 
     def series(self) -> dict[Quantity, dict[str, list[Any]]]:
@@ -147,7 +147,7 @@ class Outcome:
             summaries = {key: x.summary(uncertain) for key, x in self._linearised(keys).items()}
         found: dict[Quantity, dict[str, list[Any]]] = {}
         for (quantity, year), summary in summaries.items():
-            deterministic = float(numpy.ravel(plain[quantity, year])[0])
+            deterministic = float(np.ravel(plain[quantity, year])[0])
             for name, value in {"years": year, **summary, "deterministic": deterministic}.items():
                 found.setdefault(quantity, {}).setdefault(name, []).append(value)
         return found
@@ -162,12 +162,12 @@ class Outcome:
             reached = aim.pooled(self.values[("total", None, aim.kind), year + (aim.kind == "ssb")])
             missed = abs(reached - wanted) > _MET_WITHIN * wanted
             if missed.any():
-                found.append(self._miss(year, aim, missed, float(numpy.median(reached[missed]))))
+                found.append(self._miss(year, aim, missed, float(np.median(reached[missed]))))
         return found
 
     def _miss(self, year: int, aim: Aim, missed: Array, reached: float) -> dict[str, Any]:
         share = float(missed.mean())
-        fbar = numpy.median(aim.pooled(self.values[("total", None, "fbar"), year])[missed])
+        fbar = np.median(aim.pooled(self.values[("total", None, "fbar"), year])[missed])
         what = "cannot be met"
         if aim.kind == "ssb" and 0 < fbar < self.projector.config.max_fbar * (1 - _MET_WITHIN):
             what = "is missed, as next year's target changes the F before spawning"
@@ -185,6 +185,6 @@ class Outcome:
 
 def _quantiles(draws: Array) -> dict[str, float]:
     tail = (1 - INTERVAL_LEVEL) / 2
-    median, lower, upper = numpy.quantile(draws, [0.5, tail, 1 - tail])
-    log_se = numpy.log(draws).std() if numpy.all(draws > 0) else numpy.nan if upper else 0.0
+    median, lower, upper = np.quantile(draws, [0.5, tail, 1 - tail])
+    log_se = np.log(draws).std() if np.all(draws > 0) else np.nan if upper else 0.0
     return {"estimate": median, "log_se": log_se, "lower": lower, "upper": upper}

@@ -4,20 +4,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-import numpy
+import numpy as np
 from autograd import elementwise_grad
 
 from otolith.advice.basis import Basis, Draws
 from otolith.advice.linear import Linear, linearised
 from otolith.advice.per_recruit import PerRecruit, reference_age
 from otolith.advice.roots import Equation, followed, root
-from otolith.config.section import Section
+from otolith.config.settings.section import Section
 from otolith.errors import suggest
-from otolith.model.dynamics import total
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import total
 
 HIGHEST_F = 20.0
-_GRID = numpy.concatenate([[0.0], numpy.geomspace(1e-3, HIGHEST_F, 200)])
+_GRID = np.concatenate([[0.0], np.geomspace(1e-3, HIGHEST_F, 200)])
 _GIVEN_F = {
     "fmsy": "FMSY",
     "fmsy_lower": "FMSY lower",
@@ -37,7 +37,7 @@ class NoSolution(Exception):
 
 
 @dataclass(frozen=True)
-class Kind:
+class PointKind:
     """One reference point: its label, and the keys of its values."""
 
     label: str
@@ -48,7 +48,7 @@ class Kind:
     percent: float | None = None
 
     @classmethod
-    def spr(cls, percent: float) -> "Kind":
+    def spr(cls, percent: float) -> "PointKind":
         p = f"{percent:g}"
         return cls(f"F{p}%", f"f{p}", f"fbar{p}", f"ssb{p}", f"yield{p}", percent)
 
@@ -62,13 +62,13 @@ class Kind:
         return "BMSY" if self is MSY else f"SSB{self.label[1:]}"
 
 
-F01 = Kind("F0.1", "f01", "fbar01", "ssb01", "yield01")
-FMAX = Kind("Fmax", "fmax", "fbar_max", "ssb_max", "yield_max")
-MSY = Kind("FMSY", "fmsy", "fbar_msy", "ssb_msy", "msy")
+F01 = PointKind("F0.1", "f01", "fbar01", "ssb01", "yield01")
+FMAX = PointKind("Fmax", "fmax", "fbar_max", "ssb_max", "yield_max")
+MSY = PointKind("FMSY", "fmsy", "fbar_msy", "ssb_msy", "msy")
 
 
-def kinds(percents: list[float], with_msy: bool) -> list[Kind]:
-    return [*map(Kind.spr, dict.fromkeys([*percents, 40.0])), F01, FMAX, *[MSY] * with_msy]
+def kinds(percents: list[float], with_msy: bool) -> list[PointKind]:
+    return [*map(PointKind.spr, dict.fromkeys([*percents, 40.0])), F01, FMAX, *[MSY] * with_msy]
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Named:
 
     label: str
     level: Linear
-    kind: Kind | None = None
+    kind: PointKind | None = None
     """Where it is an estimated reference point."""
 
 
@@ -91,18 +91,18 @@ class References:
     def __init__(self, basis: Basis) -> None:
         self.basis, self.config = basis, basis.config.reference_points
         self.age = reference_age(basis, "reference")
-        self.estimates = PerRecruit(Draws(basis, numpy.zeros((1, basis.n_errors))), self.age)
+        self.estimates = PerRecruit(Draws(basis, np.zeros((1, basis.n_errors))), self.age)
         stocks = basis.model.stocks
         self.has_curve = all(stock.recruitment.curve for stock in stocks.values())
         self.kinds = kinds(self.config.spr_percent, self.has_curve)
         self.groups: list[str | None] = [None, *(stocks if len(stocks) > 1 else ())]
         self.given = {name: value for name, value in self.config.agreed if value is not None}
-        self._solved: dict[Kind, Values | str] = {}
+        self._solved: dict[PointKind, Values | str] = {}
         if not self.estimates(_GRID[:1]).ssb()[0] > 0:
             cause = "no age is mature and has a weight, so there is no SSB."
             raise basis.config.problem("average_years", cause, "Check maturity and weights.")
 
-    def solution(self, kind: Kind) -> Values | str:
+    def solution(self, kind: PointKind) -> Values | str:
         """Its values, or why there are none."""
         if kind not in self._solved:
             try:
@@ -112,7 +112,7 @@ class References:
                 self._solved[kind] = str(reason)
         return self._solved[kind]
 
-    def _root(self, kind: Kind) -> tuple[Condition, Array]:
+    def _root(self, kind: PointKind) -> tuple[Condition, Array]:
         if kind in (FMAX, MSY):
             return self._peak(kind is MSY)
         condition: Condition = _tenth_of_first_slope
@@ -121,14 +121,14 @@ class References:
             condition = partial(_lost_spawners, kind.percent / 100)
             cause = f"SSB per recruit does not fall to {kind.percent:g}%"
         gap = condition(self.estimates)
-        past = numpy.flatnonzero(gap(_GRID) > 0)
+        past = np.flatnonzero(gap(_GRID) > 0)
         if not len(past) or past[0] == 0:
             raise NoSolution(f"{cause} at any F up to {HIGHEST_F:g}")
         return condition, root(gap, _GRID[past[:1] - 1], _GRID[past[:1]])[0]
 
     def _peak(self, on_curve: bool) -> tuple[Condition, Array]:
         yields = self.estimates(_GRID, on_curve).catch()
-        best, what = int(numpy.argmax(yields)), "yield" if on_curve else "yield per recruit"
+        best, what = int(np.argmax(yields)), "yield" if on_curve else "yield per recruit"
         if yields[best] <= 0:
             raise NoSolution("no F gives a lasting yield")
         if yields[-1] >= yields[best] * (1 - 1e-9):
@@ -153,10 +153,10 @@ class References:
         return condition, f
 
     def _values(
-        self, kind: Kind, condition: Condition, f: Array, errors: Array
+        self, kind: PointKind, condition: Condition, f: Array, errors: Array
     ) -> dict[tuple[str | None, str], Array]:
         per_recruit = PerRecruit(Draws(self.basis, errors), self.age)
-        f = followed(condition(per_recruit), f + numpy.zeros(len(errors)))
+        f = followed(condition(per_recruit), f + np.zeros(len(errors)))
         state, conditions = per_recruit(f, kind is MSY), self.basis.conditions["reference"]
         by_region = {None: total(per_recruit.pattern.values())} | conditions.fishing(
             per_recruit.pattern
@@ -176,7 +176,7 @@ class References:
         """SSB per recruit without fishing."""
 
         def values(errors: Array) -> dict[tuple[str | None, str], Array]:
-            state = PerRecruit(Draws(self.basis, errors), self.age)(numpy.zeros(len(errors)))
+            state = PerRecruit(Draws(self.basis, errors), self.age)(np.zeros(len(errors)))
             return {(g, "spr0"): state.ssb(g) / state.recruitment(g) for g in self.groups}
 
         return linearised(values, self.basis.n_errors)
@@ -196,7 +196,7 @@ class References:
         self,
         value: float | str,
         labels: dict[str, str],
-        estimated: dict[str, tuple[Kind, str, str]],
+        estimated: dict[str, tuple[PointKind, str, str]],
         section: Section,
         field: str,
     ) -> Named:
@@ -223,7 +223,7 @@ class References:
 
 
 def _lost_spawners(share: float, per_recruit: PerRecruit) -> Equation:
-    unfished = per_recruit(numpy.zeros(1)).ssb()
+    unfished = per_recruit(np.zeros(1)).ssb()
     return lambda f: share - per_recruit(f).ssb() / unfished
 
 
@@ -233,7 +233,7 @@ def _falling_yield(on_curve: bool, per_recruit: PerRecruit) -> Equation:
 
 def _tenth_of_first_slope(per_recruit: PerRecruit) -> Equation:
     fall = _falling_yield(False, per_recruit)
-    first = fall(numpy.zeros(len(next(iter(per_recruit.pattern.values())))))
+    first = fall(np.zeros(len(next(iter(per_recruit.pattern.values())))))
     return lambda f: fall(f) - first / 10
 
 

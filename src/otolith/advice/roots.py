@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-import numpy
+import numpy as np
 from autograd import elementwise_grad
 from autograd.tracer import getval, isbox
 
 from otolith.errors import NotConverged
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 
 Equation = Callable[[Array], Array]
 """One equation a draw, each in its own unknown."""
@@ -22,26 +22,26 @@ def root(gap: Equation, lower: Array, upper: Array) -> tuple[Array, Array]:
     """
     at_lower, at_upper = getval(gap(lower)), getval(gap(upper))
     inside = (at_lower < 0) & (at_upper > 0)
-    new: Array = numpy.where(at_lower >= 0, lower, upper)
-    old: Array = numpy.where(inside, lower, new)
-    at_old, at_new = numpy.where(inside, at_lower, -1.0), numpy.where(inside, at_upper, 1.0)
+    new: Array = np.where(at_lower >= 0, lower, upper)
+    old: Array = np.where(inside, lower, new)
+    at_old, at_new = np.where(inside, at_lower, -1.0), np.where(inside, at_upper, 1.0)
     for step in range(_MOST_STEPS):
         width = old - new
         unsettled = (abs(width) > _TOLERANCE * abs(new)) & (at_new != 0)
         if not unsettled.any():
             return new, inside
-        with numpy.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
             share = 0.5 if step > 12 and step % 2 else at_new / (at_new - at_old)
             # A step of at least the tolerance ends on the far side of a root that is that near.
-            share = numpy.clip(share, _TOLERANCE * abs(new / width) / 2, 1 - 1e-9)
-            trial = numpy.where(unsettled, new + share * width, new)
+            share = np.clip(share, _TOLERANCE * abs(new / width) / 2, 1 - 1e-9)
+            trial = np.where(unsettled, new + share * width, new)
             at_trial = getval(gap(trial))
             weight = 1 - at_trial / at_new
-        if not numpy.isfinite(at_trial[unsettled]).all():
+        if not np.isfinite(at_trial[unsettled]).all():
             break
         crossed = at_trial * at_new < 0
-        old = numpy.where(crossed, new, old)
-        at_old = numpy.where(crossed, at_new, at_old * numpy.where(weight > 0, weight, 0.5))
+        old = np.where(crossed, new, old)
+        at_old = np.where(crossed, at_new, at_old * np.where(weight > 0, weight, 0.5))
         new, at_new = trial, at_trial
     raise NotConverged("The search for an F did not converge. Check the estimates of the fit.")
 
@@ -49,10 +49,10 @@ def root(gap: Equation, lower: Array, upper: Array) -> tuple[Array, Array]:
 def followed(gap: Equation, x: Array, is_root: Array | bool = True) -> Array:
     """A root as a function of whatever `gap` depends on, by the implicit function theorem."""
     residual = gap(x)
-    if not (isbox(residual) and numpy.any(is_root)):
+    if not (isbox(residual) and np.any(is_root)):
         return x
-    slope = getval(elementwise_grad(gap)(x + numpy.zeros(residual.shape)))
-    return x - (residual - getval(residual)) / numpy.where(is_root, slope, numpy.inf)
+    slope = getval(elementwise_grad(gap)(x + np.zeros(residual.shape)))
+    return x - (residual - getval(residual)) / np.where(is_root, slope, np.inf)
 
 
 def solve(gap: Equation, lower: Array, upper: Array) -> Array:

@@ -3,12 +3,12 @@
 from collections.abc import Hashable
 from typing import Protocol
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.model.blocks import Point
-from otolith.model.process import Process
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.process import Process
+from otolith.model.parameters.scales import Array
 
 
 class Shocks(Protocol):
@@ -33,9 +33,9 @@ class Drawn:
         self._at, self._sources, self._years = at, list(sources), years
         self._seed, self._n = seed, n
 
-    def _stream(self, source: Hashable, year: int) -> numpy.random.Generator:
+    def _stream(self, source: Hashable, year: int) -> np.random.Generator:
         key = self._sources.index(source), self._years.index(year)
-        return numpy.random.default_rng(numpy.random.SeedSequence(self._seed, spawn_key=key))
+        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
 
     def steps(self, process: Process, year: int) -> Array:
         return process.steps(self._at, self._stream(process, year), self._n)
@@ -53,16 +53,16 @@ class Inputs:
     def __init__(self, at: Point, sources: Sources, years: range, errors: Array) -> None:
         self._at, self._sources, self._years, self._errors = at, sources, years, errors
         self._width = sum(sources.values())
-        self._offsets = dict(zip(sources, numpy.cumsum([0, *sources.values()]), strict=False))
+        self._offsets = dict(zip(sources, np.cumsum([0, *sources.values()]), strict=False))
 
     def _own(self, source: Hashable, year: int) -> Array:
         start = self._years.index(year) * self._width + self._offsets[source]
         return self._errors[:, start : start + self._sources[source]]
 
     def steps(self, process: Process, year: int) -> Array:
-        root = process.correlation(self._at).colour(numpy.eye(len(process.columns)))
+        root = process.correlation(self._at).colour(np.eye(len(process.columns)))
         # A t distribution with 3 degrees of freedom has a variance of 3.
-        sd = process.sd(self._at) * numpy.sqrt(1 + 2 * process.config.heavy_tails)
+        sd = process.sd(self._at) * np.sqrt(1 + 2 * process.config.heavy_tails)
         return self._own(process, year) @ (root * sd)
 
     def normal(self, stock: str, year: int) -> Array:
@@ -70,4 +70,4 @@ class Inputs:
 
     def resampled(self, stock: str, year: int, pool: Array) -> Array:
         """The pool's arithmetic mean, with the spread of its logs."""
-        return pool.mean() * np.exp(numpy.log(pool).std() * self.normal(stock, year))
+        return pool.mean() * anp.exp(np.log(pool).std() * self.normal(stock, year))

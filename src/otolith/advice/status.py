@@ -2,7 +2,7 @@
 
 from typing import Any
 
-import numpy
+import numpy as np
 from scipy.special import ndtr
 
 from otolith.advice.linear import Linear
@@ -46,9 +46,9 @@ def _status(
     # F is above its limit where the error of its log is above the limit's score.
     overfishing, overfished = -f_ratio.score(1.0), ssb_ratio.score(limit)
     correlation = _correlation(f_ratio, ssb_ratio)
-    known = 1.0 if basis.uncertain else numpy.nan
+    known = 1.0 if basis.uncertain else np.nan
     p_f, p_ssb = known * ndtr(overfishing), known * ndtr(overfished)
-    both = numpy.clip(both_below(overfishing, overfished, -correlation), 0, min(p_f, p_ssb))
+    both = np.clip(both_below(overfishing, overfished, -correlation), 0, min(p_f, p_ssb))
     return {
         "f_reference": fbar.label,
         "ssb_reference": ssb.label,
@@ -66,7 +66,7 @@ def _status(
             "both": both,
             "overfishing_only": p_f - both,
             "overfished_only": p_ssb - both,
-            "neither": numpy.maximum(1 - p_f - p_ssb + both, 0),
+            "neither": np.maximum(1 - p_f - p_ssb + both, 0),
         },
         "trajectory": {
             "years": years[: basis.last_catch_row + 1],
@@ -78,14 +78,14 @@ def _status(
 
 def _correlation(a: Linear, b: Linear) -> float:
     spread = a.log_se * b.log_se
-    return float(numpy.clip(a.loadings @ b.loadings / spread, -1, 1)) if spread else 0.0
+    return float(np.clip(a.loadings @ b.loadings / spread, -1, 1)) if spread else 0.0
 
 
 def both_below(h: float, k: float, correlation: float) -> float:
     """The standard bivariate normal distribution function, by Sheppard's integral."""
-    h, k = numpy.clip([h, k], -10, 10)
-    nodes, weights = numpy.polynomial.legendre.leggauss(96)
-    half = numpy.arcsin(correlation) / 2
+    h, k = np.clip([h, k], -10, 10)
+    nodes, weights = np.polynomial.legendre.leggauss(96)
+    half = np.arcsin(correlation) / 2
     angle = half * (nodes + 1)
-    density = numpy.exp(-(h**2 + k**2 - 2 * h * k * numpy.sin(angle)) / (2 * numpy.cos(angle) ** 2))
-    return float(ndtr(h) * ndtr(k) + half * (weights @ density) / (2 * numpy.pi))
+    density = np.exp(-(h**2 + k**2 - 2 * h * k * np.sin(angle)) / (2 * np.cos(angle) ** 2))
+    return float(ndtr(h) * ndtr(k) + half * (weights @ density) / (2 * np.pi))

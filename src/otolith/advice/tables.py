@@ -6,7 +6,7 @@ from typing import Any
 
 from otolith.advice.reference import GIVEN_LABELS, kinds
 from otolith.advice.rounding import whole
-from otolith.config.spans import describe
+from otolith.config.settings.spans import describe
 
 Document = Mapping[str, Any]
 _BELOW_BLIM = {
@@ -17,7 +17,7 @@ _BELOW_BLIM = {
 
 
 @dataclass(frozen=True)
-class Table:
+class AdviceTable:
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -49,19 +49,19 @@ def _averages(settings: Document) -> str:
     return f"Biology is the mean of {biology}, and selectivity of {fishery}.{given}"
 
 
-def refpoints_tables(document: Document) -> list[Table]:
+def refpoints_tables(document: Document) -> list[AdviceTable]:
     settings, level = document["settings"], f"{document['interval_level']:.0%} intervals"
     points = kinds(settings["spr_percent"], "fmsy" in document)
     header = ["Point", f"F at age {settings['reference_age']}", _fbar(document), "SSB"]
     header.append("Yield" if settings["yield_of"] == "catch" else "Landings")
 
-    def table(title: str, values: Document, notes: list[str]) -> Table:
+    def table(title: str, values: Document, notes: list[str]) -> AdviceTable:
         rows = [
             [kind.label, *(_cell(values[key]) for key in (kind.f, kind.fbar, kind.ssb, kind.catch))]
             for kind in points
         ]
         spr0 = f"Unfished SSB per recruit is {_cell(values['spr0'])}."
-        return Table(title, header, rows, notes=[*notes, spr0])
+        return AdviceTable(title, header, rows, notes=[*notes, spr0])
 
     notes = [
         f"There is no {kind.label}: {document['unsolved'][kind.f]}."
@@ -79,11 +79,13 @@ def refpoints_tables(document: Document) -> list[Table]:
         tables.append(table(f"Stock {name}, and the F of its region", values, []))
     if given := document["given"]:
         rows = [[GIVEN_LABELS[name], f"{value:,.10g}"] for name, value in given.items()]
-        tables.append(Table(f"Given values, with F as {_fbar(document)}", ["Point", "Value"], rows))
+        tables.append(
+            AdviceTable(f"Given values, with F as {_fbar(document)}", ["Point", "Value"], rows)
+        )
     return tables + ([_status(document)] if document["status"] else [])
 
 
-def _status(document: Document) -> Table:
+def _status(document: Document) -> AdviceTable:
     first = document["status"]
     header = [
         "Stock",
@@ -103,10 +105,10 @@ def _status(document: Document) -> Table:
     ]
     limit = f"{first['overfished_below']:g} x {first['ssb_reference']}".removeprefix("1 x ")
     note = f"Probabilities that Fbar is above {first['f_reference']}, and SSB below {limit}."
-    return Table("Status", header, rows, notes=[note])
+    return AdviceTable("Status", header, rows, notes=[note])
 
 
-def projection_tables(document: Document) -> list[Table]:
+def projection_tables(document: Document) -> list[AdviceTable]:
     """The scenarios, and then the ICES tables."""
     return [_scenarios(document), *_parts(document), *ices_tables(document)]
 
@@ -136,7 +138,7 @@ def _yearly(series: Document, row: int) -> str:
     return _interval(*(series[key][row] for key in ("estimate", "lower", "upper")))
 
 
-def _scenarios(document: Document) -> Table:
+def _scenarios(document: Document) -> AdviceTable:
     scenarios, limit = document["scenarios"], document["settings"]["risk_below"]
     columns = {"fbar": _fbar(document), "catch": "Catch", "ssb": "SSB", "recruitment": "Recruits"}
     discards = any(any(own["discards"]["estimate"]) for own in scenarios.values())
@@ -153,10 +155,10 @@ def _scenarios(document: Document) -> Table:
             cells += [_percent(own["risk"] and own["risk"][row])] if limit else []
             rows.append(["" if row else name, str(year), target, *cells])
     title = f"Projections of {document['name']}, with {document['interval_level']:.0%} intervals"
-    return Table(title, header, rows, 3, unmet(document) + _method(document["settings"]))
+    return AdviceTable(title, header, rows, 3, unmet(document) + _method(document["settings"]))
 
 
-def _parts(document: Document) -> Iterator[Table]:
+def _parts(document: Document) -> Iterator[AdviceTable]:
     scenarios = document["scenarios"]
     for group, what, title in (("by_fleet", "catch", "Catch by fleet"), ("by_stock", "ssb", "SSB")):
         if names := list(next(iter(scenarios.values()))[group]):
@@ -170,10 +172,10 @@ def _parts(document: Document) -> Iterator[Table]:
                 for row, year in enumerate(document["years"])
             ]
             title += " by stock" * (group == "by_stock")
-            yield Table(title, ["Scenario", "Year", *names], rows, 2)
+            yield AdviceTable(title, ["Scenario", "Year", *names], rows, 2)
 
 
-def ices_tables(document: Document) -> list[Table]:
+def ices_tables(document: Document) -> list[AdviceTable]:
     if not (ices := document["ices"]):
         return []
     year, names = ices["advice_year"], {"fbar": _fbar(document), "ssb": "SSB"}
@@ -186,7 +188,7 @@ def ices_tables(document: Document) -> list[Table]:
         for x in ices["intermediate"]
     ]
     notes = [entry["message"] for entry in ices["unmet"]]
-    assumptions = Table(
+    assumptions = AdviceTable(
         "Assumptions for the forecast", ["Variable", "Basis", "Value"], rows, 2, notes
     )
 
@@ -218,5 +220,5 @@ def ices_tables(document: Document) -> list[Table]:
         f"{', '.join(changes)}.",
         *_method(document["settings"]),
     ]
-    options = Table(f"Catch options for {year}", ["Basis", *columns.values()], rows, 1, notes)
+    options = AdviceTable(f"Catch options for {year}", ["Basis", *columns.values()], rows, 1, notes)
     return [assumptions, options]

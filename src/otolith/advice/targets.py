@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy
+import numpy as np
 from autograd.tracer import getval
 
 from otolith.advice.environment import Environment
@@ -12,19 +12,19 @@ from otolith.advice.linear import Linear
 from otolith.advice.per_recruit import reference_age
 from otolith.advice.reference import Named, References
 from otolith.advice.roots import solve
-from otolith.config import advice as settings
+from otolith.config.settings.advice import BelowLimit, Rule, SsbYear, Target
 from otolith.engine.ops import maximum, minimum
-from otolith.model.dynamics import total
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import total
 
 
 @dataclass(frozen=True)
 class ControlRule:
     trigger: Linear
     origin: Linear
-    below_limit: settings.BelowLimit
+    below_limit: BelowLimit
     limit: Linear | None
-    ssb_year: settings.SsbYear
+    ssb_year: SsbYear
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,14 @@ class Aim:
 
     def pooled(self, values: Array) -> Array:
         """What the target is about: each draw's own value, or one that stands for all."""
-        return numpy.median(getval(values), keepdims=True) if self.in_median else values
+        return np.median(getval(values), keepdims=True) if self.in_median else values
 
 
 def same_f(n_errors: int) -> Aim:
     return Aim("previous_f", Linear.exact(1.0, n_errors), "F of the year before")
 
 
-def aim_of(target: settings.Target, references: References) -> Aim:
+def aim_of(target: Target, references: References) -> Aim:
     kind, value, rule = target.kind, getattr(target, target.kind), None
     if target.rule:
         named, rule, text = _rule(target.rule, references)
@@ -68,7 +68,7 @@ def aim_of(target: settings.Target, references: References) -> Aim:
     return Aim(kind, level, text.format(label), met_in == "median", rule)
 
 
-def _rule(config: settings.Rule, references: References) -> tuple[Named, ControlRule, str]:
+def _rule(config: Rule, references: References) -> tuple[Named, ControlRule, str]:
     trigger, origin = (references.ssb(getattr(config, k), config, k) for k in ("trigger", "origin"))
     if origin.level.value >= trigger.level.value:
         raise config.problem("origin", "it is not below the trigger.", "Lower it.")
@@ -119,7 +119,7 @@ class Manager:
         return Fished(self._environment, self._start, scaled)
 
     def _solve(self, gap: Callable[[Array], Array], highest: Array | None = None) -> Array:
-        lowest = numpy.zeros(len(self._level))
+        lowest = np.zeros(len(self._level))
         highest = self._basis.config.projection.max_fbar if highest is None else highest
         return solve(gap, lowest, lowest + highest)
 

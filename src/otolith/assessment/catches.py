@@ -1,9 +1,9 @@
 """The catch in weight that the data report, and its landed and discarded parts."""
 
-import numpy
+import numpy as np
 
 from otolith.data.derive import numbers_at_age, totals
-from otolith.data.stock import Fleet, Floats, Samples, StockData
+from otolith.data.stock import FleetData, Floats, Samples, StockData
 
 
 def reported_catch(data: StockData) -> dict[str, Floats]:
@@ -11,51 +11,51 @@ def reported_catch(data: StockData) -> dict[str, Floats]:
 
     A fleet counts as zero outside its own years, unless a sum of fleets stands in for it there.
     """
-    total = {part: numpy.zeros(len(data.years)) for part in ("catch", "landings", "discards")}
-    covered = numpy.zeros(len(data.years), bool)
+    total = {part: np.zeros(len(data.years)) for part in ("catch", "landings", "discards")}
+    covered = np.zeros(len(data.years), bool)
     for fleet in data.fleets.values():
         own = _own_years(fleet, data)
         covered |= own
         for part, values in fleet_catch(fleet, data).items():
-            total[part] += numpy.where(own, values, 0.0)
+            total[part] += np.where(own, values, 0.0)
     for values in total.values():
-        values[~covered] = numpy.nan
+        values[~covered] = np.nan
     for summed in data.fleet_sums.values():
         own = _own_years(summed, data)
-        total["catch"][own] = numpy.where(covered, numpy.nan, _in_weight(summed, data))[own]
-        total["landings"][own] = total["discards"][own] = numpy.nan
+        total["catch"][own] = np.where(covered, np.nan, _in_weight(summed, data))[own]
+        total["landings"][own] = total["discards"][own] = np.nan
     return total
 
 
-def fleet_catch(fleet: Fleet, data: StockData) -> dict[str, Floats]:
+def fleet_catch(fleet: FleetData, data: StockData) -> dict[str, Floats]:
     """The same for one fleet."""
     own, landed = _in_weight(fleet, data), fleet.landed_fraction
     all_landed = (landed == 1).all(axis=1)
     if fleet.discards:
-        discards = numpy.where(all_landed, 0 * own, _in_weight(fleet.discards, data))
+        discards = np.where(all_landed, 0 * own, _in_weight(fleet.discards, data))
         return {"catch": own + discards, "landings": own, "discards": discards}
     landings = _weighed(fleet, landed, fleet.landing_weight, data)
     discards = _weighed(fleet, 1 - landed, fleet.discard_weight, data)
     return {
         "catch": own,
-        "landings": numpy.where(all_landed, own, landings),
-        "discards": numpy.where(all_landed, 0 * own, discards),
+        "landings": np.where(all_landed, own, landings),
+        "discards": np.where(all_landed, 0 * own, discards),
     }
 
 
-def _own_years(samples: Samples, data: StockData) -> numpy.ndarray:
+def _own_years(samples: Samples, data: StockData) -> np.ndarray:
     return (data.years >= samples.years[0]) & (data.years <= samples.years[1])
 
 
 def _in_weight(samples: Samples, data: StockData) -> Floats:
     if samples.at_age is None and samples.total_units != "biomass":
-        return numpy.full(len(data.years), numpy.nan)
+        return np.full(len(data.years), np.nan)
     return totals(samples, "biomass", data.stocks[samples.region].stock_weight, data.ages)
 
 
-def _weighed(fleet: Fleet, share: Floats, weight: Floats, data: StockData) -> Floats:
+def _weighed(fleet: FleetData, share: Floats, weight: Floats, data: StockData) -> Floats:
     if fleet.at_age is None:
-        return numpy.full(len(data.years), numpy.nan)
+        return np.full(len(data.years), np.nan)
     numbers = numbers_at_age(fleet, data.stocks[fleet.region].stock_weight, data.ages)
-    by_age = numpy.where((numbers > 0) & (share != 0), numbers * share * weight, 0.0)
-    return numpy.where(numpy.isnan(numbers).all(axis=1), numpy.nan, by_age.sum(axis=1))
+    by_age = np.where((numbers > 0) & (share != 0), numbers * share * weight, 0.0)
+    return np.where(np.isnan(numbers).all(axis=1), np.nan, by_age.sum(axis=1))

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-import numpy
+import numpy as np
 
-from otolith.config.gear import Gear
-from otolith.config.parameter import Parameter, Process
-from otolith.config.spans import covered
+from otolith.config.settings.gear import GearSettings
+from otolith.config.settings.parameter import Parameter, ProcessSettings
+from otolith.config.settings.spans import covered
 from otolith.errors import Notice
 from otolith.model.graph import Model
 from otolith.model.observations.at_age import AtAge
@@ -19,7 +19,7 @@ def confounded(model: Model) -> list[Notice]:
     return [*rules.mortality(), *rules.noise(), *rules.scaling(), *rules.no_index()]
 
 
-def _white(process: Process | None) -> bool:
+def _white(process: ProcessSettings | None) -> bool:
     return process is not None and (process.over_years, process.over_ages) == ("iid", "iid")
 
 
@@ -34,7 +34,7 @@ class _Rules:
         """Whether all are estimated, with no part fixed, shared or given a prior."""
         return all(p is not None and p.key in self._estimated for p in parameters)
 
-    def total_sd_is_free(self, gear: Gear) -> bool:
+    def total_sd_is_free(self, gear: GearSettings) -> bool:
         return self.free(gear.total.sd) or self.free(gear.total.sd_scale)
 
     def mortality(self) -> Iterator[Notice]:
@@ -79,7 +79,7 @@ class _Rules:
         for scaling in fleet.at_age.scaling if fleet else ():
             if self.free(scaling.factor):
                 years, ages = covered(scaling.years, catch.years), covered(scaling.ages, catch.ages)
-                unscaled &= ~numpy.outer(years, ages)
+                unscaled &= ~np.outer(years, ages)
         return not unscaled.any()
 
     def no_index(self) -> Iterator[Notice]:

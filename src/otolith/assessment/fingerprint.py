@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.config.load import Stock
 from otolith.version import __version__
@@ -22,7 +22,7 @@ def digest(value: Any) -> str:
     def encoded(item: Any) -> Any:
         if dataclasses.is_dataclass(item):
             return {k: v for k, v in vars(item).items() if k not in _NOT_OF_THE_DATA}
-        return numpy.asarray(item).tolist()
+        return np.asarray(item).tolist()
 
     return hashlib.sha256(json.dumps(value, default=encoded).encode()).hexdigest()
 

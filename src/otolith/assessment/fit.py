@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from otolith.assessment.outliers import best_choice
@@ -15,9 +15,9 @@ from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock
 from otolith.engine import Delta, Laplace, Optimum, delta, optimise
 from otolith.errors import NotConverged, Notice
-from otolith.model.blocks import Point
 from otolith.model.graph import Model
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.scales import Array
 
 Progress = Callable[[str, int, float, float], None]
 """Called with the stage, the iteration, the nll and the largest gradient."""
@@ -39,11 +39,11 @@ class Series:
 
     @property
     def lower(self) -> Array:
-        return self.estimate * numpy.exp(-Z * self.log_se)
+        return self.estimate * np.exp(-Z * self.log_se)
 
     @property
     def upper(self) -> Array:
-        return self.estimate * numpy.exp(Z * self.log_se)
+        return self.estimate * np.exp(Z * self.log_se)
 
 
 @dataclass(eq=False)
@@ -113,28 +113,26 @@ class Fit:
 
     @cached_property
     def _series(self) -> dict[tuple[str | None, str], Series]:
-        with numpy.errstate(all="ignore"):
+        with np.errstate(all="ignore"):
             values = self.model.series(self.at)
         # An unfished SSB need not exist, and a catch only does for the years of its data.
         defined = {key: x for key, x in values.items() if key[1] != "depletion" or (x > 0).all()}
 
         def stacked(at: Point) -> Array:
             series = self.model.series(at)
-            return np.concatenate([series[key] for key in defined])
+            return anp.concatenate([series[key] for key in defined])
 
-        estimate = numpy.concatenate(list(defined.values()))
-        log_se, corrected = numpy.full(len(estimate), numpy.nan), None
+        estimate = np.concatenate(list(defined.values()))
+        log_se, corrected = np.full(len(estimate), np.nan), None
         if self.optimum.covariance is not None:
-            log_se = self.delta(stacked).se / numpy.where(estimate > 0, estimate, numpy.inf)
+            log_se = self.delta(stacked).se / np.where(estimate > 0, estimate, np.inf)
         if self.stock.config.bias_correction.epsilon and self.converged:
             mode = self.optimum.mode
             corrected = self.laplace.mode_shift(mode, lambda theta, u, _: stacked(Point(theta, u)))
         years, found = self.model.data.years, {}
         for number, key in enumerate(defined):
-            own = (
-                self.model.quantities.caught if key[1] == "catch" else numpy.ones(len(years), bool)
-            )
-            rows = number * len(years) + numpy.flatnonzero(own)
+            own = self.model.quantities.caught if key[1] == "catch" else np.ones(len(years), bool)
+            rows = number * len(years) + np.flatnonzero(own)
             shifted = None if corrected is None else corrected[rows]
             found[key] = Series(years[own], estimate[rows], log_se[rows], shifted)
         return found
@@ -172,7 +170,7 @@ def fit(
             start, notices = _saved_start(stock, model)
         first = layout.starting_from({**(start or {}), **(hold or {})})
         laplace = (like and _same_recording(like.laplace, model, first)) or Laplace(model.problem())
-        free = numpy.array([name not in (hold or ()) for name in layout.theta.names], bool)
+        free = np.array([name not in (hold or ()) for name in layout.theta.names], bool)
         descend = partial(
             optimise,
             laplace,
@@ -202,7 +200,7 @@ def _second_try(
 
     If a search has failed with such an sd, the rest is fitted first, with the sds at their start.
     """
-    if optimum.converged or not (optimum.theta - first.theta > numpy.log(3))[sds].any():
+    if optimum.converged or not (optimum.theta - first.theta > np.log(3))[sds].any():
         return optimum
     rough = descend(first.theta, first.u, free=free & ~sds, hessian=False)
     second = descend(rough.theta, rough.u)
@@ -226,7 +224,7 @@ def _curvature(like: Fit, model: Model) -> Array | None:
         return None
     position = {name: index for index, name in enumerate(like.model.layout.theta.names)}
     theirs = [position.get(name, -1) for name in model.layout.theta.names]
-    return numpy.pad(like.optimum.hessian, (0, 1))[numpy.ix_(theirs, theirs)]
+    return np.pad(like.optimum.hessian, (0, 1))[np.ix_(theirs, theirs)]
 
 
 def _same_recording(laplace: Laplace, model: Model, at: Point) -> Laplace | None:
@@ -239,11 +237,11 @@ def _same_recording(laplace: Laplace, model: Model, at: Point) -> Laplace | None
         return None
     if {k: v.shape for k, v in old.inputs.items()} != {k: v.shape for k, v in inputs.items()}:
         return None
-    rng, reused = numpy.random.default_rng(0), laplace.with_inputs(inputs)
+    rng, reused = np.random.default_rng(0), laplace.with_inputs(inputs)
     theta, u = (x + rng.normal(0, 0.05, len(x)) for x in (at.theta, at.u))
-    with numpy.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         recorded, own = reused.components(theta, u), model.terms(theta, u, inputs)
     same = recorded.keys() == own.keys() and all(
-        numpy.isclose(recorded[name], own[name], rtol=1e-11, atol=1e-9) for name in own
+        np.isclose(recorded[name], own[name], rtol=1e-11, atol=1e-9) for name in own
     )
     return reused if same else None

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from otolith.assessment.output import write_new_files
-from otolith.config.config_path import is_config
 from otolith.config.init.start import new_config, read_sources
 from otolith.config.load import load
-from otolith.data.asap_writer import write_asap
-from otolith.data.lowestoft_writer import write_lowestoft
-from otolith.data.tidy_writer import write_tidy
+from otolith.config.parsing.config_path import is_config
+from otolith.data.asap.writer import write_asap
+from otolith.data.lowestoft.writer import write_lowestoft
+from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.errors import InputError, Location, Notice, suggest
 
 Sources = Path | str | Sequence[Path | str]

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fingerprint import digest
 from otolith.model.compositions.positive import Positive
@@ -36,7 +36,7 @@ def _observed(observation: Observation, state: State) -> dict[str, Any]:
             used = cells
         else:
             sizes = _rounded(observation.sample_size)
-    where = numpy.nonzero(cells)
+    where = np.nonzero(cells)
     ages = None if observation.ages is None else observation.ages[where[1]]
     return {
         "measure": observation.measure,

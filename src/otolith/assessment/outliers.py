@@ -6,12 +6,12 @@ descent keeps the choice that it starts with. So each doubtful observation is tr
 
 from collections.abc import Callable, Iterator
 
-import numpy
+import numpy as np
 
 from otolith.engine import Laplace, Mode, Optimum
-from otolith.model.blocks import Point
 from otolith.model.graph import Model
 from otolith.model.observations.at_age import AtAge
+from otolith.model.parameters.blocks import Point
 
 _DOUBTFUL, _OUTLIER = 2.5, 4.0
 """Sizes of a standardised residual."""
@@ -45,14 +45,14 @@ def _rivals(model: Model, laplace: Laplace, optimum: Optimum) -> list[Mode]:
     return sorted(modes, key=lambda mode: mode.nll)
 
 
-def _pushes(model: Model, optimum: Optimum) -> Iterator[dict[str, numpy.ndarray]]:
+def _pushes(model: Model, optimum: Optimum) -> Iterator[dict[str, np.ndarray]]:
     """Weights that let go of one observation, or that pull the states to one outlier."""
     for observation in model.observations:
         if not (isinstance(observation, AtAge) and observation.heavy_tails):
             continue
         fitted = observation.fitted(model.state(Point(optimum.theta, optimum.u)))
-        size = numpy.nan_to_num(abs(numpy.log(fitted.observed / fitted.predicted)) / fitted.sd)
-        for cell in map(tuple, numpy.argwhere(size > _DOUBTFUL)):
+        size = np.nan_to_num(abs(np.log(fitted.observed / fitted.predicted)) / fitted.sd)
+        for cell in map(tuple, np.argwhere(size > _DOUBTFUL)):
             keep = observation.inputs["keep"].copy()
             keep[cell] = _PULL if size[cell] > _OUTLIER else 0.0
             yield {observation.input_name("keep"): keep}

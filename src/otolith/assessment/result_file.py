@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.data.limits import MAX_RESULT_BYTES
 from otolith.data.text import find_file, read_bytes
@@ -23,7 +23,7 @@ class NewerFormat(InputError):
 
 def plain(value: Any) -> Any:
     """Nested data as JSON can hold it: lists for arrays, and null for what is not finite."""
-    if isinstance(value, numpy.ndarray | numpy.generic):
+    if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
         return {str(key): plain(item) for key, item in value.items()}

@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment import fingerprint
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
 from otolith.assessment.likelihood import describe_likelihood
 from otolith.assessment.result_file import VERSIONS, plain
-from otolith.model.dynamics import total
+from otolith.model.population.dynamics import total
 
 
 def header(fit: Fit) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def header(fit: Fit) -> dict[str, Any]:
     }
 
 
-@numpy.errstate(all="ignore")
+@np.errstate(all="ignore")
 def results(fit: Fit) -> dict[str, Any]:
     """The content of `results.json`, as plain data."""
     model, optimum, layout = fit.model, fit.optimum, fit.model.layout
@@ -75,21 +75,21 @@ def series_document(series: Series) -> dict[str, Any]:
     return {key: getattr(series, key) for key in keys}
 
 
-@numpy.errstate(all="ignore")
+@np.errstate(all="ignore")
 def parameters(fit: Fit) -> list[dict[str, Any]]:
     """Each parameter in its own units, and (`raw`) on the scale it is estimated on."""
     optimum, layout = fit.optimum, fit.model.layout
-    theta_se = numpy.full(layout.theta.size, numpy.nan)
-    u_se = numpy.full(len(layout.u.entries), numpy.nan)
+    theta_se = np.full(layout.theta.size, np.nan)
+    u_se = np.full(len(layout.u.entries), np.nan)
     if optimum.covariance is not None:
-        theta_se[optimum.estimated] = numpy.sqrt(optimum.covariance.diagonal()[optimum.estimated])
+        theta_se[optimum.estimated] = np.sqrt(optimum.covariance.diagonal()[optimum.estimated])
         if len(u_se):
             u_se = fit.delta(lambda at: at.u[: len(layout.u.entries)]).se
     held = {held.name: held.status for held in fit.verdict.held}
     rows = []
     for entry in layout.entries:
         if entry.fixed:
-            raw, se, status = entry.start, numpy.nan, "fixed"
+            raw, se, status = entry.start, np.nan, "fixed"
         elif entry.random:
             raw, se, status = optimum.u[entry.index], u_se[entry.index], "random"
         else:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fingerprint import fingerprint
 from otolith.assessment.fit import Fit
@@ -67,7 +67,7 @@ def reuse(stock: Stock, folder: Path | str) -> Fit | None:
     model = Model(stock.config, stock.data)
     try:
         return _restored(stock, model, document)
-    except (KeyError, TypeError, ValueError, IndexError, numpy.linalg.LinAlgError):
+    except (KeyError, TypeError, ValueError, IndexError, np.linalg.LinAlgError):
         return None
 
 
@@ -75,8 +75,8 @@ def _restored(stock: Stock, model: Model, document: dict[str, Any]) -> Fit | Non
     saved, layout, laplace = document["optimum"], model.layout, Laplace(model.problem())
     if saved["covariance"] is None:
         return None
-    theta = numpy.array([saved["fixed_effects"][name] for name in layout.theta.names], float)
-    u = numpy.array([saved["random_effects"][name] for name in layout.u.names], float)
+    theta = np.array([saved["fixed_effects"][name] for name in layout.theta.names], float)
+    u = np.array([saved["random_effects"][name] for name in layout.u.names], float)
     limits = layout.boundaries()
 
     def sides(status: str, lower: Any, upper: Any) -> dict[int, int]:
@@ -89,8 +89,8 @@ def _restored(stock: Stock, model: Model, document: dict[str, Any]) -> Fit | Non
         laplace,
         theta,
         u,
-        numpy.array(saved["covariance"], float).reshape(len(theta), len(theta)),
-        gradient=numpy.array(saved["gradient"], float),
+        np.array(saved["covariance"], float).reshape(len(theta), len(theta)),
+        gradient=np.array(saved["gradient"], float),
         pinned=sides("pinned", limits.lower, limits.upper),
         orphans=tuple(sides("undefined", limits.lower, limits.upper)),
         at_bound=sides("at_bound", layout.lower, layout.upper),

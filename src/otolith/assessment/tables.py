@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit
-from otolith.data.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv
 
 FITTED_COLUMNS = ("source", "kind", "year", "age", "observed", "predicted", "log_sd")
 
 
-@numpy.errstate(all="ignore")
+@np.errstate(all="ignore")
 def tables(fit: Fit, document: dict[str, Any]) -> dict[str, str]:
     """The text of each table, by file name. `document` is the fit's `results`."""
     years, ages = document["years"], document["ages"]
@@ -70,7 +70,7 @@ def fitted_rows(fit: Fit) -> Iterator[tuple[Any, ...]]:
     state = fit.model.state(fit.at)
     for observation in fit.model.observations:
         fitted = observation.fitted(state)
-        for cell in map(tuple, numpy.argwhere(observation.seen)):
+        for cell in map(tuple, np.argwhere(observation.seen)):
             yield (
                 observation.source,
                 observation.kind,

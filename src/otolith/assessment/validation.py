@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from otolith.assessment.census import Count, census
 from otolith.assessment.confounding import confounded
+from otolith.assessment.observation_counts import Count, census
+from otolith.assessment.plausibility import against_total_catch, data_slips
 from otolith.assessment.result_file import VERSIONS
-from otolith.assessment.slips import against_total_catch, data_slips
 from otolith.config.load import Stock, load
 from otolith.data.checks import Findings
 from otolith.errors import InputError, Notice

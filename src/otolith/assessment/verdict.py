@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy
+import numpy as np
 
 from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
-from otolith.model.blocks import Entry
 from otolith.model.graph import Model
-from otolith.model.layout import Vector
+from otolith.model.parameters.blocks import Entry
+from otolith.model.parameters.layout import Vector
 
 _MOST_NAMED = 8
 
@@ -83,13 +83,13 @@ Fault = tuple[str, tuple[str, ...], str]
 
 
 def _start_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
-    with numpy.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         terms = laplace.components(optimum.theta, optimum.u)
     remedy = (
         "Look for fish that are observed where the model has none (numbers, selectivity or F "
         "fixed at 0), and for a `start` or `fixed` value that is far off."
     )
-    broken = tuple(name for name, value in terms.items() if not numpy.isfinite(value))
+    broken = tuple(name for name, value in terms.items() if not np.isfinite(value))
     return "the likelihood cannot be computed at the starting values", broken, remedy
 
 
@@ -119,8 +119,8 @@ def _inner_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
 
 
 def _outer_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
-    steepness = numpy.nan_to_num(abs(optimum.gradient), nan=numpy.inf) * optimum.estimated
-    worst = [i for i in numpy.argsort(-steepness)[:3] if steepness[i] >= GRADIENT_TOLERANCE]
+    steepness = np.nan_to_num(abs(optimum.gradient), nan=np.inf) * optimum.estimated
+    worst = [i for i in np.argsort(-steepness)[:3] if steepness[i] >= GRADIENT_TOLERANCE]
     indices = list(dict.fromkeys([*worst, *optimum.flat]))
     detail = f"the largest gradient is still {optimum.max_gradient:.2g}"
     remedy = f"Give {_keys(model, indices)} another `start`, a `prior` or a `fixed` value."

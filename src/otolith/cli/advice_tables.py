@@ -9,7 +9,7 @@ from rich.console import RenderableType
 from otolith.cli.terminal import Terminal, table
 
 if TYPE_CHECKING:
-    from otolith.advice.tables import Table
+    from otolith.advice.tables import AdviceTable
 
 _REPEATED = 2
 """The columns of words that open each part, at most."""
@@ -18,12 +18,12 @@ _WRAPPED = 30
 _GAP = 3
 
 
-def show_tables(terminal: Terminal, tables: Iterable["Table"]) -> None:
+def show_tables(terminal: Terminal, tables: Iterable["AdviceTable"]) -> None:
     for one in tables:
         terminal.show(*_parts(one, terminal.width), *one.notes, "")
 
 
-def _parts(whole: "Table", width: int) -> Iterator[RenderableType]:
+def _parts(whole: "AdviceTable", width: int) -> Iterator[RenderableType]:
     for number, columns in enumerate(_columns(whole, width)):
         header, *rows = ([row[c] for c in columns] for row in (whole.header, *whole.rows))
         labels = sum(column < whole.labels for column in columns)
@@ -33,7 +33,7 @@ def _parts(whole: "Table", width: int) -> Iterator[RenderableType]:
         yield part
 
 
-def _columns(whole: "Table", width: int) -> list[list[int]]:
+def _columns(whole: "AdviceTable", width: int) -> list[list[int]]:
     """The positions of each part's columns."""
     needs = [max(map(cell_len, cells)) for cells in zip(whole.header, *whole.rows, strict=True)]
     needs[: whole.labels] = [min(need, _WRAPPED) for need in needs[: whole.labels]]

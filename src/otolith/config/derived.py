@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from otolith.config.init.draft import Draft, spans
-from otolith.config.layers import read_layers
 from otolith.config.load import Stock
+from otolith.config.parsing.layers import read_layers
+from otolith.config.parsing.shapes import shape_of
+from otolith.config.parsing.tree import Node
+from otolith.config.parsing.validation import Conformer, prune
 from otolith.config.resolve import DEFAULTS
-from otolith.config.schema import Config
-from otolith.config.section import KeyPath
-from otolith.config.shapes import shape_of
-from otolith.config.tree import Node
-from otolith.config.validation import Conformer, prune
+from otolith.config.settings.schema import Config
+from otolith.config.settings.section import KeyPath
 from otolith.data.checks import Findings
 from otolith.data.grid import Grid, span_of
-from otolith.data.side_files import format_covariate, format_tags
 from otolith.data.stock import Floats, Samples, StockData
-from otolith.data.tidy_writer import write_tidy
+from otolith.data.tabular.side_files import format_covariate, format_tags
+from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.data.written import format_rows
 
 Settings = dict[str, Any]

@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from otolith.config.observation import Edit, Observed
-from otolith.config.spans import covered
+from otolith.config.settings.observation import Edit, Observed
+from otolith.config.settings.spans import covered
 from otolith.data.checks import Mask
 from otolith.data.derive import numbers_at_age, totals
 from otolith.data.grid import Grid, show, span_of
-from otolith.data.side_files import read_matrix
-from otolith.data.stock import Floats, Samples, StockData, Survey, Units
+from otolith.data.stock import Floats, Samples, StockData, SurveyData, Units
+from otolith.data.tabular.side_files import read_matrix
 from otolith.data.text import find_file, path_from
 from otolith.errors import Notice
 
@@ -71,7 +71,7 @@ class Editor:
     def _with_total(self, samples: S, settings: Observed) -> S:
         if samples.total is not None:
             return samples
-        usual: Units = "numbers" if isinstance(samples, Survey) else "biomass"
+        usual: Units = "numbers" if isinstance(samples, SurveyData) else "biomass"
         units = settings.total.units or usual
         total = totals(samples, units, self._stock_weight(samples), self.data.ages)
         return replace(samples, total=total, total_units=units)

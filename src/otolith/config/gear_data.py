@@ -6,14 +6,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from otolith.config import gear
 from otolith.config.edits import Editor, fitted_at_age
-from otolith.config.observation import Observed
-from otolith.config.schema import Config
-from otolith.config.spans import span_within
+from otolith.config.settings.gear import FleetSettings, SurveySettings
+from otolith.config.settings.observation import Observed
+from otolith.config.settings.schema import Config
+from otolith.config.settings.spans import span_within
 from otolith.data.checks import Findings
 from otolith.data.grid import Span, labels, length, show, span_of
-from otolith.data.stock import Fleet, Samples, StockData, Survey
+from otolith.data.stock import FleetData, Samples, StockData, SurveyData
 
 S = TypeVar("S", bound=Samples)
 DEFAULT_SAMPLE_SIZE = 100.0
@@ -43,7 +43,7 @@ class _Applier:
     editor: Editor
     findings: Findings
 
-    def fleet(self, fleet: Fleet, settings: gear.Fleet) -> Fleet:
+    def fleet(self, fleet: FleetData, settings: FleetSettings) -> FleetData:
         ages = span_within(settings, "ages", span_of(self.data.ages))
         outside = ~np.isin(self.data.ages, labels(fleet.ages))
         if ages is None and fleet.at_age is not None and (fleet.at_age[:, outside] > 0).any():
@@ -55,7 +55,7 @@ class _Applier:
             fleet = replace(fleet, discards=discards)
         return self.samples(fleet, settings, ages)
 
-    def survey(self, survey: Survey, settings: gear.Survey) -> Survey:
+    def survey(self, survey: SurveyData, settings: SurveySettings) -> SurveyData:
         if settings.time is not None:
             survey = replace(survey, time=None if settings.time == "mean" else settings.time)
         unknown = survey.time is not None and np.isnan(survey.time)

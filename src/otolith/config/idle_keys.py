@@ -4,14 +4,14 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from otolith.config.edits import fitted_at_age
-from otolith.config.gear import Fleet, Survey
-from otolith.config.observation import AtAge, Observed
-from otolith.config.parameter import Parameter, Process
-from otolith.config.population import Population, Survival
-from otolith.config.schema import Config, Covariate
-from otolith.config.section import Section
-from otolith.config.selectivity import Curve, Selectivity
-from otolith.config.sources import DataFiles
+from otolith.config.settings.gear import FleetSettings, SurveySettings
+from otolith.config.settings.observation import AtAgeSettings, Observed
+from otolith.config.settings.parameter import Parameter, ProcessSettings
+from otolith.config.settings.population import PopulationSettings, Survival
+from otolith.config.settings.schema import Config, CovariateSettings
+from otolith.config.settings.section import Section
+from otolith.config.settings.selectivity import CurveSettings, SelectivitySettings
+from otolith.config.settings.sources import DataFiles
 from otolith.data.stock import Samples, StockData
 from otolith.errors import Location, Notice
 
@@ -85,23 +85,23 @@ def _by_siblings(section: Section) -> Reasons:
         return dict.fromkeys(fields, reason)
 
     match section:
-        case Selectivity(same_as=str()):
-            return idle("beside same_as", *Selectivity.model_fields.keys() - {"same_as"})
-        case Curve(deviations=None):
+        case SelectivitySettings(same_as=str()):
+            return idle("beside same_as", *SelectivitySettings.model_fields.keys() - {"same_as"})
+        case CurveSettings(deviations=None):
             return idle("without deviations", "deviations_in", "deviations_on")
         case Parameter(fixed=float() | int()):
             return idle("on a fixed parameter", "start", "lower", "upper", "prior")
-        case Survey(use=False):
-            return idle("", *Survey.model_fields.keys() - {"use"})
-        case Survey(catchability_smooth=smooth) if smooth:
+        case SurveySettings(use=False):
+            return idle("", *SurveySettings.model_fields.keys() - {"use"})
+        case SurveySettings(catchability_smooth=smooth) if smooth:
             return idle("beside catchability_smooth", "catchability", "catchability_ceiling")
-        case AtAge(sd=sd) if sd.given:
+        case AtAgeSettings(sd=sd) if sd.given:
             return idle("beside sd", "sd_smooth")
         case Survival(deviations=None):
             return idle("with deterministic survival", "with_recruitment", "deviations_away")
-        case Covariate(latent=False):
+        case CovariateSettings(latent=False):
             return idle("with latent: false", "sd_column")
-        case Covariate(sd_column=str()):
+        case CovariateSettings(sd_column=str()):
             return idle("beside sd_column", "sd")
         case DataFiles(asap3=None):
             return idle("without asap3", "first_age")
@@ -111,12 +111,12 @@ def _by_siblings(section: Section) -> Reasons:
 def _by_data(config: Config, data: StockData) -> dict[str, Reasons]:
     reasons: dict[str, Reasons] = {}
     if config.stocks:  # the top level's are only the stocks' defaults
-        reasons[""] = dict.fromkeys(Population.model_fields, "")
+        reasons[""] = dict.fromkeys(PopulationSettings.model_fields, "")
     else:
         reasons[""] = {}
         reasons["survival"] = {"deviations_away": "with one region"}
         reasons["initial_numbers"] = {"numbers_away": "with one region"}
-    gears: dict[str, Fleet | Survey] = {**config.fleets, **config.surveys}
+    gears: dict[str, FleetSettings | SurveySettings] = {**config.fleets, **config.surveys}
     for name, samples in {**data.fleets, **data.surveys}.items():
         reasons[gears[name].key] = _unobserved(samples, gears[name])
     for name, survey in data.surveys.items():
@@ -127,7 +127,7 @@ def _by_data(config: Config, data: StockData) -> dict[str, Reasons]:
     for population in populations:
         survival, recruits = population.survival, population.recruitment.deviations
         if recruits and survival.deviations and survival.with_recruitment:
-            joined = Process.model_fields.keys() - {"sd", "penalised"}
+            joined = ProcessSettings.model_fields.keys() - {"sd", "penalised"}
             reasons[recruits.key] = dict.fromkeys(joined, "with survival.with_recruitment")
     reasons["bias_correction"] = _uncorrected(config, data, populations)
     for name, fleet in data.fleets.items():
@@ -136,7 +136,9 @@ def _by_data(config: Config, data: StockData) -> dict[str, Reasons]:
     return reasons
 
 
-def _unmeasured(samples: Samples, survey: Survey, config: Config, data: StockData) -> Reasons:
+def _unmeasured(
+    samples: Samples, survey: SurveySettings, config: Config, data: StockData
+) -> Reasons:
     aged = samples.at_age is not None
     if (measures := survey.measured(aged)) != "selected":
         keys = ["ages", "selectivity", "plus_group"] + ["time"] * (not survey.needs_time(aged))
@@ -146,7 +148,7 @@ def _unmeasured(samples: Samples, survey: Survey, config: Config, data: StockDat
     return {}
 
 
-def _uncorrected(config: Config, data: StockData, populations: list[Population]) -> Reasons:
+def _uncorrected(config: Config, data: StockData, populations: list[PopulationSettings]) -> Reasons:
     observed: list[tuple[Samples | None, Observed | None]] = [
         *((samples, config.surveys[name]) for name, samples in data.surveys.items()),
         *((samples, config.fleets[name]) for name, samples in data.fleets.items()),

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from otolith.config import schema
-from otolith.config.section import Section
-from otolith.config.sources import Column, DataFiles, Lowestoft, Tables, TagFiles
-from otolith.config.spans import covered, span_within
-from otolith.data.asap import load_asap
+from otolith.config.settings.schema import Config
+from otolith.config.settings.section import Section
+from otolith.config.settings.sources import Column, DataFiles, Lowestoft, Tables, TagFiles
+from otolith.config.settings.spans import covered, span_within
+from otolith.data.asap.reader import load_asap
 from otolith.data.checks import Findings
 from otolith.data.grid import span_of
-from otolith.data.lowestoft import load_lowestoft
-from otolith.data.lowestoft_find import BY_FLEET, LONE_FLEET
+from otolith.data.lowestoft.find import BY_FLEET, LONE_FLEET
+from otolith.data.lowestoft.reader import load_lowestoft
 from otolith.data.restrict import restrict
-from otolith.data.side_files import read_covariate, read_tags
-from otolith.data.stock import StockData, Tags
-from otolith.data.tables import Reference, load_tables
+from otolith.data.stock import StockData, TagData
+from otolith.data.tabular.side_files import read_covariate, read_tags
+from otolith.data.tabular.tables import Reference, load_tables
+from otolith.data.tabular.tidy import load_tidy
 from otolith.data.text import find_file, path_from
-from otolith.data.tidy import load_tidy
 from otolith.errors import InputError, Location, suggest
 
 FORMATS = ("lowestoft", "asap3", "csv", "tables")
@@ -65,7 +65,7 @@ def narrowed(data: StockData, files: DataFiles) -> StockData:
 
 
 def with_side_files(
-    data: StockData, config: schema.Config, folder: Path, findings: Findings, keep_own: bool
+    data: StockData, config: Config, folder: Path, findings: Findings, keep_own: bool
 ) -> StockData:
     """The data with the config's covariates and tags. With `keep_own`, those they have stay."""
     covariates, tags, read = {}, data.tags if config.tags else None, list(data.files)
@@ -88,13 +88,13 @@ def with_side_files(
     if config.tags and not (keep_own and tags):
         with findings.collect():
             parts = [_tag_rows(part, data, folder, findings) for part in config.tags.files]
-            columns = {f.name: [getattr(part, f.name) for part in parts] for f in fields(Tags)}
-            tags = Tags(**{name: np.concatenate(values) for name, values in columns.items()})
+            columns = {f.name: [getattr(part, f.name) for part in parts] for f in fields(TagData)}
+            tags = TagData(**{name: np.concatenate(values) for name, values in columns.items()})
             read += [find_file(path_from(folder, part.file)) for part in config.tags.files]
     return replace(data, covariates=covariates, tags=tags, files=tuple(dict.fromkeys(read)))
 
 
-def _tag_rows(settings: TagFiles, data: StockData, folder: Path, findings: Findings) -> Tags:
+def _tag_rows(settings: TagFiles, data: StockData, folder: Path, findings: Findings) -> TagData:
     tags = read_tags(
         path_from(folder, settings.file), settings.location("file"), notices=findings.notices
     )
@@ -122,7 +122,7 @@ def _tag_rows(settings: TagFiles, data: StockData, folder: Path, findings: Findi
         chosen &= ~unusable
     if not chosen.any():
         raise settings.problem("file", "No row is left to use.", "Check the filters beside it.")
-    return Tags(**{f.name: getattr(tags, f.name)[chosen] for f in fields(Tags)})
+    return TagData(**{f.name: getattr(tags, f.name)[chosen] for f in fields(TagData)})
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from otolith.config.schema import Config
+from otolith.config.settings.schema import Config
 
 
 def json_schema() -> dict[str, Any]:

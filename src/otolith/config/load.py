@@ -5,18 +5,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from otolith.config.config_path import check_config_path
-from otolith.config.gear import Fleet, Gear
 from otolith.config.gear_data import apply_gear_settings
 from otolith.config.idle_keys import idle_keys
 from otolith.config.inputs import narrowed, read_data, with_side_files
-from otolith.config.layers import read_layers
+from otolith.config.parsing.config_path import check_config_path
+from otolith.config.parsing.layers import read_layers
+from otolith.config.parsing.tree import Node
+from otolith.config.parsing.validation import build, distinct
 from otolith.config.resolve import resolve
-from otolith.config.schema import Config
-from otolith.config.sources import DataFiles
-from otolith.config.spans import span_within
-from otolith.config.tree import Node
-from otolith.config.validation import build, distinct
+from otolith.config.settings.gear import FleetSettings, GearSettings
+from otolith.config.settings.schema import Config
+from otolith.config.settings.sources import DataFiles
+from otolith.config.settings.spans import span_within
 from otolith.data.checks import Findings
 from otolith.data.grid import span_of
 from otolith.data.stock import StockData
@@ -91,7 +91,7 @@ def with_data(stock: Stock, data: StockData) -> Stock:
     present = data.fleets.keys() | data.surveys.keys()
     for name in [name for name in _gears(config) if name not in present]:
         lender = config.surveys.pop(name, None) or config.fleets.pop(name)
-        if lender.selectivity is None and isinstance(lender, Fleet):
+        if lender.selectivity is None and isinstance(lender, FleetSettings):
             continue  # The pattern of its F goes with it.
         heir = lender.selectivity and lender.selectivity.same_as
         for borrower, gear in _gears(config).items():
@@ -131,7 +131,7 @@ def _data(tree: Node, folder: Path, given: StockData | None, findings: Findings)
         raise InputError.of(distinct([*findings.problems, *error.problems])) from None
 
 
-def _gears(config: Config) -> dict[str, Gear]:
+def _gears(config: Config) -> dict[str, GearSettings]:
     return {**config.fleets, **config.surveys}
 
 

@@ -4,27 +4,27 @@ from collections.abc import Collection
 
 import numpy as np
 
-from otolith.config.diagnostics import Diagnostics
-from otolith.config.gear import Fleet, Survey
-from otolith.config.observation import Observed
-from otolith.config.population import Population
-from otolith.config.presets import PRESETS
-from otolith.config.schema import Config
-from otolith.config.shapes import Shape, shape_of
-from otolith.config.spans import describe
-from otolith.config.tree import Node, merge
-from otolith.config.validation import problem_at, prune
-from otolith.data import stock
+from otolith.config.parsing.shapes import Shape, shape_of
+from otolith.config.parsing.tree import Node, merge
+from otolith.config.parsing.validation import problem_at, prune
+from otolith.config.settings.diagnostics import Diagnostics
+from otolith.config.settings.gear import FleetSettings, SurveySettings
+from otolith.config.settings.observation import Observed
+from otolith.config.settings.population import PopulationSettings
+from otolith.config.settings.presets import PRESETS
+from otolith.config.settings.schema import Config
+from otolith.config.settings.spans import describe
 from otolith.data.grid import length
+from otolith.data.stock import FleetData, Floats, StockData, SurveyData
 from otolith.data.text import excerpt
 from otolith.errors import Notice, suggest
 
 DEFAULTS = {"fleets": "fleet_defaults", "surveys": "survey_defaults"}
-_POPULATION = tuple(Population.model_fields)
+_POPULATION = tuple(PopulationSettings.model_fields)
 _FEWEST_AGES_FOR_A_CURVE = 3
 
 
-def resolve(tree: Node, data: stock.StockData, problems: list[Notice]) -> Node:
+def resolve(tree: Node, data: StockData, problems: list[Notice]) -> Node:
     """The tree with its preset and defaults laid under an entry for everything in the data."""
     name = tree.get("preset")
     preset = Node.of(PRESETS[(name and name.value) or Config.model_fields["preset"].default])
@@ -42,7 +42,7 @@ def resolve(tree: Node, data: stock.StockData, problems: list[Notice]) -> Node:
     if population is None:
         entries["stocks"] = {name: resolver.population(name, inherit=True) for name in data.stocks}
         population = resolver.layered(
-            preset.only(*_POPULATION), tree.only(*_POPULATION), shape_of(Population), ()
+            preset.only(*_POPULATION), tree.only(*_POPULATION), shape_of(PopulationSettings), ()
         )
     lists = {
         kind: Node(found, (tree.get(kind) or Node({})).location) for kind, found in entries.items()
@@ -59,7 +59,7 @@ def resolve(tree: Node, data: stock.StockData, problems: list[Notice]) -> Node:
     return tree.holding(resolved)
 
 
-def default_fbar_ages(data: stock.StockData) -> str:
+def default_fbar_ages(data: StockData) -> str:
     """The ages that hold the middle half of the catch in weight."""
     catch = np.zeros(len(data.ages))
     for fleet in data.fleets.values():
@@ -72,7 +72,7 @@ def default_fbar_ages(data: stock.StockData) -> str:
     return describe(data.ages[first : last + 1].tolist())
 
 
-def _to_level(biomass: stock.Floats, fleet: stock.Fleet) -> stock.Floats:
+def _to_level(biomass: Floats, fleet: FleetData) -> Floats:
     """Where totals set the level, each year counts by its total."""
     if fleet.total is None:
         return biomass
@@ -109,8 +109,10 @@ class _Resolver:
         user = merge(inherited, self.entry(kind, name))
         return self.layered(preset, user, shape, (kind, name))
 
-    def fleet(self, fleet: stock.Fleet) -> Node:
-        node = self.gear("fleets", fleet.name, self.preset.get("fleet_defaults"), shape_of(Fleet))
+    def fleet(self, fleet: FleetData) -> Node:
+        node = self.gear(
+            "fleets", fleet.name, self.preset.get("fleet_defaults"), shape_of(FleetSettings)
+        )
         if fleet.discards is None:
             return node
         landings = node.only(*Observed.model_fields).without("edits").as_inherited()
@@ -119,14 +121,16 @@ class _Resolver:
             node.entries | {"discards": merge(landings, own if own and own.value else None)}
         )
 
-    def survey(self, survey: stock.Survey) -> Node:
+    def survey(self, survey: SurveyData) -> Node:
         preset = self.preset.get("survey_defaults")
         if preset and (survey.at_age is None or length(survey.ages) < _FEWEST_AGES_FOR_A_CURVE):
             preset = preset.without("selectivity", "catchability_smooth")
-        return self.gear("surveys", survey.name, preset, shape_of(Survey))
+        return self.gear("surveys", survey.name, preset, shape_of(SurveySettings))
 
     def population(self, name: str, inherit: bool = False) -> Node:
         shared = self.tree.only(*_POPULATION)
         user = merge(shared.as_inherited() if inherit else shared, self.entry("stocks", name))
         path = ("stocks", name) if inherit else ()
-        return self.layered(self.preset.only(*_POPULATION), user, shape_of(Population), path)
+        return self.layered(
+            self.preset.only(*_POPULATION), user, shape_of(PopulationSettings), path
+        )

@@ -6,10 +6,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from otolith.data.grid import Grid, Span, covers, labels, overlap, show, span_of
-from otolith.data.stock import Biology, Covariate, Fleet, Samples, StockData, Tags
+from otolith.data.stock import BiologyData, CovariateData, FleetData, Samples, StockData, TagData
 from otolith.errors import InputError, Notice
 
-_Tables = TypeVar("_Tables", bound=Biology | Samples)
+_Tables = TypeVar("_Tables", bound=BiologyData | Samples)
 _Source = TypeVar("_Source", bound=Samples)
 
 
@@ -75,18 +75,18 @@ def _source(source: _Source, whole: Grid, kept: Grid) -> _Source | None:
     if years is None or ages is None:
         return None
     changes: dict[str, Any] = {"years": years, "ages": ages}
-    if isinstance(source, Fleet) and source.discards:
+    if isinstance(source, FleetData) and source.discards:
         # Even without rows the discards stay, for they mark the fleet's samples as landings.
         emptied = replace(_cut(source.discards, whole, kept), years=years, ages=ages)
         changes["discards"] = _source(source.discards, whole, kept) or emptied
     return replace(_cut(source, whole, kept), **changes)
 
 
-def _known_by(covariate: Covariate, year: int) -> Covariate:
+def _known_by(covariate: CovariateData, year: int) -> CovariateData:
     return replace(covariate, values=np.where(covariate.years > year, np.nan, covariate.values))
 
 
-def _tags(tags: Tags, whole: Grid, kept: Grid) -> Tags | None:
+def _tags(tags: TagData, whole: Grid, kept: Grid) -> TagData | None:
     """Only a bound that moves drops a row: what lay outside before is for the model to judge."""
     keep = np.ones(len(tags.kind), dtype=bool)
     if kept.years[0] > whole.years[0]:

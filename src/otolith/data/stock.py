@@ -45,7 +45,7 @@ class Samples:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fleet(Samples):
+class FleetData(Samples):
     """A fishery. Its samples are of all dead fish, or of landings when it has `discards`."""
 
     landed_fraction: Floats
@@ -60,7 +60,7 @@ class Fleet(Samples):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Survey(Samples):
+class SurveyData(Samples):
     """An index of abundance."""
 
     time: float | None
@@ -68,7 +68,7 @@ class Survey(Samples):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Biology:
+class BiologyData:
     """One stock. It spawns in the region of the same name."""
 
     name: str
@@ -83,7 +83,7 @@ class Biology:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Covariate:
+class CovariateData:
     """An environmental series, on consecutive years of its own."""
 
     years: NDArray[np.int64]
@@ -93,7 +93,7 @@ class Covariate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tags:
+class TagData:
     """Tag recaptures, one entry for each release cohort and recapture year."""
 
     release_year: NDArray[np.int64]
@@ -111,13 +111,13 @@ class StockData:
 
     years: NDArray[np.int64]
     ages: NDArray[np.int64]
-    stocks: dict[str, Biology]
-    fleets: dict[str, Fleet]
-    surveys: dict[str, Survey]
+    stocks: dict[str, BiologyData]
+    fleets: dict[str, FleetData]
+    surveys: dict[str, SurveyData]
     fleet_sums: dict[str, Samples] = field(default_factory=dict)
     """Catch at age that is known only summed over several fleets."""
-    covariates: dict[str, Covariate] = field(default_factory=dict)
-    tags: Tags | None = None
+    covariates: dict[str, CovariateData] = field(default_factory=dict)
+    tags: TagData | None = None
     files: tuple[Path, ...] = ()
     """Every file that was read, for the results' hashes."""
     notices: tuple[Notice, ...] = ()

@@ -10,7 +10,7 @@ from otolith.assessment.output import write_files
 from otolith.assessment.result_file import VERSIONS, NewerFormat, format_json, plain
 from otolith.assessment.runs import Run, read_run
 from otolith.assessment.saved import RESULTS
-from otolith.diagnostics.drift import Move, Tolerances, changes, moves
+from otolith.diagnostics.drift import Drift, Tolerances, changes, moves
 from otolith.diagnostics.fresh_runs import FreshRun, fresh_runs, loaded
 from otolith.diagnostics.runner import Runner
 from otolith.errors import InputError, Location
@@ -20,13 +20,13 @@ _SUFFIX = ".baseline.json"
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BaselineCheck:
     """Of one stock. `not_converged` is a fit that could not become a baseline."""
 
     config: str
     baseline: str
     status: Status
-    moved: list[Move] = field(default_factory=list)
+    moved: list[Drift] = field(default_factory=list)
     changed: dict[str, list[str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     cpu_seconds: float = 0.0
@@ -34,7 +34,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Checked:
-    outcomes: list[Outcome]
+    outcomes: list[BaselineCheck]
     tolerances: Tolerances
 
     @property
@@ -68,8 +68,8 @@ def check(
     files = _baseline_files(as_paths(configs), None if baseline is None else Path(baseline), update)
     outcomes, baselines, stocks = {}, {}, {}
 
-    def refused(config: Path, error: InputError) -> Outcome:
-        return Outcome(
+    def refused(config: Path, error: InputError) -> BaselineCheck:
+        return BaselineCheck(
             str(config), str(files[config]), "error", problems=[*map(str, error.problems)]
         )
 
@@ -124,9 +124,9 @@ def _baseline(file: Path, update: bool) -> Run | None:
 
 def _judged(
     config: Path, file: Path, baseline: Run | None, refit: FreshRun, tolerances: Tolerances
-) -> Outcome:
+) -> BaselineCheck:
     moved = list(moves(baseline, refit.run, tolerances)) if baseline else []
-    return Outcome(
+    return BaselineCheck(
         str(config),
         str(file),
         "passed" if baseline and not moved else "failed",
@@ -137,7 +137,7 @@ def _judged(
     )
 
 
-def _accepted(outcome: Outcome, run: Run) -> Outcome:
+def _accepted(outcome: BaselineCheck, run: Run) -> BaselineCheck:
     if not run.converged:
         return replace(outcome, status="not_converged")
     # Noise within the tolerances is not worth a change under version control.

@@ -11,9 +11,9 @@ from typing import Any
 from otolith.assessment.result_file import VERSIONS, format_json
 from otolith.assessment.runs import Likelihood, Run, Term, read_run
 from otolith.assessment.saved import RESULTS
-from otolith.config.config_path import is_config
+from otolith.config.parsing.config_path import is_config
 from otolith.data.checks import Findings
-from otolith.data.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.fresh_runs import fresh_runs, loaded
 from otolith.diagnostics.runner import Runner
 from otolith.errors import InputError

@@ -29,7 +29,7 @@ class Tolerances:
 
 
 @dataclass(frozen=True)
-class Move:
+class Drift:
     """A quantity beyond its tolerance, in the year in which it moved most."""
 
     quantity: str
@@ -43,20 +43,20 @@ class Move:
     """How many years are beyond the tolerance."""
 
 
-def moves(baseline: Run, now: Run, tolerances: Tolerances) -> Iterator[Move]:
+def moves(baseline: Run, now: Run, tolerances: Tolerances) -> Iterator[Drift]:
     if baseline.nll is None or now.nll is None or not (baseline.converged and now.converged):
-        yield Move("converged", baseline.converged, now.converged)
+        yield Drift("converged", baseline.converged, now.converged)
         return
     if abs(now.nll - baseline.nll) > tolerances.nll:
-        yield Move("nll", baseline.nll, now.nll, now.nll - baseline.nll, tolerances.nll)
+        yield Drift("nll", baseline.nll, now.nll, now.nll - baseline.nll, tolerances.nll)
     if baseline.n_fixed != now.n_fixed:
-        yield Move("n_fixed", baseline.n_fixed, now.n_fixed)
+        yield Drift("n_fixed", baseline.n_fixed, now.n_fixed)
     current = _all_series(now)
     # A series that only the new run has may just come from a later release.
     for name, old in _all_series(baseline).items():
         new = current.get(name)
         if new is None or new.years != old.years:
-            yield Move(f"{name}.years", _span(old), _span(new))
+            yield Drift(f"{name}.years", _span(old), _span(new))
         if new is not None:
             for part, tolerance in ("estimate", tolerances.series), ("log_se", tolerances.se):
                 yield from _moved(f"{name}.{part}", old.by_year(part), new.by_year(part), tolerance)
@@ -73,7 +73,7 @@ def _span(series: SavedSeries | None) -> str | None:
 
 def _moved(
     name: str, old: Mapping[int, float | None], new: Mapping[int, float | None], tolerance: float
-) -> Iterator[Move]:
+) -> Iterator[Drift]:
     floor = _NEGLIGIBLE * max((abs(value) for value in old.values() if value), default=1.0)
 
     def change(before: float | None, after: float | None) -> float:
@@ -84,7 +84,7 @@ def _moved(
     changes = {year: change(old[year], new[year]) for year in old if year in new}
     if beyond := [year for year, value in changes.items() if abs(value) > tolerance]:
         year = max(beyond, key=lambda year: abs(changes[year]))
-        yield Move(name, old[year], new[year], changes[year], tolerance, True, year, len(beyond))
+        yield Drift(name, old[year], new[year], changes[year], tolerance, True, year, len(beyond))
 
 
 def changes(baseline: Run, now: Run) -> dict[str, list[str]]:

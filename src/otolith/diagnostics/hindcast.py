@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit
-from otolith.config.diagnostics import overridden
+from otolith.config.settings.diagnostics import overridden
 from otolith.diagnostics import refit
 from otolith.diagnostics.peels import removed, withheld
 from otolith.diagnostics.refit import Document
@@ -15,7 +15,7 @@ from otolith.diagnostics.runner import Runner
 from otolith.model.observations.at_age import AtAge
 from otolith.model.observations.base import Observation
 from otolith.model.observations.total import Total
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 
 _METHOD = (
     "Peel k withholds all surveys' indices and compositions for the last k years that have any. "
@@ -104,13 +104,13 @@ def _predictions(name: str, full: Fit, peel: Fit, last_year: int) -> Iterator[Do
     else:
         assert isinstance(own, Total)
         predicted = _by_year(survey.total(state, own.units)[rows])
-        observed_at_age = predicted_at_age = numpy.zeros((len(years), 0))
+        observed_at_age = predicted_at_age = np.zeros((len(years), 0))
         if survey.aged:
             observed_at_age = full.model.surveys[name].observed_numbers()[rows][:, survey.taken]
             predicted_at_age = survey.numbers(state)[rows]
     kept = years <= last_year
     naive, naive_at_age = _latest(observed[kept]), _latest(observed_at_age[kept])
-    for row in numpy.flatnonzero(~kept):
+    for row in np.flatnonzero(~kept):
         when = {"year": years[row], "horizon": years[row] - last_year}
         # The three sums must be over the same ages.
         cells = (observed[row] > 0) & (naive > 0) & (predicted[row] > 0)
@@ -130,7 +130,7 @@ def _row(age: int | None, observed: float, predicted: float, naive: float) -> Do
 
 def _latest(table: Array) -> Array:
     """The last positive value of each column."""
-    return numpy.array([x[x > 0][-1] if (x > 0).any() else numpy.nan for x in table.T])
+    return np.array([x[x > 0][-1] if (x > 0).any() else np.nan for x in table.T])
 
 
 def _mase(predictions: list[Document], survey: str, horizon: int) -> Document:
@@ -139,9 +139,9 @@ def _mase(predictions: list[Document], survey: str, horizon: int) -> Document:
         for row in predictions
         if (row["survey"], row["horizon"], row["age"]) == (survey, horizon, None)
     ]
-    error = naive = numpy.nan
+    error = naive = np.nan
     if rows:
-        logs = numpy.log(rows)
+        logs = np.log(rows)
         error, naive = abs(logs[:, 1:] - logs[:, :1]).mean(axis=0)
-    mase = error / naive if naive else numpy.nan
+    mase = error / naive if naive else np.nan
     return dict(zip(_MASE, (survey, horizon, len(rows), mase, error, naive), strict=True))

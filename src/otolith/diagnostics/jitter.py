@@ -4,14 +4,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.fit import fit as fit_stock
 from otolith.assessment.result_file import format_json
 from otolith.assessment.results import header
 from otolith.config.derived import extension
-from otolith.config.diagnostics import overridden
+from otolith.config.settings.diagnostics import overridden
 from otolith.diagnostics import refit
 from otolith.diagnostics.refit import SAME_NLL, Document
 from otolith.diagnostics.runner import Runner
@@ -67,14 +67,14 @@ def jitter(
     return refit.publish(runner, "jitter", refit.document_of("jitter", fit, outcomes, body), files)
 
 
-def _scattered(sd: float, base: Fit, rng: numpy.random.Generator) -> Document:
+def _scattered(sd: float, base: Fit, rng: np.random.Generator) -> Document:
     theta, optimum = base.model.layout.theta, base.optimum
     # From its boundary a pinned parameter would never get far, so it starts where the data suggest.
-    centre = numpy.where(optimum.estimated, optimum.theta, theta.start)
-    unit = numpy.ones(theta.size)
+    centre = np.where(optimum.estimated, optimum.theta, theta.start)
+    unit = np.ones(theta.size)
     for entry in theta.entries:
         if entry.scale.name == "identity" and optimum.covariance is not None:
-            se = numpy.sqrt(optimum.covariance[entry.index, entry.index])
+            se = np.sqrt(optimum.covariance[entry.index, entry.index])
             unit[entry.index] = min(1.0, _STANDARD_ERRORS * se)
     start = base.estimates | dict(zip(theta.names, rng.normal(centre, sd * unit), strict=True))
     result = fit_stock(base.stock, like=base, start=start, uncertainty=False)
@@ -88,7 +88,7 @@ def _grouped(runs: list[Document], nll: float) -> list[list[Document]]:
     """The converged runs by optimum, best first. None mixes the fit's optimum with another."""
     groups: list[list[Document]] = []
     for run in sorted((run for run in runs if run["converged"]), key=lambda run: run["nll"]):
-        first = groups[-1][0]["nll"] if groups else -numpy.inf
+        first = groups[-1][0]["nll"] if groups else -np.inf
         at_fit = [abs(value - nll) <= SAME_NLL for value in (first, run["nll"])]
         if all(at_fit) or (not any(at_fit) and run["nll"] - first <= SAME_NLL):
             groups[-1].append(run)

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from otolith.assessment.fit import Fit
-from otolith.config.diagnostics import overridden
-from otolith.data.csv_text import format_csv
+from otolith.config.settings.diagnostics import overridden
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.peels import without_survey
 from otolith.diagnostics.refit import HEADLINE, Document

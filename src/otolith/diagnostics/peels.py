@@ -3,12 +3,12 @@
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
-import numpy
+import numpy as np
 
-from otolith.config.diagnostics import Peeling
 from otolith.config.load import Stock, with_data
+from otolith.config.settings.diagnostics import Peeling
 from otolith.data.restrict import restrict
-from otolith.data.stock import Fleet, Samples, StockData, Tags
+from otolith.data.stock import FleetData, Samples, StockData, TagData
 
 S = TypeVar("S", bound=Samples)
 
@@ -53,16 +53,16 @@ def _until(source: S, last: int, data: StockData) -> S:
     for name in ("at_age", "total", "sample_size"):
         if (values := getattr(source, name)) is not None:
             changes[name] = values.copy()
-            changes[name][data.years > last] = numpy.nan
-    if isinstance(source, Fleet) and source.discards:
+            changes[name][data.years > last] = np.nan
+    if isinstance(source, FleetData) and source.discards:
         changes["discards"] = _until(source.discards, last, data)
     return replace(source, **changes)
 
 
-def _earlier_tags(tags: Tags, peel: int) -> Tags | None:
+def _earlier_tags(tags: TagData, peel: int) -> TagData | None:
     keep = tags.recapture_year <= tags.recapture_year.max() - peel
     rows = {field.name: getattr(tags, field.name)[keep] for field in fields(tags)}
-    return Tags(**rows) if keep.any() else None
+    return TagData(**rows) if keep.any() else None
 
 
 def _observed_only(data: StockData) -> StockData:
@@ -74,7 +74,7 @@ def _observed_only(data: StockData) -> StockData:
 
 
 def _has_observations(source: Samples) -> bool:
-    if isinstance(source, Fleet) and source.discards and _has_observations(source.discards):
+    if isinstance(source, FleetData) and source.discards and _has_observations(source.discards):
         return True
     level = source.at_age if source.total is None else source.total
     return level is not None and bool((level > 0).any())

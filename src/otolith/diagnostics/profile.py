@@ -6,21 +6,21 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit, Z
 from otolith.assessment.results import parameters as estimated_parameters
-from otolith.config.diagnostics import Profile, overridden
 from otolith.config.load import Stock
-from otolith.config.parameter import Parameter
-from otolith.data.csv_text import format_csv
+from otolith.config.settings.diagnostics import Profile, overridden
+from otolith.config.settings.parameter import Parameter
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.refit import SAME_NLL, Document
 from otolith.diagnostics.runner import Runner
 from otolith.errors import suggest
-from otolith.model.blocks import Entry
-from otolith.model.correlation import standard_nll
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Entry
+from otolith.model.parameters.correlation import standard_nll
+from otolith.model.parameters.scales import Array
 
 LAPLACE = "random_effects_integral"
 """The component that turns the joint nll into the marginal one."""
@@ -95,25 +95,25 @@ def _grid(entry: Entry, known: Document, settings: Profile) -> list[float]:
         if not (inside and lower - 1e-12 <= value <= upper + 1e-12):
             cause = f"{entry.name} cannot be {value:g}."
             raise settings.problem("values", cause, f"Give values between {lower:g} and {upper:g}.")
-    values = settings.values or numpy.clip(_around(entry, known, settings.points), lower, upper)
-    others = {float(v) for v in values if not numpy.isclose(v, estimate, rtol=1e-9, atol=0)}
+    values = settings.values or np.clip(_around(entry, known, settings.points), lower, upper)
+    others = {float(v) for v in values if not np.isclose(v, estimate, rtol=1e-9, atol=0)}
     return sorted({estimate, *others})
 
 
 def _around(entry: Entry, known: Document, points: int) -> Array:
     scale, estimate = entry.scale, known["estimate"]
-    steps = (numpy.arange(points) - points // 2) / (points // 2)
-    if numpy.isfinite(known["raw_se"]):
+    steps = (np.arange(points) - points // 2) / (points // 2)
+    if np.isfinite(known["raw_se"]):
         reach = _STANDARD_ERRORS * known["raw_se"]
         reach = reach if scale.name == "identity" else min(reach, _WIDEST)
         return scale.natural(known["raw"] + reach * steps)
     if scale.name == "logit":
-        return numpy.linspace(scale.lower, scale.upper, points + 1)[1:-1]
+        return np.linspace(scale.lower, scale.upper, points + 1)[1:-1]
     if not entry.fixed:  # It is at an end of its range: go from there to the data's own start.
-        spaced = numpy.geomspace if estimate > scale.natural(entry.start) > 0 else numpy.linspace
+        spaced = np.geomspace if estimate > scale.natural(entry.start) > 0 else np.linspace
         return spaced(estimate, scale.natural(entry.start), points)
     if estimate == scale.lower:
-        return numpy.linspace(estimate, estimate + 1, points)
+        return np.linspace(estimate, estimate + 1, points)
     return scale.natural(entry.start + _WITHOUT_SE * steps)
 
 
@@ -128,7 +128,7 @@ def _point(name: str, value: float, base: Fit, _: Any) -> Document:
     if result.model.layout.u.size:
         components[LAPLACE] = result.nll - sum(components.values())
     if entry.random and entry.prior and not entry.fixed:  # Fixing it has taken its prior away.
-        prior = standard_nll((raw - entry.prior[0]) / entry.prior[1]) + numpy.log(entry.prior[1])
+        prior = standard_nll((raw - entry.prior[0]) / entry.prior[1]) + np.log(entry.prior[1])
         components["priors"] = components.get("priors", 0.0) + prior
     return {**refit.run_of(result), "nll": sum(components.values()), "components": components}
 
@@ -151,7 +151,7 @@ def _fixed_at(base: Fit, entry: Entry, value: float) -> Stock:
 
 def _profile(fit: Fit, known: Document, points: list[Document]) -> Document:
     good = [point for point in points if point["converged"]]
-    lowest = min((point["nll"] for point in good), default=numpy.nan)
+    lowest = min((point["nll"] for point in good), default=np.nan)
     for point in points:
         point["difference"] = point["nll"] - lowest if point["converged"] else None
     best = next((i for i, point in enumerate(good) if point["difference"] == 0), 0)
@@ -170,9 +170,9 @@ def _profile(fit: Fit, known: Document, points: list[Document]) -> Document:
 def _interval_end(outwards: list[Document]) -> float | None:
     """Where the nll has risen by Z squared over 2. The root of that rise is close to a line."""
     for pair in pairwise(outwards):
-        roots = [numpy.sqrt(2 * point["difference"]) for point in pair]
+        roots = [np.sqrt(2 * point["difference"]) for point in pair]
         if roots[1] >= Z:
-            return float(numpy.interp(Z, roots, [point["value"] for point in pair]))
+            return float(np.interp(Z, roots, [point["value"] for point in pair]))
     return None
 
 

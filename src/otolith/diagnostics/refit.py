@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fingerprint import digest, fingerprint
 from otolith.assessment.fit import Fit, Series, fit
@@ -13,8 +13,8 @@ from otolith.assessment.output import write_files
 from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
 from otolith.config.load import Stock
-from otolith.data.csv_text import format_csv
-from otolith.diagnostics.runner import Outcome, Runner
+from otolith.data.tabular.csv_text import format_csv
+from otolith.diagnostics.runner import Runner, TaskResult
 
 Document = dict[str, Any]
 HEADLINE = ("ssb", "fbar", "recruitment")
@@ -59,7 +59,7 @@ def _without_data(failed: Fit) -> list[str]:
     optimum, names = failed.optimum, failed.model.layout.theta.names
 
     def idle(index: int) -> bool:
-        moved = optimum.theta + (numpy.arange(len(names)) == index)
+        moved = optimum.theta + (np.arange(len(names)) == index)
         return abs(failed.laplace.solve(moved, optimum.u).nll - optimum.nll) < 1e-6
 
     return [names[i] for i in optimum.flat if names[i].startswith("surveys.") or idle(i)]
@@ -88,7 +88,7 @@ def run_of(result: Fit) -> Document:
     return plain(run)
 
 
-def runs_of(outcomes: Mapping[str, Outcome], **unknown: Any) -> list[Document]:
+def runs_of(outcomes: Mapping[str, TaskResult], **unknown: Any) -> list[Document]:
     """Each task's run. One that crashed is a run that did not converge, with `unknown` values."""
     crashed: Document = {"converged": False, "nll": None, "max_gradient": None, "pinned": []}
     crashed |= {"series": {}, "series_by_stock": {}, **unknown}
@@ -102,15 +102,15 @@ def by_stock(run: Document) -> dict[str | None, Document]:
 
 def relative_change(series: Document, base: Document) -> Any:
     """In each year of `series`."""
-    rows = numpy.isin(base["years"], series["years"])
-    with numpy.errstate(all="ignore"):
-        return numpy.array(series["estimate"], float) / numpy.array(base["estimate"])[rows] - 1
+    rows = np.isin(base["years"], series["years"])
+    with np.errstate(all="ignore"):
+        return np.array(series["estimate"], float) / np.array(base["estimate"])[rows] - 1
 
 
 def largest_changes(run: Document, base: Document) -> dict[str, float]:
     """For each quantity, the relative change of the year in which it is largest."""
     changes = {n: relative_change(run["series"][n], base["series"][n]) for n in HEADLINE}
-    return {n: change[numpy.nan_to_num(abs(change)).argmax()] for n, change in changes.items()}
+    return {n: change[np.nan_to_num(abs(change)).argmax()] for n, change in changes.items()}
 
 
 def series_rows(run: Document) -> Iterator[tuple]:
@@ -144,7 +144,9 @@ def failure_of(runs: Iterable[Document], label: str, effect: str) -> str | None:
     return f"No fit for {label} {which}, so {effect}. For {first[label]}: {first['message']}"
 
 
-def document_of(name: str, base: Fit, outcomes: Mapping[str, Outcome], body: Document) -> Document:
+def document_of(
+    name: str, base: Fit, outcomes: Mapping[str, TaskResult], body: Document
+) -> Document:
     seconds = sum(outcome.cpu_seconds for outcome in outcomes.values())
     return plain({**header(base), **body, "cpu_seconds": {name: seconds}})
 

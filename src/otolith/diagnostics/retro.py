@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit, Series
-from otolith.config.diagnostics import Peeling, overridden
-from otolith.data.csv_text import format_csv
+from otolith.config.settings.diagnostics import Peeling, overridden
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.peels import peeled, removed
 from otolith.diagnostics.refit import HEADLINE, Document
@@ -74,7 +74,7 @@ def _peel(peel: int, definition: Peeling, full: Fit, _: Any) -> Document:
 
 def _terms(run: Document, full: Document) -> Document:
     """A peel's last estimates, and their relative differences from the full fit's."""
-    last = dict.fromkeys(HEADLINE, numpy.nan)
+    last = dict.fromkeys(HEADLINE, np.nan)
     terms = {stock: dict(last) for stock in refit.by_stock(full)}
     for name in HEADLINE if run["converged"] else ():
         last[name] = run["series"][name]["estimate"][-1]
@@ -85,10 +85,10 @@ def _terms(run: Document, full: Document) -> Document:
 
 
 def _mean(terms: list[dict[str, float]]) -> dict[str, float]:
-    return {name: float(numpy.mean([t[name] for t in terms] or numpy.nan)) for name in HEADLINE}
+    return {name: float(np.mean([t[name] for t in terms] or np.nan)) for name in HEADLINE}
 
 
-@numpy.errstate(all="ignore")
+@np.errstate(all="ignore")
 def _adjusted(series: Mapping[str, Series], rho: dict[str, float]) -> Document:
     found = {}
     for name in HEADLINE:
@@ -100,7 +100,7 @@ def _adjusted(series: Mapping[str, Series], rho: dict[str, float]) -> Document:
             "lower": lower,
             "upper": upper,
             "adjusted": value,
-            "inside_interval": None if numpy.isnan(value + lower) else lower <= value <= upper,
+            "inside_interval": None if np.isnan(value + lower) else lower <= value <= upper,
         }
     return found
 

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
-from otolith.config.diagnostics import overridden
-from otolith.data.csv_text import format_csv
+from otolith.config.settings.diagnostics import overridden
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.refit import REPORTED, Document
 from otolith.diagnostics.runner import Runner
 from otolith.diagnostics.simulation import drawn, replicate_names, true_parameters
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 
 
 def self_test(
@@ -60,7 +60,7 @@ def self_test(
     return refit.publish(runner, "self_test", document, _tables(document))
 
 
-def _replicate(conditional: bool, base: Fit, rng: numpy.random.Generator) -> Document:
+def _replicate(conditional: bool, base: Fit, rng: np.random.Generator) -> Document:
     stock, truth = drawn(base, rng, conditional)
     result = refit.refit(stock, base, uncertainty=True)
     run = {**refit.run_of(result), "truth": truth["series"]}
@@ -80,11 +80,11 @@ def _errors(series: Mapping[str, Series], truth: Document) -> Document:
     """Each year's relative error, and 1 or 0 for whether its interval holds the truth."""
     found = {}
     for name in REPORTED:
-        own, true = series[name], numpy.array(truth[name]["estimate"], float)
-        error = numpy.where(true > 0, own.estimate / true - 1, numpy.nan)
+        own, true = series[name], np.array(truth[name]["estimate"], float)
+        error = np.where(true > 0, own.estimate / true - 1, np.nan)
         covered = (own.lower <= true) & (true <= own.upper)
-        has_interval = numpy.isfinite(error) & (own.log_se > 0)
-        found[name] = {"error": error, "covered": numpy.where(has_interval, covered, numpy.nan)}
+        has_interval = np.isfinite(error) & (own.log_se > 0)
+        found[name] = {"error": error, "covered": np.where(has_interval, covered, np.nan)}
     return found
 
 
@@ -95,30 +95,30 @@ def _estimates(result: Fit, true: Mapping[str, float]) -> Document:
     for entry in result.model.layout.theta.entries:
         raw, covered = optimum.theta[entry.index], None
         if optimum.estimated[entry.index] and entry.name in true:
-            se = numpy.sqrt(optimum.covariance[entry.index, entry.index])
+            se = np.sqrt(optimum.covariance[entry.index, entry.index])
             covered = abs(raw - true[entry.name]) <= Z * se
         found[entry.name] = {"estimate": entry.scale.natural(raw), "covered": covered}
     return found
 
 
 def _mean(table: Array, axis: int | None = None) -> Array:
-    return numpy.ma.filled(numpy.ma.masked_invalid(table).mean(axis=axis), numpy.nan)[()]
+    return np.ma.filled(np.ma.masked_invalid(table).mean(axis=axis), np.nan)[()]
 
 
 def _quantile(values: Array, level: float) -> float:
-    known = values[numpy.isfinite(values)]
-    return float(numpy.quantile(known, level)) if len(known) else numpy.nan
+    known = values[np.isfinite(values)]
+    return float(np.quantile(known, level)) if len(known) else np.nan
 
 
 def _standard_error(table: Array) -> float:
     """Of the mean of all cells. A replicate's years go together, so only rows are independent."""
     means = _mean(table, axis=1)
-    return means.std(ddof=1) / numpy.sqrt(len(means)) if len(means) > 1 else numpy.nan
+    return means.std(ddof=1) / np.sqrt(len(means)) if len(means) > 1 else np.nan
 
 
 def _summary(years: list[int], scores: list[Document], stock: str | None, name: str) -> Document:
     error, covered = (
-        numpy.array([refit.by_stock(score)[stock][name][key] for score in scores], float)
+        np.array([refit.by_stock(score)[stock][name][key] for score in scores], float)
         for key in ("error", "covered")
     )
     by_year: dict[str, Any] = {"years": years}
@@ -126,10 +126,10 @@ def _summary(years: list[int], scores: list[Document], stock: str | None, name: 
         by_year[key] = [_quantile(column, level) for column in error.T]
     by_year["coverage"] = _mean(covered, axis=0)
     # On the log scale, an estimate twice too high and one twice too low cancel.
-    log_error = numpy.log1p(error)
+    log_error = np.log1p(error)
     return {
-        "bias": numpy.expm1(_mean(log_error)),
-        "bias_se": _standard_error(log_error) * numpy.exp(_mean(log_error)),
+        "bias": np.expm1(_mean(log_error)),
+        "bias_se": _standard_error(log_error) * np.exp(_mean(log_error)),
         "coverage": _mean(covered),
         "coverage_se": _standard_error(covered),
         "last_year": {key: by_year[key][-1] for key in ("bias", "coverage")},
@@ -142,14 +142,14 @@ def _parameters(fit: Fit, scores: list[Document], runs: list[Document]) -> Itera
         found = [score["parameters"][name] for score in scores if name in score["parameters"]]
         if not found:
             continue
-        median = _quantile(numpy.array([own["estimate"] for own in found], float), 0.5)
+        median = _quantile(np.array([own["estimate"] for own in found], float), 0.5)
         covered = [own["covered"] for own in found if own["covered"] is not None]
         yield {
             "name": name,
             "true": true,
             "median": median,
             "bias": (median - true) / abs(true) if true else None,
-            "coverage": numpy.mean(covered) if covered else None,
+            "coverage": np.mean(covered) if covered else None,
             "n_intervals": len(covered),
             "n_pinned": sum(name in run["pinned"] for run in runs),
         }

@@ -3,13 +3,13 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import FORMAT_VERSION, format_json
 from otolith.config.derived import standalone
-from otolith.config.diagnostics import overridden
-from otolith.data.csv_text import format_csv
+from otolith.config.settings.diagnostics import overridden
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.refit import Document
 from otolith.diagnostics.runner import Runner
@@ -62,7 +62,7 @@ def simulate(
     return refit.publish(runner, "simulate", document, files)
 
 
-def _data_set(conditional: bool, base: Fit, rng: numpy.random.Generator) -> Document:
+def _data_set(conditional: bool, base: Fit, rng: np.random.Generator) -> Document:
     stock, truth = drawn(base, rng, conditional)
     known = {"format_version": FORMAT_VERSION, **truth, "parameters": true_parameters(base)}
     return {**truth, "files": standalone(stock, _COMMENT) | {"truth.json": format_json(known)}}

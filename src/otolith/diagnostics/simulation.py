@@ -1,6 +1,6 @@
 """A data set drawn from a fit, with the truth behind it."""
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import plain
@@ -14,7 +14,7 @@ def replicate_names(replicates: int) -> list[str]:
     return [f"replicate {number}" for number in range(1, replicates + 1)]
 
 
-def drawn(fit: Fit, rng: numpy.random.Generator, conditional: bool) -> tuple[Stock, Document]:
+def drawn(fit: Fit, rng: np.random.Generator, conditional: bool) -> tuple[Stock, Document]:
     """The stock on new data, and the true `series` and `series_by_stock` in the form of a run's.
 
     If `conditional`, the population is the estimated one and only the observations are new.

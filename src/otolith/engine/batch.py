@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from otolith.engine.graph import Graph, Kind, Step, ancestors
+from otolith.engine.graph import Graph, Step, StepKind, ancestors
 from otolith.engine.linear import LinearMap
 
 try:
@@ -63,14 +63,14 @@ class Batch:
     def _program(self, count: int) -> tuple[list[Call], Arrays]:
         calls, arrays = list[Call](), {}
         for step in self._steps:
-            if step.kind is Kind.CONSTANT:
+            if step.kind is StepKind.CONSTANT:
                 arrays[step] = step.detail[:, None].repeat(count, axis=1)
                 continue
             arrays[step] = self._buffers[step][: step.size * count].reshape(step.size, count)
             out, args = arrays[step], [arrays[arg] for arg in step.args]
-            if step.kind is Kind.LINEAR:
+            if step.kind is StepKind.LINEAR:
                 calls += self._linear(step, args, out)
-            elif step.kind is not Kind.ROOT:
+            elif step.kind is not StepKind.ROOT:
                 calls.append(_nonlinear(step, args, out))
         return calls, arrays
 
@@ -114,11 +114,11 @@ def with_constant(graph: Graph, outputs: Sequence[Step], root: Step, x: np.ndarr
         if new.keys().isdisjoint(step.args):
             continue
         args = [new.get(arg, arg) for arg in step.args]
-        if step.kind is Kind.LINEAR:
+        if step.kind is StepKind.LINEAR:
             new[step] = graph.linear(zip(step.detail, args, strict=True), step.size)
-        elif step.kind is Kind.PRODUCT:
+        elif step.kind is StepKind.PRODUCT:
             new[step] = graph.product(*args)
-        elif step.kind is Kind.ELEMENTWISE:
+        elif step.kind is StepKind.ELEMENTWISE:
             new[step] = graph.elementwise(step.detail[0], args, *step.detail[1])
         else:  # The graph knows a frozen step by its function, so this needs one of its own.
             new[step] = graph.frozen(partial(step.detail), args, step.size)
@@ -127,12 +127,12 @@ def with_constant(graph: Graph, outputs: Sequence[Step], root: Step, x: np.ndarr
 
 def _buffers(steps: list[Step], outputs: Sequence[Step], most: int, memory: Memory) -> Arrays:
     """Memory for each step, which passes to another once the last reader is done."""
-    variable = [step for step in steps if step.kind is not Kind.CONSTANT]
+    variable = [step for step in steps if step.kind is not StepKind.CONSTANT]
     last_reader = {arg: step for step in variable for arg in step.args if arg not in outputs}
-    buffers = {step: np.empty(step.size * most) for step in variable if step.kind is Kind.ROOT}
+    buffers = {step: np.empty(step.size * most) for step in variable if step.kind is StepKind.ROOT}
     free = defaultdict(list, {size: spare[::-1] for size, spare in memory.items()})
     for step in variable:
-        if step.kind is Kind.ROOT:
+        if step.kind is StepKind.ROOT:
             continue
         spent = [a for a in dict.fromkeys(step.args) if a in buffers and last_reader.get(a) is step]
         if donor := next((arg for arg in spent if _works_in_place(step, arg)), None):
@@ -151,9 +151,9 @@ def _buffers(steps: list[Step], outputs: Sequence[Step], most: int, memory: Memo
 
 
 def _works_in_place(step: Step, arg: Step) -> bool:
-    if step.kind is Kind.LINEAR:
+    if step.kind is StepKind.LINEAR:
         return step.detail[step.args.index(arg)].factor is not None
-    return step.kind is not Kind.FROZEN
+    return step.kind is not StepKind.FROZEN
 
 
 def _is_selection(matrix: LinearMap) -> bool:
@@ -165,9 +165,9 @@ def _nonlinear(step: Step, args: list[np.ndarray], out: np.ndarray) -> Call:
         for column in range(out.shape[1]):
             out[:, column] = step.detail(*[x[:, column] for x in args])
 
-    if step.kind is Kind.PRODUCT:
+    if step.kind is StepKind.PRODUCT:
         return np.multiply, (*args, out)
-    if step.kind is Kind.FROZEN:
+    if step.kind is StepKind.FROZEN:
         return by_column, ()
     primitive, constants = step.detail
     if isinstance(primitive.fun, np.ufunc):

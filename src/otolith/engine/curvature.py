@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otolith.engine.inner import Point
+from otolith.engine.inner import Evaluation
 from otolith.engine.laplace import Expansion, Laplace
 
 _NUDGE, _FORWARD_STEP, _CENTRAL_STEP = 1e-6, 4e-4, 1e-3
@@ -64,7 +64,7 @@ def _log_det_curvature(laplace: Laplace, at: Expansion, indices: np.ndarray) -> 
     multipliers = -mode.solved().solve(at.pull)
     moves = at.sensitivities[:, indices]
 
-    def gradient(point: Point) -> np.ndarray:
+    def gradient(point: Evaluation) -> np.ndarray:
         factor = recording.layout.factorise(point.hessian())
         if factor is None:
             return np.full(len(indices), np.nan)

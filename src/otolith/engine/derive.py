@@ -11,14 +11,14 @@ import numpy as np
 from autograd.core import primitive_vjps
 from scipy import sparse
 
-from otolith.engine.graph import Graph, Kind, Step, Term, between
+from otolith.engine.graph import Graph, Step, StepKind, Term, between
 from otolith.engine.linear import LinearMap, gather, scaling
 from otolith.engine.record import tracing
 
 
 def partial(graph: Graph, step: Step, position: int) -> Step:
     """The derivative of a nonlinear step by one of its arguments, element by element."""
-    if step.kind is Kind.PRODUCT:
+    if step.kind is StepKind.PRODUCT:
         return step.args[1 - position]
     if (step, position) not in graph.partials:
         primitive, constants = step.detail
@@ -45,7 +45,7 @@ def gradients(
         for position, arg in enumerate(step.args):
             if arg not in incoming:
                 continue
-            if step.kind is Kind.LINEAR:
+            if step.kind is StepKind.LINEAR:
                 incoming[arg].append((step.detail[position].transposed(), adjoint))
             else:
                 share = graph.product(adjoint, partial(graph, step, position))
@@ -112,7 +112,7 @@ class Forward:
             if arg not in self._tangents:
                 continue
             base, scale = self._tangents[arg]
-            if step.kind is Kind.LINEAR:
+            if step.kind is StepKind.LINEAR:
                 parts.append((step.detail[position], (base, scale)))
             else:
                 slope = partial(graph, step, position)

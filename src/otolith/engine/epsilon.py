@@ -11,7 +11,7 @@ can be carried forward through the steps of h, for all its elements at once.
 import numpy as np
 
 from otolith.engine.derive import Forward, partial
-from otolith.engine.graph import Kind, Step, between
+from otolith.engine.graph import Step, StepKind, between
 from otolith.engine.inner import Mode
 from otolith.engine.replay import Tape
 
@@ -25,7 +25,7 @@ def expected_value(mode: Mode, output: Step, shift: np.ndarray) -> np.ndarray:
         for position, arg in enumerate(step.args):
             if arg not in shifts:
                 continue
-            if step.kind is Kind.LINEAR:
+            if step.kind is StepKind.LINEAR:
                 total += step.detail[position](shifts[arg])
                 continue
             slope = partial(recording.graph, step, position)

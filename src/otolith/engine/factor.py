@@ -19,7 +19,7 @@ _SOLVES_AT_ONCE = 256
 _LARGE_PIVOT = 200.0
 
 
-class Layout:
+class BandLayout:
     """Where the entries of a symmetric pattern go, once the states are ordered by time.
 
     `rows` and `cols` list one triangle, without repeats.
@@ -91,7 +91,7 @@ class Layout:
 class Factor:
     """The factors of A (`band`) and S (`corner`), and W (`coupling`)."""
 
-    layout: Layout
+    layout: BandLayout
     band: np.ndarray
     coupling: np.ndarray
     corner: np.ndarray

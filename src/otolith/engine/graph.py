@@ -21,7 +21,7 @@ class Stage(IntEnum):
     SEEDS = 4
 
 
-class Kind(Enum):
+class StepKind(Enum):
     """What a step does, and so what its `detail` holds."""
 
     ROOT = auto()  # nothing: the value is given at replay
@@ -36,7 +36,7 @@ class Kind(Enum):
 class Step:
     """One flat vector. `support` marks the elements that can be non-zero; None means all."""
 
-    kind: Kind
+    kind: StepKind
     args: tuple["Step", ...]
     detail: Any
     size: int
@@ -57,7 +57,7 @@ class Graph:
         self.partials: dict[tuple[Step, int], Step] = {}
 
     def root(self, size: int, stage: Stage) -> Step:
-        step = Step(Kind.ROOT, (), None, size, stage, len(self._known))
+        step = Step(StepKind.ROOT, (), None, size, stage, len(self._known))
         self._known[step] = step
         return step
 
@@ -67,7 +67,7 @@ class Graph:
         if key not in self._known:
             shared = np.frombuffer(key)
             support = None if flat.all() else flat != 0
-            self._add(key, Kind.CONSTANT, (), shared, len(flat), support)
+            self._add(key, StepKind.CONSTANT, (), shared, len(flat), support)
         return self._known[key]
 
     def linear(self, terms: Iterable[Term], size: int) -> Step:
@@ -83,43 +83,43 @@ class Graph:
         matrices = tuple([maps[arg] for arg in args])
         key = (args, *[matrix.key() for matrix in matrices])
         return self._known.get(key) or self._add(
-            key, Kind.LINEAR, args, matrices, size, _linear_support(matrices, args)
+            key, StepKind.LINEAR, args, matrices, size, _linear_support(matrices, args)
         )
 
     def apply(self, matrix: LinearMap, step: Step) -> Step:
         return self.linear([(matrix, step)], matrix.height)
 
     def product(self, a: Step, b: Step) -> Step:
-        if a.kind is Kind.CONSTANT:
+        if a.kind is StepKind.CONSTANT:
             return self.apply(diagonal(a.detail), b)
-        if b.kind is Kind.CONSTANT:
+        if b.kind is StepKind.CONSTANT:
             return self.apply(diagonal(b.detail), a)
         # Constant factors move outwards, where the next linear step absorbs them.
         (factor_a, a), (factor_b, b) = _unscaled(a), _unscaled(b)
         args = (a, b) if a.order <= b.order else (b, a)
         step = self._known.get(args) or self._add(
-            args, Kind.PRODUCT, args, None, a.size, _common_support(a.support, b.support)
+            args, StepKind.PRODUCT, args, None, a.size, _common_support(a.support, b.support)
         )
         factor = factor_a * factor_b
         return step if factor == 1.0 else self.apply(scaling(a.size, factor), step)
 
     def elementwise(self, primitive: Any, args: Sequence[Step], *constants: Hashable) -> Step:
-        if all(arg.kind is Kind.CONSTANT for arg in args):
+        if all(arg.kind is StepKind.CONSTANT for arg in args):
             return self.constant(primitive(*[arg.detail for arg in args], *constants))
         key = (primitive, *args, *constants)
         return self._known.get(key) or self._add(
-            key, Kind.ELEMENTWISE, tuple(args), (primitive, constants), args[0].size
+            key, StepKind.ELEMENTWISE, tuple(args), (primitive, constants), args[0].size
         )
 
     def frozen(self, fn: Callable[..., np.ndarray], args: Sequence[Step], size: int) -> Step:
-        if all(arg.kind is Kind.CONSTANT for arg in args):
+        if all(arg.kind is StepKind.CONSTANT for arg in args):
             return self.constant(fn(*[arg.detail for arg in args]))
-        return self._add(fn, Kind.FROZEN, tuple(args), fn, size)
+        return self._add(fn, StepKind.FROZEN, tuple(args), fn, size)
 
     def _add(
         self,
         key: Hashable,
-        kind: Kind,
+        kind: StepKind,
         args: tuple[Step, ...],
         detail: Any,
         size: int,
@@ -149,7 +149,7 @@ def between(roots: Iterable[Step], outputs: Iterable[Step]) -> list[Step]:
     reached = set(roots)
     path = []
     for step in ancestors(outputs):
-        if step.kind is not Kind.FROZEN and not reached.isdisjoint(step.args):
+        if step.kind is not StepKind.FROZEN and not reached.isdisjoint(step.args):
             reached.add(step)
             path.append(step)
     return path
@@ -163,9 +163,9 @@ def _collect(terms: Iterable[Term]) -> tuple[dict[Step, LinearMap], np.ndarray |
     groups: dict[Step, list[LinearMap]] = {}
     offset = None
     for matrix, step in terms:
-        if step.kind is Kind.LINEAR and len(step.args) == 1 and step.detail[0].rows is None:
+        if step.kind is StepKind.LINEAR and len(step.args) == 1 and step.detail[0].rows is None:
             matrix, step = matrix.after(step.detail[0]), step.args[0]
-        if step.kind is Kind.CONSTANT:
+        if step.kind is StepKind.CONSTANT:
             offset = matrix(step.detail) if offset is None else offset + matrix(step.detail)
         else:
             groups.setdefault(step, []).append(matrix)
@@ -174,7 +174,7 @@ def _collect(terms: Iterable[Term]) -> tuple[dict[Step, LinearMap], np.ndarray |
 
 
 def _unscaled(step: Step) -> tuple[float, Step]:
-    if step.kind is Kind.LINEAR and len(step.args) == 1 and step.detail[0].factor is not None:
+    if step.kind is StepKind.LINEAR and len(step.args) == 1 and step.detail[0].factor is not None:
         return step.detail[0].factor, step.args[0]
     return 1.0, step
 

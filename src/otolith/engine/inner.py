@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.engine.factor import Factor, Layout
+from otolith.engine.factor import BandLayout, Factor
 from otolith.engine.recording import Recording
 from otolith.engine.replay import Frame
 
@@ -18,7 +18,7 @@ _STIFF = 1e4  # a curvature this large means a standard deviation below 0.01
 _SLIDES = 8
 
 
-class Point:
+class Evaluation:
     """The joint nll and its gradient by u. The frame keeps the work for higher derivatives."""
 
     def __init__(self, recording: Recording, theta_frame: Frame, u: np.ndarray) -> None:
@@ -29,8 +29,8 @@ class Point:
         if not (isfinite(self.joint) and np.isfinite(self.gradient).all()):
             self.joint = inf
 
-    def moved(self, step: np.ndarray) -> "Point":
-        return Point(self.recording, self.theta_frame, self.u + step)
+    def moved(self, step: np.ndarray) -> "Evaluation":
+        return Evaluation(self.recording, self.theta_frame, self.u + step)
 
     def hessian(self) -> np.ndarray:
         return self.frame.run(self.recording.hessian)[0]
@@ -51,7 +51,7 @@ class Mode:
     """An inner solve's outcome. After a failure `flat` lists any states at fault, worst first."""
 
     theta: np.ndarray
-    point: Point = field(repr=False)
+    point: Evaluation = field(repr=False)
     factor: Factor | None = field(default=None, repr=False)
     flat: tuple[int, ...] = ()
 
@@ -90,7 +90,7 @@ class Mode:
 class _Newton(NamedTuple):
     """The Newton step from a point, with `damping` added to the Hessian if it needs any."""
 
-    point: Point
+    point: Evaluation
     factor: Factor
     damping: float
     step: np.ndarray
@@ -105,7 +105,7 @@ class _Newton(NamedTuple):
         return float(-self.point.gradient @ self.step)
 
 
-def find_mode(theta: np.ndarray, point: Point, iterations: int = _ITERATIONS) -> Mode:
+def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATIONS) -> Mode:
     """Damped Newton iterations from `point`."""
     damping, previous, idle = 0.0, inf, 0
     for _ in range(iterations):
@@ -131,7 +131,7 @@ def _length(step: np.ndarray) -> float:
     return float(np.abs(step).max(initial=0.0))
 
 
-def _newton(point: Point, last_damping: float) -> _Newton | None:
+def _newton(point: Evaluation, last_damping: float) -> _Newton | None:
     if point.joint == inf or not np.isfinite(hessian := point.hessian()).all():
         return None
     layout, damping = point.recording.layout, 0.0
@@ -146,7 +146,7 @@ def _newton(point: Point, last_damping: float) -> _Newton | None:
     return _Newton(point, factor, damping, -factor.solve(point.gradient)) if factor else None
 
 
-def _line_search(newton: _Newton, patient: bool) -> Point | None:
+def _line_search(newton: _Newton, patient: bool) -> Evaluation | None:
     """Backtrack until the joint nll falls.
 
     A tiny variance makes a narrow, curved valley, which any useful step leaves. So a `patient`
@@ -167,7 +167,7 @@ def _line_search(newton: _Newton, patient: bool) -> Point | None:
     return None
 
 
-def _slide(point: Point, target: float) -> Point | None:
+def _slide(point: Evaluation, target: float) -> Evaluation | None:
     """A few more Newton steps, for as long as they close in on the target quickly."""
     damping = 0.0
     for _ in range(_SLIDES):
@@ -181,7 +181,7 @@ def _slide(point: Point, target: float) -> Point | None:
     return None
 
 
-def polished(point: Point, factor: Factor, previous: float) -> Point:
+def polished(point: Evaluation, factor: Factor, previous: float) -> Evaluation:
     """Steps with an old factor, for as long as they promise to be cheaper than a new one.
 
     `previous` is the length of the move that led to the point.
@@ -200,7 +200,7 @@ def polished(point: Point, factor: Factor, previous: float) -> Point:
     return point
 
 
-def _flat_states(layout: Layout, hessian: np.ndarray) -> tuple[int, ...]:
+def _flat_states(layout: BandLayout, hessian: np.ndarray) -> tuple[int, ...]:
     """The states that take part in the Hessian's flattest directions, by inverse iteration."""
     factor, damping = None, 1e-7
     while factor is None and damping < 1e15:

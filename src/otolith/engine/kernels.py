@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.engine.graph import Kind, Step
+from otolith.engine.graph import Step, StepKind
 from otolith.engine.linear import LinearMap, counting
 
 try:
@@ -31,17 +31,17 @@ class Kernel(NamedTuple):
 
 def kernel_of(step: Step) -> Kernel:
     if step.kernel is None:
-        is_linear = step.kind is Kind.LINEAR
+        is_linear = step.kind is StepKind.LINEAR
         step.kernel = _linear(step) if is_linear else Kernel(_nonlinear(step), step.args)
     return step.kernel
 
 
 def _nonlinear(step: Step) -> Run:
     args, detail = step.args, step.detail
-    if step.kind is Kind.PRODUCT:
+    if step.kind is StepKind.PRODUCT:
         a, b = args
         return lambda values: values[a] * values[b]
-    if step.kind is Kind.FROZEN:
+    if step.kind is StepKind.FROZEN:
         return lambda values: detail(*[values[arg] for arg in args])
     fn, constants, first = detail[0].fun, detail[1], args[0]
     if len(args) == 1 and not constants:
@@ -55,7 +55,7 @@ def _linear(step: Step) -> Kernel:
         return Kernel(_gather(step.detail[0], step.args[0]), step.args)
     plain, products, others, needs = [], [], [], []
     for matrix, arg in zip(step.detail, step.args, strict=True):
-        if arg.kind is Kind.PRODUCT and matrix.cols is None and matrix.is_unweighted:
+        if arg.kind is StepKind.PRODUCT and matrix.cols is None and matrix.is_unweighted:
             weights, cols, x = _as_entries(arg)
             products.append((arg.size, matrix.entries()[0], cols, weights, x))
             needs += [weights, x]
@@ -99,7 +99,7 @@ def _gather(matrix: LinearMap, x: Step) -> Run:
 def _as_entries(product: Step) -> tuple[Step, np.ndarray, Step]:
     """A product as `weights * x[cols]`, looking through a gather in either factor."""
     for weights, picked in (product.args, product.args[::-1]):
-        if picked.kind is Kind.LINEAR and len(picked.args) == 1:
+        if picked.kind is StepKind.LINEAR and len(picked.args) == 1:
             matrix = picked.detail[0]
             if matrix.rows is None and matrix.is_unweighted:
                 return weights, matrix.cols, picked.args[0]

@@ -13,7 +13,7 @@ import numpy as np
 from otolith.engine.epsilon import expected_value
 from otolith.engine.factor import Factor
 from otolith.engine.graph import Step
-from otolith.engine.inner import Mode, Point, find_mode, polished
+from otolith.engine.inner import Evaluation, Mode, find_mode, polished
 from otolith.engine.recording import Function, Inputs, Problem, Recording
 from otolith.engine.replay import Frame
 
@@ -59,8 +59,8 @@ class Laplace:
     def _theta_frame(self, theta: np.ndarray) -> Frame:
         return Frame({self.recording.theta: _vector(theta, self.recording.theta)}, self._frame)
 
-    def point(self, theta: np.ndarray, u: np.ndarray) -> Point:
-        return Point(self.recording, self._theta_frame(theta), _vector(u, self.recording.u))
+    def point(self, theta: np.ndarray, u: np.ndarray) -> Evaluation:
+        return Evaluation(self.recording, self._theta_frame(theta), _vector(u, self.recording.u))
 
     def components(self, theta: np.ndarray, u: np.ndarray) -> dict[str, float]:
         """The named terms of the joint nll."""
@@ -104,7 +104,11 @@ class Laplace:
         return [a + b for a, b in zip(direct, rest, strict=True)]
 
     def pullback(
-        self, point: Point, factor: Factor, roots: list[Step], multipliers: np.ndarray | None = None
+        self,
+        point: Evaluation,
+        factor: Factor,
+        roots: list[Step],
+        multipliers: np.ndarray | None = None,
     ) -> list[np.ndarray]:
         """The gradient of `L + multipliers . df/du` by each root, the others held."""
         recording = self.recording

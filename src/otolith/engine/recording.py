@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from otolith.engine.derive import Forward, Jacobian, gradients
-from otolith.engine.factor import Layout
+from otolith.engine.factor import BandLayout
 from otolith.engine.graph import Graph, Stage, Step
 from otolith.engine.linear import gather, scaling
 from otolith.engine.record import RecordingError, Tracer, tracing
@@ -98,9 +98,9 @@ class Recording:
         return Tape([self._triangle.values])
 
     @cached_property
-    def layout(self) -> Layout:
+    def layout(self) -> BandLayout:
         time = np.asarray(self.problem.time, dtype=float)
-        return Layout(self._triangle.rows, self._triangle.cols, time)
+        return BandLayout(self._triangle.rows, self._triangle.cols, time)
 
     @cached_property
     def newton_cost(self) -> float:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from otolith.engine.graph import Kind, Stage, Step, ancestors
+from otolith.engine.graph import Stage, Step, StepKind, ancestors
 from otolith.engine.kernels import Run, Values, kernel_of
 
 _CALL = 1500  # a numpy call takes about as long as work on this many elements
@@ -24,9 +24,9 @@ class Tape:
         self.stages: list[list[tuple[Step, Run, list[Step]]]] = [[] for _ in Stage]
         last_use: dict[Step, list[Step]] = {}
         for step in ancestors(outputs, lambda step: kernel_of(step).needs if step.args else ()):
-            if step.kind is Kind.CONSTANT:
+            if step.kind is StepKind.CONSTANT:
                 self.constants[step] = step.detail
-            elif step.kind is not Kind.ROOT:
+            elif step.kind is not StepKind.ROOT:
                 kernel, spent = kernel_of(step), list[Step]()
                 self.stages[step.stage].append((step, kernel.run, spent))
                 if step.stage == Stage.SEEDS:

@@ -22,8 +22,8 @@ from otolith.engine.graph import Stage, ancestors
 from otolith.engine.laplace import Laplace
 from otolith.engine.update import (
     STIFF,
+    ActiveStates,
     Guide,
-    Part,
     Probe,
     Solved,
     bfgs,
@@ -70,7 +70,7 @@ class Derivative(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class StageResult:
     """What was found at a stage. A failure leaves NaN."""
 
     derivatives: dict[int, Derivative]
@@ -82,7 +82,7 @@ class Outcome:
     """True where a walk ends, because another has been at the same mode."""
 
 
-Trail = dict[int, Outcome]
+Trail = dict[int, StageResult]
 
 
 class _Trails:
@@ -91,9 +91,9 @@ class _Trails:
     def __init__(self, runs: list[range]) -> None:
         self.runs, self._all = runs, [Trail() for _ in runs]
         self.owners = [trail for run, trail in zip(runs, self._all, strict=True) for _ in run]
-        self._current, self._outcomes = self._all[-1], list[Outcome]()
+        self._current, self._outcomes = self._all[-1], list[StageResult]()
 
-    def followed(self) -> list[Outcome]:
+    def followed(self) -> list[StageResult]:
         """From the last stage down, as far as is known."""
         while outcome := self._current.get(stage := len(self.owners) - 1 - len(self._outcomes)):
             if outcome.met:
@@ -126,7 +126,7 @@ T = TypeVar("T")
 Walk = Generator[Request, Any, T]
 
 
-class Series:
+class ProblemSeries:
     """A problem without fixed effects, whose inputs are `VALUES` and `SWITCHES`.
 
     Each switch is 1 from the stage of its onset. Before its own onset a state must be standard
@@ -149,7 +149,7 @@ class Series:
             Batch(outputs, self._most, memory)
             for outputs in (steps[:2], steps[3:], steps, recording.hessian.outputs)
         )
-        self._parts: dict[bytes, Part] = {}
+        self._parts: dict[bytes, ActiveStates] = {}
         self._ready: list[tuple[Walk[None], Any]] = []
         """The walks that can go on, each with the answer to its last request."""
 
@@ -159,7 +159,7 @@ class Series:
     @np.errstate(all="ignore")
     def walk(
         self, tasks: Sequence[Task], progress: Callable[[int, int], None] | None = None
-    ) -> list[Outcome]:
+    ) -> list[StageResult]:
         """The outcome of each stage from 0 on.
 
         Where there are several modes, it is that of one walk down from the last stage: a walk
@@ -180,7 +180,7 @@ class Series:
             task = tasks[stage]
             values = [k for k in dict.fromkeys([*task.wanted, task.added]) if k is not None]
             mode = yield from self._mode(stage, guide, last, values[0] if values else 0)
-            trail[stage] = outcome = Outcome(dict.fromkeys(task.wanted, Derivative()))
+            trail[stage] = outcome = StageResult(dict.fromkeys(task.wanted, Derivative()))
             if mode is None:
                 guide = Guide(last)
                 continue
@@ -248,13 +248,13 @@ class Series:
                 roots[recording.inputs[VALUES]] = self.laplace.inputs[VALUES] + choice
         return list(zip(*batch.run(roots), strict=True))
 
-    def _part(self, stage: int) -> Part:
+    def _part(self, stage: int) -> ActiveStates:
         present = self._state_onsets <= stage
         if (key := present.tobytes()) not in self._parts:
             if len(self._parts) > 2 * _MOST_WALKS:  # a dense layout is large
                 del self._parts[next(iter(self._parts))]
             whole, time = self.laplace.recording.layout, self.laplace.problem.time
-            self._parts[key] = Part(whole, time, present)
+            self._parts[key] = ActiveStates(whole, time, present)
         return self._parts[key]
 
     def _mode(self, stage: int, guide: Guide, last: np.ndarray, value: int) -> Walk[Solved | None]:
@@ -285,7 +285,7 @@ class Series:
         return self._search(stage, part, (u, last))
 
     def _approach(
-        self, stage: int, part: Part, guide: Guide, joint: float, gradient: np.ndarray
+        self, stage: int, part: ActiveStates, guide: Guide, joint: float, gradient: np.ndarray
     ) -> Walk[np.ndarray]:
         """BFGS steps that start from the guide's inverse Hessian, and need gradients only."""
         u, solve, tolerance, _, previous = guide
@@ -309,7 +309,9 @@ class Series:
                 longest = np.abs(step).max() / 2
         return u
 
-    def _search(self, stage: int, part: Part, starts: Sequence[np.ndarray]) -> Solved | None:
+    def _search(
+        self, stage: int, part: ActiveStates, starts: Sequence[np.ndarray]
+    ) -> Solved | None:
         laplace = self.at(stage)
         for start in starts:
             exact = laplace.solve(np.zeros(0), start)
@@ -321,7 +323,7 @@ class Series:
                 return mode
         return None
 
-    def _differentiate(self, stage: int, mode: Solved, probe: Probe, to: Outcome) -> Walk[None]:
+    def _differentiate(self, stage: int, mode: Solved, probe: Probe, to: StageResult) -> Walk[None]:
         slope = yield from self._derivative(stage, mode, probe)
         to.derivatives[probe.value] = Derivative(slope, probe.slope, probe.curvature)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import daxpy, ddot
 
-from otolith.engine.factor import Factor, Layout
+from otolith.engine.factor import BandLayout, Factor
 from otolith.engine.inner import Mode
 
 _TOLERANCE = 2.5e-4
@@ -48,10 +48,10 @@ class Probe(NamedTuple):
     """The largest rate of change, which sets the size of a small step in x."""
 
 
-class Part:
+class ActiveStates:
     """The states that take part in a stage, and their share of the Hessian."""
 
-    def __init__(self, whole: Layout, time: np.ndarray, present: np.ndarray) -> None:
+    def __init__(self, whole: BandLayout, time: np.ndarray, present: np.ndarray) -> None:
         self.present, self.states = present, np.flatnonzero(present)
         self.downhill = -1.0 * present
         """Turns an inverse Hessian times the gradient into a step of these states alone."""
@@ -59,7 +59,7 @@ class Part:
         self._entries = slice(None) if present.all() else entries
         place = np.cumsum(present) - 1
         rows, cols = place[whole.rows[entries]], place[whole.cols[entries]]
-        self.layout = Layout(rows, cols, time[present])
+        self.layout = BandLayout(rows, cols, time[present])
         self._in_order = self.states[self.layout.order]
 
     def factorise(self, hessian: np.ndarray, damping: float = 0.0) -> Factor | None:
@@ -77,7 +77,7 @@ class Solved:
 
     u: np.ndarray
     nll: float
-    part: Part
+    part: ActiveStates
     factor: Factor
     stiffest: float
     """The largest entry of the Hessian."""
@@ -107,7 +107,7 @@ class Solved:
 
 
 def solved(
-    part: Part, u: np.ndarray, joint: float, gradient: np.ndarray, hessian: np.ndarray
+    part: ActiveStates, u: np.ndarray, joint: float, gradient: np.ndarray, hessian: np.ndarray
 ) -> Solved | None:
     """The Laplace approximation from a point near the mode, if the Hessian there allows one."""
     factor = part.factorise(hessian) if np.isfinite(joint) else None
@@ -119,7 +119,7 @@ def solved(
     return mode
 
 
-def damped(part: Part, hessian: np.ndarray) -> Solve:
+def damped(part: ActiveStates, hessian: np.ndarray) -> Solve:
     """A stand-in for the inverse of a Hessian that is not positive definite."""
     for damping in 4.0 ** np.arange(-3, 12):
         if part.factorise(hessian, damping) and (factor := part.factorise(hessian, 2 * damping)):

@@ -3,32 +3,32 @@
 from collections.abc import Mapping
 from functools import cached_property
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.config.idle_keys import unused_parameters
-from otolith.config.parameter import Effect
-from otolith.config.population import RecruitmentEffect
-from otolith.config.schema import Config
+from otolith.config.settings.parameter import Effect
+from otolith.config.settings.population import RecruitmentEffect
+from otolith.config.settings.schema import Config
 from otolith.data.checks import Findings
 from otolith.data.stock import StockData
 from otolith.engine import Problem
 from otolith.errors import Notice
-from otolith.model.blocks import START, Point
-from otolith.model.covariates import CovariateSeries
-from otolith.model.dynamics import gathered
-from otolith.model.fleet import Fleet
-from otolith.model.gear import Gear
-from otolith.model.guess import guess
-from otolith.model.layout import Layout
+from otolith.model.fishing.fleet import Fleet
+from otolith.model.fishing.gear import Gear
+from otolith.model.fishing.survey import Survey
 from otolith.model.observations.build import observations
-from otolith.model.process import Realised
-from otolith.model.quantities import Quantities
-from otolith.model.registry import Registry
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import START, Point
+from otolith.model.parameters.layout import Layout
+from otolith.model.parameters.process import Realised
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import Array
+from otolith.model.population.covariates import CovariateSeries
+from otolith.model.population.dynamics import gathered
+from otolith.model.population.quantities import Quantities
+from otolith.model.population.stock import Population
+from otolith.model.starting_values import guess
 from otolith.model.state import State
-from otolith.model.stock import Stock
-from otolith.model.survey import Survey
 
 
 class Model:
@@ -47,7 +47,7 @@ class Model:
         # These parts need nothing of one another, so the user hears of all their problems at once.
         findings = Findings()
         self.fleets: dict[str, Fleet] = {}
-        self.stocks: dict[str, Stock] = {}
+        self.stocks: dict[str, Population] = {}
         self.surveys: dict[str, Survey] = {}
         for name, catch in data.fleets.items():
             with findings.collect():
@@ -56,7 +56,7 @@ class Model:
         fbar = self.quantities.fbar_weights
         for name, biology in data.stocks.items():
             with findings.collect():
-                self.stocks[name] = Stock(
+                self.stocks[name] = Population(
                     registry, config, data, biology, self.covariates, fbar, rough.numbers[name]
                 )
         for name, index in data.surveys.items():
@@ -91,7 +91,7 @@ class Model:
         used = [s for s in effects if s.key.endswith(f"effects.{covariate}")]
         # The first year's recruitment is not predicted.
         needed = [self.data.years[isinstance(e, RecruitmentEffect) :] - e.lag for e in used]
-        return numpy.concatenate([numpy.zeros(0, dtype=int), *needed])
+        return np.concatenate([np.zeros(0, dtype=int), *needed])
 
     def _lender(self, gear: Gear) -> Gear:
         """The gear whose selectivity this one has: itself, unless it is the `same_as` another's."""
@@ -119,10 +119,8 @@ class Model:
         for name, lender in self._lenders.items():
             if name != lender.name and lender.name not in curves:
                 # A fleet without a curve lends the pattern of its F.
-                selectivity[name] = f[lender.name] / np.mean(f[lender.name], axis=1, keepdims=True)
-        fishing = dict.fromkeys(
-            self.stocks, numpy.zeros((len(self.data.years), len(self.data.ages)))
-        )
+                selectivity[name] = f[lender.name] / anp.mean(f[lender.name], axis=1, keepdims=True)
+        fishing = dict.fromkeys(self.stocks, np.zeros((len(self.data.years), len(self.data.ages))))
         fishing |= gathered((fleet.region, f[name]) for name, fleet in self.fleets.items())
         stocks = {name: stock(at, fishing) for name, stock in self.stocks.items()}
         return State(at, f, selectivity, stocks)

@@ -2,16 +2,16 @@
 
 from collections.abc import Collection
 
-import numpy
+import numpy as np
 
 from otolith.data.stock import StockData
-from otolith.model.blocks import Point
 from otolith.model.graph import Model
+from otolith.model.parameters.blocks import Point
 
 _SETTLED = 1e-10
 
 
-def draw_states(model: Model, at: Point, rng: numpy.random.Generator) -> Point:
+def draw_states(model: Model, at: Point, rng: np.random.Generator) -> Point:
     """The point with the deviations of every process drawn anew.
 
     Parameters stay, and so do first-year states that have no distribution. The states are found
@@ -31,7 +31,7 @@ def draw_states(model: Model, at: Point, rng: numpy.random.Generator) -> Point:
                 own = gap[-n_rows:, column : column + width]
                 vector = at.u if states.random else at.theta
                 # The cap keeps years that have not settled yet from overflowing.
-                vector[states.indices[-len(own) :]] += numpy.clip(own, -5.0, 5.0)
+                vector[states.indices[-len(own) :]] += np.clip(own, -5.0, 5.0)
                 largest, column = max(largest, abs(own).max()), column + width
         if largest < _SETTLED:
             return at
@@ -40,7 +40,7 @@ def draw_states(model: Model, at: Point, rng: numpy.random.Generator) -> Point:
 
 
 def draw_data(
-    model: Model, at: Point, rng: numpy.random.Generator, sources: Collection[str] | None = None
+    model: Model, at: Point, rng: np.random.Generator, sources: Collection[str] | None = None
 ) -> StockData:
     """The model's data with the observations of `sources`, or all, drawn anew given the states."""
     state, data = model.state(at), model.data

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from otolith.model.blocks import Point
-from otolith.model.dynamics import Numbers, Year, gathered, total
-from otolith.model.process import Realised
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.process import Realised
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import Numbers, Year, gathered, total
 
 
 @dataclass(frozen=True)

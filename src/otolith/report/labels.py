@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from otolith.assessment.fit import Fit, Series
-from otolith.config.spans import describe
+from otolith.config.settings.spans import describe
 
 
 @dataclass(frozen=True)

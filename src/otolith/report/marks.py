@@ -3,23 +3,23 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy
+import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.report.charts import BLACK, BLUE, GREY, cue, tick_label
 
 
 def floats(values: Any) -> Array:
     """With NaN for JSON's null, and for infinities, which cannot be drawn."""
-    array = numpy.array(values, float)
-    return numpy.where(numpy.isfinite(array), array, numpy.nan)
+    array = np.array(values, float)
+    return np.where(np.isfinite(array), array, np.nan)
 
 
 def band(axes: Axes, x: Any, lower: Any, upper: Any, colour: str = BLUE, label: str = "") -> None:
-    if numpy.isfinite(floats(upper)).any():
+    if np.isfinite(floats(upper)).any():
         axes.fill_between(
             x, floats(lower), floats(upper), color=colour, alpha=0.2, lw=0, label=label
         )
@@ -42,21 +42,21 @@ def guide(axes: Axes, level: float) -> None:
 def from_zero(axes: Axes) -> None:
     """Call it last. One wide interval must not flatten the lines, so it may run off the top."""
     top = axes.dataLim.y1
-    lines = [numpy.nan_to_num(floats(line.get_ydata())).max(initial=0) for line in axes.lines]
+    lines = [np.nan_to_num(floats(line.get_ydata())).max(initial=0) for line in axes.lines]
     top = min(top, 2.5 * max(lines)) if any(lines) else top
-    axes.set_ylim(0, 1.06 * top if 0 < top < numpy.inf else 1)
+    axes.set_ylim(0, 1.06 * top if 0 < top < np.inf else 1)
 
 
 def log_scale(axes: Axes) -> None:
     """Call it last. The band of an observation without weight must not flatten the lines."""
     linear = axes.yaxis.get_major_locator()
     axes.set_yscale("log")
-    drawn = numpy.concatenate([floats(line.get_ydata()) for line in axes.lines])
+    drawn = np.concatenate([floats(line.get_ydata()) for line in axes.lines])
     if len(drawn := drawn[drawn > 0]):
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, drawn.min() / 3), min(high, drawn.max() * 3))
     # Over a narrow range the round ticks of a linear axis read better.
-    decades = numpy.ptp(numpy.log10(axes.get_ylim()))
+    decades = np.ptp(np.log10(axes.get_ylim()))
     multiples = (1, 2, 5) if decades < 1.7 else (1, 3) if decades < 2.7 else (1,)
     axes.yaxis.set_major_locator(
         linear if decades < 0.9 else LogLocator(subs=multiples, numticks=7)
@@ -67,7 +67,7 @@ def log_scale(axes: Axes) -> None:
 
 def spread(count: int, most: int) -> list[int]:
     """At most `most` evenly spaced positions, with the first and the last."""
-    return numpy.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
 def graded(position: int, count: int) -> dict[str, Any]:
@@ -94,7 +94,7 @@ def lanes(axes: Axes, names: Sequence[str]) -> None:
 
 def mark_years(axes: Axes, years: Any, x: Array, y: Array) -> None:
     """Write the year beside the points that have room for it. The limits must be set."""
-    places = numpy.column_stack([x / axes.get_xlim()[1], y / axes.get_ylim()[1]])
+    places = np.column_stack([x / axes.get_xlim()[1], y / axes.get_ylim()[1]])
     taken: list[Array] = []
     for row in [len(years) - 1, *range(len(years) - 1)]:
         covered = (abs(places - places[row] - (0.028, 0.04)) < (0.027, 0.038)).all(axis=1).any()

@@ -12,7 +12,7 @@ from typing import Any, Literal
 import jinja2
 
 from otolith.assessment.output import locked, write_files
-from otolith.data.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv
 from otolith.report.cells import number, printable
 from otolith.version import __version__
 
@@ -63,7 +63,7 @@ Block = Text | Heading | Table | Picture
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: str
     blocks: Sequence[Block]
 
@@ -74,7 +74,7 @@ class Page:
 
     title: str
     lead: Sequence[Block]
-    sections: Sequence[Section]
+    sections: Sequence[PageSection]
 
     @property
     def pictures(self) -> list[Picture]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.advice import documents
 from otolith.assessment import saved
 from otolith.assessment.fit import Fit
-from otolith.report.page import Block, Page, Picture, Section, Table, Text, write_page
+from otolith.report.page import Block, Page, PageSection, Picture, Table, Text, write_page
 from otolith.report.sections import advice, estimation, refits, residuals
 from otolith.report.sections.data import data
 from otolith.report.sections.fishing import fishing
@@ -49,7 +49,7 @@ class Report:
     """The reason, by command."""
 
 
-@numpy.errstate(all="ignore")
+@np.errstate(all="ignore")
 def write_report(fit: Fit, folder: Path | str, failures: Mapping[str, str] | None = None) -> Report:
     """Write `report.html` and `figures/`, with the folder's diagnostics and advice for this fit.
 
@@ -59,7 +59,7 @@ def write_report(fit: Fit, folder: Path | str, failures: Mapping[str, str] | Non
     folder = saved.folder_for(fit, Path(folder))
     report = Report(folder / "report.html", failures=dict(failures or {}))
     found = {name: _saved_part(fit, name, report) for name in (_OSA, *_DIAGNOSTICS, *_ADVICE)}
-    sections = [Section(title, list(blocks)) for title, blocks in _sections(fit, found)]
+    sections = [PageSection(title, list(blocks)) for title, blocks in _sections(fit, found)]
     if not fit.converged:
         sections = [replace(s, blocks=[_disowned(block) for block in s.blocks]) for s in sections]
     lead = list(verdict(fit, report.failures, report.left_out))
@@ -95,7 +95,7 @@ def _saved_part(fit: Fit, name: str, report: Report) -> list[Block]:
 
 def _sections(fit: Fit, found: Mapping[str, list[Block]]) -> Iterator[tuple[str, Iterable[Block]]]:
     # Without a likelihood the states are not estimates of anything.
-    estimated = numpy.isfinite(fit.nll) and fit.optimum.stage not in ("start", "inner")
+    estimated = np.isfinite(fit.nll) and fit.optimum.stage not in ("start", "inner")
     if estimated:
         yield "Stock summary", summary(fit)
     yield "Data", data(fit)

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from otolith.report import study_tables as tables
 from otolith.report.cells import percent
 from otolith.report.charts import BLACK, BLUE, GREY, Panel, charts, cue, shortened
-from otolith.report.page import Block, Flagged, Page, Picture, Section, Table, Text, write_page
+from otolith.report.page import Block, Flagged, Page, PageSection, Picture, Table, Text, write_page
 from otolith.report.study_tables import HEADLINE, TITLES, Document, Rows
 
 _MOST_LINES = 7
@@ -24,15 +24,15 @@ def study_report(study: Document, folder: Path | str) -> Path:
 def study_page(study: Document) -> Page:
     cells = study["cells"]
     sections = [
-        Section("Convergence", _convergence(study)),
-        Section("Over all stocks", _tables(tables.across_stocks(study))),
-        Section("Relative error", _errors(study)),
-        Section("Interval coverage", _tables(tables.coverage(study))),
-        Section("Mohn's rho", _rho(study)),
-        Section("Choice by AIC", _aic(study)),
-        Section("Withheld survey years", _tables(tables.prediction(study))),
-        Section("Parameters", _parameters(cells)),
-        Section("Notices", [Text("", items=study["notices"])] if study["notices"] else []),
+        PageSection("Convergence", _convergence(study)),
+        PageSection("Over all stocks", _tables(tables.across_stocks(study))),
+        PageSection("Relative error", _errors(study)),
+        PageSection("Interval coverage", _tables(tables.coverage(study))),
+        PageSection("Mohn's rho", _rho(study)),
+        PageSection("Choice by AIC", _aic(study)),
+        PageSection("Withheld survey years", _tables(tables.prediction(study))),
+        PageSection("Parameters", _parameters(cells)),
+        PageSection("Notices", [Text("", items=study["notices"])] if study["notices"] else []),
     ]
     return Page(study["name"], _lead(study), sections)
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from otolith.assessment.fingerprint import config_hash, data_hash, digest
 from otolith.assessment.verdict import listed
-from otolith.config.diagnostics import overridden
 from otolith.config.idle_keys import idle_keys
-from otolith.config.layers import read_layers
 from otolith.config.load import load
-from otolith.config.tree import Node, merge
-from otolith.config.validation import build, distinct
+from otolith.config.parsing.layers import read_layers
+from otolith.config.parsing.tree import Node, merge
+from otolith.config.parsing.validation import build, distinct
+from otolith.config.settings.diagnostics import overridden
 from otolith.data.checks import Findings
 from otolith.data.stock import StockData
 from otolith.diagnostics.runner import Runner, generator

@@ -7,9 +7,9 @@ from pathlib import Path
 from otolith.config.gear_data import apply_gear_settings
 from otolith.config.inputs import FORMATS, narrowed
 from otolith.config.load import Stock, load_with, with_data
-from otolith.config.observation import Edit, Observed
-from otolith.config.spans import covered, describe
-from otolith.config.tree import Node
+from otolith.config.parsing.tree import Node
+from otolith.config.settings.observation import Edit, Observed
+from otolith.config.settings.spans import covered, describe
 from otolith.data.checks import Findings
 from otolith.data.stock import StockData
 from otolith.errors import InputError, Notice

@@ -8,9 +8,9 @@ from otolith.assessment.fingerprint import fingerprint
 from otolith.assessment.result_file import read_result, saved_estimates
 from otolith.assessment.verdict import listed
 from otolith.config.load import Stock, load, load_with
-from otolith.config.observation import Composition
-from otolith.config.population import Recruitment
-from otolith.config.tree import Node
+from otolith.config.parsing.tree import Node
+from otolith.config.settings.observation import CompositionSettings
+from otolith.config.settings.population import RecruitmentSettings
 from otolith.data.text import read_text
 from otolith.diagnostics.refit import refit
 from otolith.diagnostics.runner import Runner
@@ -105,9 +105,9 @@ def _meanings(model: Model) -> dict[str, tuple]:
     """One key can name two parameters, such as the `dispersion` of two distributions."""
     family: dict[str, str] = {}
     for section in model.config.walk():
-        if isinstance(section, Composition):
+        if isinstance(section, CompositionSettings):
             family |= {child.key: section.distribution for _, child in section.children()}
-        elif isinstance(section, Recruitment):
+        elif isinstance(section, RecruitmentSettings):
             family[section.beta.key] = section.model
     return {
         entry.name: (entry.scale.lower, entry.scale.upper, family.get(entry.config.key))

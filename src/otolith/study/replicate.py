@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fingerprint import digest
 from otolith.assessment.fit import Fit, fit
@@ -15,7 +15,7 @@ from otolith.diagnostics.refit import HEADLINE, Document
 from otolith.diagnostics.retro import retro
 from otolith.diagnostics.runner import generator
 from otolith.errors import InputError
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.study.design import Design
 from otolith.study.truth import Simulated
 
@@ -93,7 +93,7 @@ def _comparable_truth(result: Fit, simulated: Simulated) -> dict[str, Array]:
     """The true series on the years of their estimates."""
     same_recruits = result.model.data.ages[0] == simulated.data.ages[0]
     return {
-        name: numpy.asarray(true)[numpy.isin(simulated.data.years, result.series[name].years)]
+        name: np.asarray(true)[np.isin(simulated.data.years, result.series[name].years)]
         for name, true in simulated.series.items()
         if name in result.series and (same_recruits or name != "recruitment")
     }
@@ -116,18 +116,18 @@ def _quantities(result: Fit, truth: Mapping[str, Array]) -> Document:
     true, found = _summaries(truth), {}
     for name, estimate in _summaries({n: s.estimate for n, s in result.series.items()}).items():
         series = result.series.get(name)
-        interval = (series.lower[-1], series.upper[-1]) if series else (numpy.nan, numpy.nan)
-        found[name] = _judged(true.get(name, numpy.nan), estimate, *interval)
+        interval = (series.lower[-1], series.upper[-1]) if series else (np.nan, np.nan)
+        found[name] = _judged(true.get(name, np.nan), estimate, *interval)
     return found
 
 
 def _judged(true: float, estimate: float, lower: float | None, upper: float | None) -> Document:
-    true, estimate, lower, upper = numpy.array([true, estimate, lower, upper], float)
+    true, estimate, lower, upper = np.array([true, estimate, lower, upper], float)
     return {
         "true": true,
         "estimate": estimate,
         "error": estimate / true - 1,
-        "covered": None if numpy.isnan(true + lower) else lower <= true <= upper,
+        "covered": None if np.isnan(true + lower) else lower <= true <= upper,
     }
 
 
@@ -136,7 +136,7 @@ def _by_year(result: Fit, name: str, true: Array) -> Document:
     return {
         "first_year": series.years[0],
         "error": (series.estimate / true - 1).round(5),
-        "coverage": numpy.mean((series.lower <= true) & (true <= series.upper)),
+        "coverage": np.mean((series.lower <= true) & (true <= series.upper)),
     }
 
 
@@ -149,9 +149,7 @@ def _parameters(result: Fit, true: Mapping[str, float]) -> Document:
     }
     return {
         row["name"]: {
-            **_judged(
-                true.get(row["name"], numpy.nan), row["estimate"], row["lower"], row["upper"]
-            ),
+            **_judged(true.get(row["name"], np.nan), row["estimate"], row["lower"], row["upper"]),
             "status": row["status"],
         }
         for row in parameters(result)

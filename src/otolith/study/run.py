@@ -7,9 +7,9 @@ from pathlib import Path
 
 from otolith.assessment.fit import INTERVAL_LEVEL
 from otolith.assessment.result_file import FORMAT_VERSION, plain
-from otolith.data.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.refit import HEADLINE, Document, publish
-from otolith.diagnostics.runner import Outcome, Runner
+from otolith.diagnostics.runner import Runner, TaskResult
 from otolith.errors import Notice
 from otolith.study import summary
 from otolith.study.design import Cell, Design, read_design
@@ -66,7 +66,7 @@ def _runs(design: Design, runner: Runner) -> list[list[Document]]:
     ]
 
 
-def _run(cell: Cell, replicate: int, outcome: Outcome) -> Document:
+def _run(cell: Cell, replicate: int, outcome: TaskResult) -> Document:
     crashed = {"converged": False, "pinned": [], "failed_stage": "error", "message": outcome.error}
     which = dict(zip(_WHICH, (cell.operating, cell.estimation, replicate), strict=True))
     return {**which, **(outcome.value or crashed), "cpu_seconds": outcome.cpu_seconds}

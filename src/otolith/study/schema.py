@@ -2,8 +2,8 @@
 
 from typing import Any, Literal
 
-from otolith.config.layers import FORMAT_VERSION
-from otolith.config.section import File, Section, setting
+from otolith.config.parsing.layers import FORMAT_VERSION
+from otolith.config.settings.section import File, Section, setting
 from otolith.study.spatial.settings import Spatial
 
 Keys = dict[str, Any]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.diagnostics.refit import HEADLINE, Document
 from otolith.study.replicate import QUANTITIES
@@ -70,7 +70,7 @@ def across_stocks(runs: Sequence[Document]) -> Document:
 
 def prediction_errors(predictions: Iterable[Document]) -> Document:
     """Of log observed less log predicted."""
-    residuals = numpy.log([row["observed"] / row["predicted"] for row in predictions])
+    residuals = np.log([row["observed"] / row["predicted"] for row in predictions])
     return {"n": len(residuals), "bias": _mean(residuals), "rmse": _mean(residuals**2) ** 0.5}
 
 
@@ -79,16 +79,16 @@ def _gathered(runs: Iterable[Document], part: str, name: str) -> list[Document]:
 
 
 def _known(values: Iterable[Any]) -> Any:
-    array = numpy.array(list(values), float)
-    return array[numpy.isfinite(array)]
+    array = np.array(list(values), float)
+    return array[np.isfinite(array)]
 
 
 def _mean(values: Iterable[Any]) -> float:
-    return float(known.mean()) if (known := _known(values)).size else numpy.nan
+    return float(known.mean()) if (known := _known(values)).size else np.nan
 
 
 def _median(values: Iterable[Any]) -> float:
-    return float(numpy.median(known)) if (known := _known(values)).size else numpy.nan
+    return float(np.median(known)) if (known := _known(values)).size else np.nan
 
 
 def _spread(values: Iterable[Any]) -> Document:
@@ -96,9 +96,9 @@ def _spread(values: Iterable[Any]) -> Document:
     return {
         "n": len(known),
         "mean": _mean(known),
-        "mean_se": known.std(ddof=1) / len(known) ** 0.5 if len(known) > 1 else numpy.nan,
+        "mean_se": known.std(ddof=1) / len(known) ** 0.5 if len(known) > 1 else np.nan,
         "median_absolute": _median(abs(known)),
-        **{k: numpy.quantile(known, q) if known.size else numpy.nan for k, q in _QUANTILES.items()},
+        **{k: np.quantile(known, q) if known.size else np.nan for k, q in _QUANTILES.items()},
     }
 
 
@@ -110,10 +110,10 @@ def _errors(judged: Sequence[Document]) -> Document:
 
 
 def _yearly(rows: Sequence[Document]) -> Document:
-    errors = numpy.array([row["error"] for row in rows], float)
-    lower, median, upper = numpy.quantile(errors, [0.05, 0.5, 0.95], axis=0)
+    errors = np.array([row["error"] for row in rows], float)
+    lower, median, upper = np.quantile(errors, [0.05, 0.5, 0.95], axis=0)
     return {
-        "years": rows[0]["first_year"] + numpy.arange(errors.shape[1]),
+        "years": rows[0]["first_year"] + np.arange(errors.shape[1]),
         "median": median,
         "q05": lower,
         "q95": upper,

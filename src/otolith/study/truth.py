@@ -5,17 +5,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fingerprint import fingerprint
 from otolith.config.load import Stock
-from otolith.config.observation import Edit, Observed
-from otolith.config.schema import Config
+from otolith.config.settings.observation import Edit, Observed
+from otolith.config.settings.schema import Config
 from otolith.data.stock import StockData
 from otolith.errors import Notice
-from otolith.model.blocks import Entry, Point
 from otolith.model.graph import Model
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Entry, Point
+from otolith.model.parameters.scales import Array
 from otolith.model.simulate import draw_data, draw_states
 
 
@@ -48,7 +48,7 @@ class OperatingModel(Protocol):
     @property
     def notices(self) -> Sequence[Notice]: ...
 
-    def draw(self, rng: numpy.random.Generator) -> Simulated: ...
+    def draw(self, rng: np.random.Generator) -> Simulated: ...
 
 
 def observed_sections(config: Config) -> list[Observed]:
@@ -77,7 +77,7 @@ class RealStock:
     def notices(self) -> Sequence[Notice]:
         return self.stock.notices
 
-    def draw(self, rng: numpy.random.Generator) -> Simulated:
+    def draw(self, rng: np.random.Generator) -> Simulated:
         return Simulated(self.stock.data)
 
 
@@ -107,7 +107,7 @@ class ModelStock(RealStock):
     def notices(self) -> Sequence[Notice]:
         return [*self.stock.notices, *self.own_notices]
 
-    def draw(self, rng: numpy.random.Generator) -> Simulated:
+    def draw(self, rng: np.random.Generator) -> Simulated:
         model = self.model
         at = model.layout.starting_from(self.values)
         if self.new_states:

@@ -26,7 +26,7 @@ _TESTS = {
 }
 
 
-class Counts(StrEnum):
+class CountResiduals(StrEnum):
     RANDOMISED = "randomised"
     CONTINUOUS = "continuous"
 
@@ -36,7 +36,7 @@ def osa(
     config: options.ConfigPath,
     output: options.Output = options.DEFAULT_OUTPUT,
     counts: Annotated[
-        Counts | None,
+        CountResiduals | None,
         typer.Option(
             metavar="NAME",
             help="Residuals of counts: randomised (the default), or continuous, as in WHAM.",

@@ -9,9 +9,9 @@ import numpy as np
 
 from otolith.config.init.draft import Draft, span_or_list
 from otolith.config.init.sam_keys import by_member
-from otolith.config.presets import PRESETS
-from otolith.config.section import KeyPath
-from otolith.data.asap_file import AsapFile
+from otolith.config.settings.presets import PRESETS
+from otolith.config.settings.section import KeyPath
+from otolith.data.asap.file import AsapFile
 from otolith.data.checks import Cells
 from otolith.data.grid import labels, show, span_of
 from otolith.data.stock import Samples, StockData

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from otolith.config.inputs import narrowed, read_data
-from otolith.config.section import KeyPath
-from otolith.config.sources import DataFiles
-from otolith.config.spans import Label, describe
-from otolith.config.tree import Node
-from otolith.config.validation import rebase, validate
-from otolith.config.yaml_text import scalar
+from otolith.config.parsing.tree import Node
+from otolith.config.parsing.validation import rebase, validate
+from otolith.config.parsing.yaml_text import scalar
+from otolith.config.settings.section import KeyPath
+from otolith.config.settings.sources import DataFiles
+from otolith.config.settings.spans import Label, describe
 from otolith.data.stock import StockData
 from otolith.data.text import clean_name
 from otolith.errors import Notice

@@ -11,9 +11,9 @@ import numpy as np
 
 from otolith.config.init.draft import Draft, span_or_list
 from otolith.config.init.sam_keys import Keys, SamSettings, groups, parameters
-from otolith.config.section import KeyPath
+from otolith.config.settings.section import KeyPath
 from otolith.data.grid import labels
-from otolith.data.sam_cfg import read_sam_cfg
+from otolith.data.sam.cfg import read_sam_cfg
 from otolith.data.stock import Samples, StockData
 from otolith.data.text import excerpt, find_file
 from otolith.errors import InputError, Location, Notice

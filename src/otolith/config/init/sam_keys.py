@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from otolith.config.init.draft import span_or_list, spans
-from otolith.config.section import KeyPath
-from otolith.data.sam_cfg import CfgEntry
+from otolith.config.settings.section import KeyPath
+from otolith.data.sam.cfg import CfgEntry
 from otolith.data.text import excerpt
 from otolith.errors import InputError, Location
 

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from otolith.config.config_path import is_config
 from otolith.config.init.asap import add_asap_settings, assume_time
 from otolith.config.init.draft import Draft, comment_lines
 from otolith.config.init.sam import add_sam_settings
-from otolith.config.layers import FORMAT_VERSION
-from otolith.config.presets import PRESETS
+from otolith.config.parsing.config_path import is_config
+from otolith.config.parsing.layers import FORMAT_VERSION
 from otolith.config.resolve import default_fbar_ages
-from otolith.data.asap_file import read_asap
-from otolith.data.asap_layout import TEST_VALUE
+from otolith.config.settings.presets import PRESETS
+from otolith.data.asap.file import read_asap
+from otolith.data.asap.layout import TEST_VALUE
 from otolith.data.grid import show, span_of
-from otolith.data.lowestoft_find import find_lowestoft
+from otolith.data.lowestoft.find import find_lowestoft
 from otolith.data.stock import StockData
+from otolith.data.tabular.tidy import is_tidy
 from otolith.data.text import clean_name, find_file, read_text, unique_name
-from otolith.data.tidy import is_tidy
 from otolith.errors import InputError, Location, Notice, suggest
 
 _ORDER = ("format_version", "name", "preset", "data", "fbar_ages")

@@ -4,14 +4,14 @@ import time
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
-from otolith.config.diagnostics import overridden
-from otolith.data.csv_text import format_csv
+from otolith.config.settings.diagnostics import overridden
+from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.residuals.order import has_residuals
 from otolith.diagnostics.residuals.prediction import Progress, one_step
 from otolith.diagnostics.residuals.process import process_residuals
@@ -60,7 +60,7 @@ def osa(
     """The residuals of a converged fit. `counts` overrides `diagnostics.osa.counts`."""
     began = time.process_time()
     counts = overridden(fit.required().stock.config.diagnostics.osa, counts=counts).counts
-    for_counts, for_processes = numpy.random.default_rng(seed).spawn(2)
+    for_counts, for_processes = np.random.default_rng(seed).spawn(2)
     # Many small BLAS calls run slower with threads.
     with threadpool_limits(limits=1):
         found = one_step(fit, for_counts if counts == "randomised" else None, progress)
@@ -77,7 +77,7 @@ def osa(
         "counts": counts,
         "level": LEVEL,
         "n_residuals": len(rows),
-        "n_failed": int(numpy.isnan(found.residuals).sum()),
+        "n_failed": int(np.isnan(found.residuals).sum()),
         "untested_years": sorted(found.vague_years),
         "unavailable": _unavailable(fit),
         "cpu_seconds": {"osa": time.process_time() - began},

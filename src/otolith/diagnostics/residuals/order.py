@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy
+import numpy as np
 
 from otolith.model.graph import Model
 from otolith.model.observations.at_age import LogTable
@@ -11,7 +11,7 @@ from otolith.model.observations.composition import Composition
 
 
 @dataclass(frozen=True)
-class Cell:
+class DensityTerm:
     """One term of an observation's density. `index` counts through its flattened table."""
 
     observation: Observation
@@ -36,7 +36,7 @@ def has_numbers_at_age(model: Model) -> bool:
     return any(isinstance(observation, LogTable) for observation in model.observations)
 
 
-def ordered_cells(model: Model) -> list[Cell]:
+def ordered_cells(model: Model) -> list[DensityTerm]:
     """By group, year, source and age.
 
     Compositions come after the totals of all years, as in WHAM, unless F is random. Totals alone
@@ -53,10 +53,10 @@ def ordered_cells(model: Model) -> list[Cell]:
     return sorted(cells, key=lambda cell: (cell.group, cell.year))
 
 
-def _cells(observation: Observation, group: int) -> list[Cell]:
+def _cells(observation: Observation, group: int) -> list[DensityTerm]:
     years = observation.years.tolist()
     ages = [None] if observation.ages is None else observation.ages.tolist()
     return [
-        Cell(observation, index, years[index // len(ages)], ages[index % len(ages)], group)
-        for index in numpy.flatnonzero(observation.inputs["keep"]).tolist()
+        DensityTerm(observation, index, years[index // len(ages)], ages[index % len(ages)], group)
+        for index in np.flatnonzero(observation.inputs["keep"]).tolist()
     ]

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy
+import numpy as np
 from scipy.special import wrightomega
 
 from otolith.assessment.fit import Fit
-from otolith.diagnostics.residuals.order import Cell
+from otolith.diagnostics.residuals.order import DensityTerm
 from otolith.diagnostics.residuals.quantiles import link_of
 from otolith.diagnostics.residuals.stages import Stages
 from otolith.engine.series import Derivative, Task
 from otolith.model.compositions.base import TINY
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 
 Progress = Callable[[int, int], None]
 """Called with the number of stages done, and their total."""
@@ -22,13 +22,13 @@ Progress = Callable[[int, int], None]
 class OneStep:
     """The residuals in the order of prediction; NaN where a solve failed."""
 
-    cells: list[Cell]
+    cells: list[DensityTerm]
     residuals: Array
     vague_years: set[int]
 
 
 def one_step(
-    fit: Fit, rng: numpy.random.Generator | None, progress: Progress | None = None
+    fit: Fit, rng: np.random.Generator | None, progress: Progress | None = None
 ) -> OneStep:
     """Without `rng` there are no quantile residuals."""
     model, fitted = fit.model, fit.model.state(fit.at)
@@ -60,12 +60,12 @@ def one_step(
     for observation, link in links.items():
         assert rng is not None
         own = [cell for cell in cells if cell.observation is observation]
-        mean, sd = numpy.zeros((2, *observation.seen.shape))
+        mean, sd = np.zeros((2, *observation.seen.shape))
         for cell in own:
             mean.flat[cell.index], sd.flat[cell.index] = _moments(derivatives[stages.tilt(cell)])
         table = link.residuals(mean, sd, rng.random(mean.shape))
         found |= {cell: table.flat[cell.index] for cell in own}
-    return OneStep(list(cells), numpy.array([found[cell] for cell in cells]), stages.vague.years)
+    return OneStep(list(cells), np.array([found[cell] for cell in cells]), stages.vague.years)
 
 
 def _moments(by_tilt: Derivative) -> tuple[float, float]:
@@ -80,10 +80,10 @@ def _moments(by_tilt: Derivative) -> tuple[float, float]:
 
 def continuous_residual(surprise: float, slope: float) -> float:
     """The standardised value of the normal that has this nll and this slope at the observation."""
-    if not numpy.isfinite(surprise + slope):
-        return numpy.nan
+    if not np.isfinite(surprise + slope):
+        return np.nan
     if not slope:
         return 0.0
     # Wright's omega is Lambert's W of an exponential, and cannot overflow.
-    square = wrightomega(2 * (numpy.log(abs(slope)) + surprise) - numpy.log(2 * numpy.pi))
-    return float(numpy.sign(slope) * numpy.sqrt(square))
+    square = wrightomega(2 * (np.log(abs(slope)) + surprise) - np.log(2 * np.pi))
+    return float(np.sign(slope) * np.sqrt(square))

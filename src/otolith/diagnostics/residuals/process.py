@@ -6,20 +6,20 @@ right, a draw from the process itself.
 
 from collections.abc import Iterator
 
-import numpy
+import numpy as np
 from scipy.special import ndtr, ndtri, stdtr
 
 from otolith.assessment.fit import Fit
 from otolith.diagnostics.residuals.statistics import Residual
 from otolith.engine import draw
-from otolith.model.blocks import Point
 from otolith.model.graph import Model
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.scales import Array
 
 _STEP = 1e-4
 
 
-def process_residuals(fit: Fit, rng: numpy.random.Generator) -> Iterator[Residual]:
+def process_residuals(fit: Fit, rng: np.random.Generator) -> Iterator[Residual]:
     """The draw acts to first order, as a small sd would magnify the rest without bound."""
     model, at, move = fit.model, fit.at, _move(fit, rng)
     behind, here, ahead = (
@@ -31,19 +31,19 @@ def process_residuals(fit: Fit, rng: numpy.random.Generator) -> Iterator[Residua
         process, states = realised.process, realised.states[-1]
         if share := process.config.heavy_tails:
             tail = (1 - share) * ndtr(-abs(w)) + share * stdtr(3, -abs(w))
-            w = -numpy.sign(w) * ndtri(tail)
+            w = -np.sign(w) * ndtri(tail)
         columns = process.columns if w.shape[1] > 1 else [None]
         for year, row in zip(states.years[-len(w) :].tolist(), w.tolist(), strict=True):
             for column, value in zip(columns, row, strict=True):
                 yield Residual(states.name, "process", year, column, value)
 
 
-def _move(fit: Fit, rng: numpy.random.Generator) -> Point:
+def _move(fit: Fit, rng: np.random.Generator) -> Point:
     """A draw less the estimates. Without standard errors, only the states are drawn."""
     at, optimum = fit.at, fit.optimum
     if optimum.covariance is None:
         noise = rng.standard_normal((len(at.u), 1))
-        return Point(numpy.zeros(len(at.theta)), optimum.mode.solved().correlate(noise)[:, 0])
+        return Point(np.zeros(len(at.theta)), optimum.mode.solved().correlate(noise)[:, 0])
     theta, u = draw(fit.laplace, optimum, rng, 1)
     return Point(theta[0] - at.theta, u[0] - at.u)
 

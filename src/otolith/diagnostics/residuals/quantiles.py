@@ -6,15 +6,15 @@ the link is close to normal, and the cell's cdf is averaged over that normal.
 
 from abc import ABC, abstractmethod
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from scipy.special import expit, ndtri
 
 from otolith.model.compositions.base import TINY, sum_of_older
 from otolith.model.observations.base import Observation
 from otolith.model.observations.composition import Composition
 from otolith.model.observations.tags import Recaptures
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 
 _NODES = 96
@@ -45,9 +45,9 @@ class Link(ABC):
     def residuals(self, mean: Array, sd: Array, uniform: Array) -> Array:
         """From each link's mean and sd, and a draw that places a count within its step."""
         z, weights = normal_nodes(mean, sd, self.observed)
-        below, through = (numpy.sum(weights * cdf, axis=0) for cdf in self.cdf(mean + sd * z))
+        below, through = (np.sum(weights * cdf, axis=0) for cdf in self.cdf(mean + sd * z))
         quantile = below + uniform * (through - below)
-        return ndtri(numpy.clip(quantile, _SMALLEST_TAIL, 1 - _SMALLEST_TAIL))
+        return ndtri(np.clip(quantile, _SMALLEST_TAIL, 1 - _SMALLEST_TAIL))
 
 
 class _ShareOfOlder(Link):
@@ -59,7 +59,7 @@ class _ShareOfOlder(Link):
         self._both = sum(self._shares(fitted))
         own, half = observation.inputs["observed"], observation.distribution.discrete / 2 + TINY
         self._left = own + sum_of_older(own)
-        self.observed = numpy.log((own + half) / (sum_of_older(own) + half))
+        self.observed = np.log((own + half) / (sum_of_older(own) + half))
 
     def _shares(self, state: State) -> tuple[Array, Array]:
         observation = self._observation
@@ -67,7 +67,7 @@ class _ShareOfOlder(Link):
 
     def __call__(self, state: State) -> Array:
         (share, older), padding = self._shares(state), 1 - self._observation.inputs["keep"] + TINY
-        return np.log(share + padding) - np.log(older + padding)
+        return anp.log(share + padding) - anp.log(older + padding)
 
     def cdf(self, links: Array) -> tuple[Array, Array]:
         share, older = self._both * expit(links), self._both * expit(-links)
@@ -81,13 +81,13 @@ class _ShareOfOlder(Link):
 class _LogRecaptures(Link):
     def __init__(self, observation: Recaptures, fitted: State) -> None:
         self._observation, self._ratio = observation, observation.moments(fitted)[1]
-        self.observed = numpy.log(observation.inputs["value"] + 0.5)
+        self.observed = np.log(observation.inputs["value"] + 0.5)
 
     def __call__(self, state: State) -> Array:
-        return np.log(self._observation.moments(state)[0])
+        return anp.log(self._observation.moments(state)[0])
 
     def cdf(self, links: Array) -> tuple[Array, Array]:
-        return self._observation.cdf(numpy.exp(links), self._ratio)
+        return self._observation.cdf(np.exp(links), self._ratio)
 
 
 def link_of(observation: Observation, fitted: State) -> Link | None:
@@ -102,11 +102,11 @@ def normal_nodes(mean: Array, sd: Array, crowded: Array) -> tuple[Array, Array]:
 
     The cdf of a large count is nearly a step, which evenly spread nodes would miss.
     """
-    sd = numpy.maximum(sd, 1e-12)
-    centre = numpy.clip((crowded - mean) / sd, -_REACH / 2, _REACH / 2)
-    width = numpy.minimum(_SHARPEST / sd, 1.0)
-    low, high = (numpy.arcsinh((end - centre) / width) for end in (-_REACH, _REACH))
-    grid = numpy.linspace(low, high, _NODES)
-    nodes = centre + width * numpy.sinh(grid)
-    weights = numpy.exp(-(nodes**2) / 2) * numpy.cosh(grid)
+    sd = np.maximum(sd, 1e-12)
+    centre = np.clip((crowded - mean) / sd, -_REACH / 2, _REACH / 2)
+    width = np.minimum(_SHARPEST / sd, 1.0)
+    low, high = (np.arcsinh((end - centre) / width) for end in (-_REACH, _REACH))
+    grid = np.linspace(low, high, _NODES)
+    nodes = centre + width * np.sinh(grid)
+    weights = np.exp(-(nodes**2) / 2) * np.cosh(grid)
     return nodes, weights / weights.sum(axis=0)

@@ -7,24 +7,24 @@ strongly curved distribution of the distant future out of the search for each mo
 
 from collections.abc import Mapping
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.assessment.fit import Fit
-from otolith.diagnostics.residuals.order import Cell, has_residuals, ordered_cells
+from otolith.diagnostics.residuals.diffuse_priors import Vague
+from otolith.diagnostics.residuals.order import DensityTerm, has_residuals, ordered_cells
 from otolith.diagnostics.residuals.quantiles import Link
-from otolith.diagnostics.residuals.vague import Vague
 from otolith.engine import Laplace, Problem
 from otolith.engine.batch import Batch
-from otolith.engine.series import SWITCHES, VALUES, Series
-from otolith.model.blocks import Point
-from otolith.model.correlation import standard_nll
+from otolith.engine.series import SWITCHES, VALUES, ProblemSeries
 from otolith.model.observations.at_age import LogTable
 from otolith.model.observations.base import Observation
-from otolith.model.process import Realised
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.correlation import standard_nll
+from otolith.model.parameters.process import Realised
+from otolith.model.parameters.scales import Array
 
-_ALWAYS, _NEVER = 0, numpy.iinfo(numpy.int32).max
+_ALWAYS, _NEVER = 0, np.iinfo(np.int32).max
 _ROUNDING = 1e-7
 _HORIZONS_AT_ONCE = 8
 
@@ -41,23 +41,21 @@ class Stages:
         self.model, self.at, self.links = fit.model, fit.at, links
         self.cells, self.vague = ordered_cells(fit.model), Vague(fit)
         tables = [observation.inputs["value"] for observation in self.model.observations]
-        starts = numpy.cumsum([0, *(table.size for table in tables)]).tolist()
+        starts = np.cumsum([0, *(table.size for table in tables)]).tolist()
         self._start = dict(zip(self.model.observations, starts, strict=False))
         self._size = starts[-1]
-        values = numpy.concatenate(
-            [*map(numpy.ravel, tables), numpy.zeros(self._size * bool(links))]
-        )
-        inputs = {VALUES: values, SWITCHES: numpy.ones(self._size + len(self.at.u))}
+        values = np.concatenate([*map(np.ravel, tables), np.zeros(self._size * bool(links))])
+        inputs = {VALUES: values, SWITCHES: np.ones(self._size + len(self.at.u))}
         times = self.model.layout.u.times
-        self._laplace = Laplace(Problem(self._terms, numpy.zeros(0), self.at.u, inputs, times))
+        self._laplace = Laplace(Problem(self._terms, np.zeros(0), self.at.u, inputs, times))
         self.stage_of, onsets = self._schedule()
-        self.series = Series(self._laplace, onsets, onsets[self._size :])
+        self.series = ProblemSeries(self._laplace, onsets, onsets[self._size :])
 
-    def value(self, cell: Cell) -> int:
+    def value(self, cell: DensityTerm) -> int:
         """The place of an observation among the values, and among the switches."""
         return self._start[cell.observation] + cell.index
 
-    def tilt(self, cell: Cell) -> int:
+    def tilt(self, cell: DensityTerm) -> int:
         return self._size + self.value(cell)
 
     def _terms(self, _: Array, u: Array, inputs: Mapping[str, Array]) -> dict[str, Array]:
@@ -65,33 +63,33 @@ class Stages:
         state, own = model.state(Point(self.at.theta, u)), model.inputs
         for observation in model.observations:
             if not has_residuals(observation):
-                own[observation.input_name("keep")] = numpy.zeros(observation.seen.shape)
+                own[observation.input_name("keep")] = np.zeros(observation.seen.shape)
                 continue
             own[observation.input_name("value")] = self._table(values, observation)
             own[observation.input_name("keep")] = self._table(switches, observation)
             # Residuals belong to the log ratios, not to the proportions.
             if "jacobian" in observation.inputs:
-                own[observation.input_name("jacobian")] = numpy.zeros(observation.seen.shape)
+                own[observation.input_name("jacobian")] = np.zeros(observation.seen.shape)
         terms, present = model.other_terms(state, own), switches[self._size :]
         for observation, link in self.links.items():
             tilts = self._table(values[self._size :], observation)
-            terms[f"tilt.{observation.name}"] = np.sum(tilts * link(state))
+            terms[f"tilt.{observation.name}"] = anp.sum(tilts * link(state))
         for number, realised in enumerate(model.processes(state)):
             terms[f"process.{number}"] = _process_nll(realised, state.at, present)
         # A state that is left out rests at its estimate, under a density that integrates to 1.
-        terms["absent"] = np.sum((1 - present) * standard_nll(u - self.at.u))
+        terms["absent"] = anp.sum((1 - present) * standard_nll(u - self.at.u))
         terms["vague"] = self.vague.nll(u, present)
         return terms
 
     def _table(self, vector: Array, observation: Observation) -> Array:
         start, table = self._start[observation], observation.inputs["value"]
-        return np.reshape(vector[start : start + table.size], table.shape)
+        return anp.reshape(vector[start : start + table.size], table.shape)
 
     def _schedule(self) -> tuple[list[int], Array]:
         """The stage that each cell brings, and the stage from which each switch is on."""
-        onsets = numpy.full(self._size + len(self.at.u), _NEVER)
+        onsets = np.full(self._size + len(self.at.u), _NEVER)
         of_states, years = onsets[self._size :], self._first_needed()
-        horizon, stage, stages = -numpy.inf, 0, []
+        horizon, stage, stages = -np.inf, 0, []
         of_states[years == horizon] = _ALWAYS
         for cell in self.cells:
             if _year_needed(cell) > horizon:
@@ -108,7 +106,7 @@ class Stages:
     def _stand_ins(self) -> list[tuple[Array, Array]]:
         """The states of missing numbers at age, and the switches of their cells."""
         return [
-            (o.missing.indices, self._start[o] + numpy.flatnonzero(o.missing.present))
+            (o.missing.indices, self._start[o] + np.flatnonzero(o.missing.present))
             for o in self.model.observations
             if isinstance(o, LogTable) and o.missing and o.missing.present is not None
         ]
@@ -119,36 +117,36 @@ class Stages:
         That is its own year, unless earlier terms turn out to depend on it, as the first year's
         numbers may on the next years' mortality.
         """
-        model, years = self.model, numpy.full(len(self.at.u), -numpy.inf)
+        model, years = self.model, np.full(len(self.at.u), -np.inf)
         covariates = [r.states for c in model.covariates.values() for r in c.processes(self.at)]
         for realised in model.processes(model.state(self.at)):
             if _can_wait(realised) and realised.states not in covariates:
                 for states in realised.states:
                     years[states.indices] = states.years[:, None]
-        of_cells = numpy.full(self._size, numpy.inf)
+        of_cells = np.full(self._size, np.inf)
         of_cells[[self.value(cell) for cell in self.cells]] = list(map(_year_needed, self.cells))
         for states, switches in self._stand_ins():
             years[states] = of_cells[switches]
         # Away from the mode no term's slope vanishes by chance. An absent state's is the nudge.
-        nudge = numpy.random.default_rng(0).normal(0, 0.05, len(years))
+        nudge = np.random.default_rng(0).normal(0, 0.05, len(years))
         recording, u = self._laplace.recording, (self.at.u + nudge)[None]
         batch = Batch(recording.slope.outputs, _HORIZONS_AT_ONCE)
         roots = {recording.u: u, recording.inputs[VALUES]: self._laplace.inputs[VALUES][None]}
-        horizons = numpy.unique([-numpy.inf, *years, *of_cells[of_cells < numpy.inf]])
+        horizons = np.unique([-np.inf, *years, *of_cells[of_cells < np.inf]])
         while len(some := horizons[:_HORIZONS_AT_ONCE, None]):
-            switches = numpy.concatenate([of_cells, years]) <= some
+            switches = np.concatenate([of_cells, years]) <= some
             _, gradients = batch.run({recording.inputs[SWITCHES]: switches} | roots)
             used = (years > some) & (abs(gradients - nudge) > _ROUNDING)
-            settled = next(iter(numpy.flatnonzero(used.any(axis=1))), len(some))
+            settled = next(iter(np.flatnonzero(used.any(axis=1))), len(some))
             horizons = horizons[settled:]
             if settled < len(some):
                 years[(years > horizons[0]) & (years <= years[used[settled]].max())] = horizons[0]
         return years
 
 
-def _year_needed(cell: Cell) -> float:
+def _year_needed(cell: DensityTerm) -> float:
     """Covariates depend on no state of the stock."""
-    return -numpy.inf if cell.observation.kind == "covariate" else cell.year
+    return -np.inf if cell.observation.kind == "covariate" else cell.year
 
 
 def _can_wait(realised: Realised) -> bool:
@@ -162,6 +160,6 @@ def _process_nll(realised: Realised, at: Point, present: Array) -> Array:
         return process.nll(at, realised.deviations)
     w, log_scale = process.innovations(at, realised.deviations)
     rows = present[realised.states[-1].indices[-len(w) :, :1]]
-    two, three = (process.innovations(at, numpy.zeros((n, w.shape[1])))[1] for n in (2, 3))
-    density = np.sum(rows * standard_nll(w, process.config.heavy_tails))
-    return density + log_scale - np.sum(1 - rows) * (three - two)
+    two, three = (process.innovations(at, np.zeros((n, w.shape[1])))[1] for n in (2, 3))
+    density = anp.sum(rows * standard_nll(w, process.config.heavy_tails))
+    return density + log_scale - anp.sum(1 - rows) * (three - two)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-import numpy
+import numpy as np
 from scipy.special import chdtr, chdtrc, ndtr, ndtri, stdtr
 
-from otolith.config.spans import Label
-from otolith.model.scales import Array
+from otolith.config.settings.spans import Label
+from otolith.model.parameters.scales import Array
 
 LEVEL = 0.05
 _FEWEST = 5
@@ -28,7 +28,7 @@ class Residual(NamedTuple):
 def tests_by_source(residuals: Iterable[Residual]) -> list[dict[str, Any]]:
     sources: dict[tuple[str, str], list[Residual]] = {}
     for row in residuals:
-        if numpy.isfinite(row.residual):
+        if np.isfinite(row.residual):
             sources.setdefault((row.source, row.kind), []).append(row)
     return [
         {"source": source, "kind": kind, **_tests(own)} for (source, kind), own in sources.items()
@@ -36,7 +36,7 @@ def tests_by_source(residuals: Iterable[Residual]) -> list[dict[str, Any]]:
 
 
 def _tests(rows: Sequence[Residual]) -> dict[str, Any]:
-    values = numpy.array([row.residual for row in rows])
+    values = np.array([row.residual for row in rows])
     enough = len(values) >= _FEWEST and values.std() > 0
     tests = {
         "mean": mean_test(values) if enough else None,
@@ -52,7 +52,7 @@ def _tests(rows: Sequence[Residual]) -> dict[str, Any]:
 
 def mean_test(values: Array) -> Test:
     """Student's t, against 0."""
-    t = values.mean() / values.std(ddof=1) * numpy.sqrt(len(values))
+    t = values.mean() / values.std(ddof=1) * np.sqrt(len(values))
     return {"value": values.mean(), "p": 2 * stdtr(len(values) - 1, -abs(t))}
 
 
@@ -65,12 +65,12 @@ def variance_test(values: Array) -> Test:
 
 def normality_test(values: Array) -> Test:
     """Shapiro and Francia's W', with Royston's lognormal approximation of 1 - W'."""
-    n, log_n = len(values), numpy.log(len(values))
-    scores = ndtri((numpy.arange(1, n + 1) - 0.375) / (n + 0.25))
-    w = numpy.corrcoef(numpy.sort(values), scores)[0, 1] ** 2
-    mean = -1.2725 + 1.0521 * (numpy.log(log_n) - log_n)
-    sd = 1.0308 - 0.26758 * (numpy.log(log_n) + 2 / log_n)
-    return {"value": w, "p": ndtr((mean - numpy.log(max(1 - w, 1e-300))) / sd)}
+    n, log_n = len(values), np.log(len(values))
+    scores = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
+    w = np.corrcoef(np.sort(values), scores)[0, 1] ** 2
+    mean = -1.2725 + 1.0521 * (np.log(log_n) - log_n)
+    sd = 1.0308 - 0.26758 * (np.log(log_n) + 2 / log_n)
+    return {"value": w, "p": ndtr((mean - np.log(max(1 - w, 1e-300))) / sd)}
 
 
 def _neighbours(rows: Sequence[Residual], years: int, ages: int) -> Test:
@@ -79,7 +79,7 @@ def _neighbours(rows: Sequence[Residual], years: int, ages: int) -> Test:
     # Tags have many records a year, in no order.
     if len(table) < len(rows) or (ages and not isinstance(rows[0].age, int)):
         return None
-    pairs = numpy.array(
+    pairs = np.array(
         [
             (value, table[later])
             for (year, age), value in table.items()
@@ -88,6 +88,6 @@ def _neighbours(rows: Sequence[Residual], years: int, ages: int) -> Test:
     )
     if len(pairs) < _FEWEST or not pairs.std(axis=0).all():
         return None
-    r, freedom = numpy.corrcoef(pairs.T)[0, 1], len(pairs) - 2
-    t = r * numpy.sqrt(freedom / max(1 - r**2, 1e-300))
+    r, freedom = np.corrcoef(pairs.T)[0, 1], len(pairs) - 2
+    t = r * np.sqrt(freedom / max(1 - r**2, 1e-300))
     return {"value": r, "p": 2 * stdtr(freedom, -abs(t))}

@@ -9,11 +9,19 @@ from typing import Any
 from otolith.assessment.fingerprint import digest
 from otolith.diagnostics.runner import cluster, processes
 from otolith.diagnostics.runner.journal import Journal
-from otolith.diagnostics.runner.tasks import Order, Outcome, Task, generator, pack, perform, unpack
+from otolith.diagnostics.runner.tasks import (
+    Order,
+    Task,
+    TaskResult,
+    generator,
+    pack,
+    perform,
+    unpack,
+)
 from otolith.errors import InputError
 from otolith.version import __version__
 
-__all__ = ["Outcome", "Runner", "Task", "generator"]
+__all__ = ["Runner", "Task", "TaskResult", "generator"]
 
 
 @dataclass(frozen=True)
@@ -38,7 +46,7 @@ class Runner:
 
     def run(
         self, label: str, tasks: Mapping[str, Task], context: Any, *, key: Any, seed: int = 0
-    ) -> dict[str, Outcome]:
+    ) -> dict[str, TaskResult]:
         """The outcome of each task, in their order. One that fails does not stop the rest.
 
         A task is called with the `context` and a generator of its own. Its name and `key` must
@@ -64,7 +72,7 @@ class Runner:
 
     def _outcomes(
         self, orders: list[Order], packed: bytes
-    ) -> Generator[tuple[str, Outcome], None, None]:
+    ) -> Generator[tuple[str, TaskResult], None, None]:
         if self.scheduler is not None:
             yield from cluster.outcomes(orders, packed, self.scheduler)
         elif self.jobs > 1:

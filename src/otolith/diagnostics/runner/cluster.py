@@ -8,7 +8,7 @@ from functools import lru_cache
 from threading import Lock
 from typing import Any
 
-from otolith.diagnostics.runner.tasks import WORKER_DIED, Order, Outcome, perform, unpack
+from otolith.diagnostics.runner.tasks import WORKER_DIED, Order, TaskResult, perform, unpack
 from otolith.errors import InputError, Location
 from otolith.version import __version__
 
@@ -19,7 +19,7 @@ _ONE_AT_A_TIME = Lock()
 _context = lru_cache(maxsize=1)(unpack)
 
 
-def outcomes(orders: list[Order], packed: bytes, address: str) -> Iterator[tuple[str, Outcome]]:
+def outcomes(orders: list[Order], packed: bytes, address: str) -> Iterator[tuple[str, TaskResult]]:
     """As they finish. The scheduler gives a dead worker's tasks to the others."""
     distributed = _library()
     with _connected(distributed, address) as client:
@@ -44,7 +44,7 @@ def outcomes(orders: list[Order], packed: bytes, address: str) -> Iterator[tuple
             yield names[future], outcome
 
 
-def _perform(order: Order, packed: bytes, version: str) -> Outcome:
+def _perform(order: Order, packed: bytes, version: str) -> TaskResult:
     if version != __version__:
         raise RuntimeError(f"a worker has otolith {__version__}.")
     with _ONE_AT_A_TIME:

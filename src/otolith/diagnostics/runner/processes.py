@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from threading import Lock, Thread
 from typing import Any, BinaryIO
 
-from otolith.diagnostics.runner.tasks import WORKER_DIED, Order, Outcome, perform, unpack
+from otolith.diagnostics.runner.tasks import WORKER_DIED, Order, TaskResult, perform, unpack
 
 _ATTEMPTS = 2
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -22,10 +22,10 @@ _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve;
 _BROKEN = (EOFError, OSError, pickle.UnpicklingError)
 
 
-def outcomes(orders: list[Order], packed: bytes, jobs: int) -> Iterator[tuple[str, Outcome]]:
+def outcomes(orders: list[Order], packed: bytes, jobs: int) -> Iterator[tuple[str, TaskResult]]:
     """As they finish."""
     waiting: SimpleQueue[Order] = SimpleQueue()
-    finished: SimpleQueue[tuple[str, Outcome] | Exception] = SimpleQueue()
+    finished: SimpleQueue[tuple[str, TaskResult] | Exception] = SimpleQueue()
     for order in orders:
         waiting.put(order)
 
@@ -64,7 +64,7 @@ class _Worker:
         self._packed, self._lock, self.dismissed = packed, Lock(), False
         self._process: Any = None
 
-    def perform(self, order: Order) -> Outcome:
+    def perform(self, order: Order) -> TaskResult:
         for _ in range(_ATTEMPTS):
             messages = [pickle.dumps(order)]
             with self._lock:

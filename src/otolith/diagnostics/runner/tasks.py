@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-import numpy
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from otolith.assessment.fit import Fit
@@ -16,10 +16,10 @@ from otolith.assessment.result_file import plain
 from otolith.config.load import Stock
 from otolith.engine import Laplace, restore
 from otolith.errors import InputError, NotConverged
-from otolith.model.blocks import Point
 from otolith.model.graph import Model
+from otolith.model.parameters.blocks import Point
 
-Task = Callable[[Any, numpy.random.Generator], Any]
+Task = Callable[[Any, np.random.Generator], Any]
 """A picklable function of the context and a generator, which returns what JSON can hold."""
 
 _THREADS = ThreadpoolController()
@@ -33,7 +33,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     """A task's value, or else the `error` that it ended in."""
 
     value: Any = None
@@ -41,24 +41,24 @@ class Outcome:
     cpu_seconds: float = 0.0
 
 
-WORKER_DIED = Outcome(error="Its worker died each time. It may have run out of memory.")
+WORKER_DIED = TaskResult(error="Its worker died each time. It may have run out of memory.")
 
 
-def generator(seed: int, name: str) -> numpy.random.Generator:
+def generator(seed: int, name: str) -> np.random.Generator:
     """Draws that depend on the seed and a name alone, never on the order of work."""
-    return numpy.random.default_rng([seed, int(hashlib.sha256(name.encode()).hexdigest(), 16)])
+    return np.random.default_rng([seed, int(hashlib.sha256(name.encode()).hexdigest(), 16)])
 
 
-def perform(order: Order, context: Any) -> Outcome:
+def perform(order: Order, context: Any) -> TaskResult:
     began, value, error = time.process_time(), None, ""
     try:
-        with _THREADS.limit(limits=1), numpy.errstate(all="ignore"):
+        with _THREADS.limit(limits=1), np.errstate(all="ignore"):
             value = plain(order.task(context, generator(order.seed, order.name)))
     except (InputError, NotConverged) as refusal:
         error = str(refusal)
     except Exception as crash:
         error = f"{type(crash).__name__}: {crash}"
-    return Outcome(value, error, time.process_time() - began)
+    return TaskResult(value, error, time.process_time() - began)
 
 
 def pack(context: Any) -> bytes:

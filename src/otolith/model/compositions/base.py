@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar, Literal
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.model.scales import Array, Scale
+from otolith.model.parameters.scales import Array, Scale
 
 Arrays = Mapping[str, Array]
-Inputs = dict[str, numpy.ndarray]
+Inputs = dict[str, np.ndarray]
 Parameters = dict[str, tuple[Scale, float]]
 
 ZERO = 1e-15
@@ -38,17 +38,17 @@ class Distribution(ABC):
     """True where `value` is far from normal, so that its residual needs `conditional_cdf`."""
 
     def __init__(
-        self, possible: numpy.ndarray, zeros: Literal["missing", "pooled"] = "missing"
+        self, possible: np.ndarray, zeros: Literal["missing", "pooled"] = "missing"
     ) -> None:
-        self.possible = numpy.asarray(possible, bool)
+        self.possible = np.asarray(possible, bool)
         self.zeros = zeros
 
-    def parameters(self, sample_size: numpy.ndarray) -> Parameters:
+    def parameters(self, sample_size: np.ndarray) -> Parameters:
         """The scale and the natural starting value of each parameter, by its role."""
         return {}
 
     @abstractmethod
-    def prepare(self, observed: numpy.ndarray, sample_size: numpy.ndarray) -> Inputs:
+    def prepare(self, observed: np.ndarray, sample_size: np.ndarray) -> Inputs:
         """All that depends on the observations, in arrays whose shapes do not.
 
         Three of them, each rows by ages, are in every distribution. `value` is the observation
@@ -63,20 +63,20 @@ class Distribution(ABC):
     @abstractmethod
     def simulate(
         self,
-        predicted: numpy.ndarray,
+        predicted: np.ndarray,
         parameters: Arrays,
-        sample_size: numpy.ndarray,
-        rng: numpy.random.Generator,
-    ) -> numpy.ndarray:
+        sample_size: np.ndarray,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
         """A draw of proportions, whose rows sum to 1."""
 
     def shares(self, predicted: Array, inputs: Arrays) -> tuple[Array, Array]:
         """The expected proportion of each age, and that of all older ages."""
-        return predicted, predicted @ numpy.tri(self.possible.shape[1], k=-1)
+        return predicted, predicted @ np.tri(self.possible.shape[1], k=-1)
 
     def conditional_cdf(
-        self, share: numpy.ndarray, older: numpy.ndarray, parameters: Arrays, inputs: Arrays
-    ) -> tuple[numpy.ndarray, numpy.ndarray]:
+        self, share: np.ndarray, older: np.ndarray, parameters: Arrays, inputs: Arrays
+    ) -> tuple[np.ndarray, np.ndarray]:
         """P(X < x) and P(X <= x) of each cell given the younger ages; (0, 1) if it has no term.
 
         `share` and `older` are as from `shares`, and may have leading axes.
@@ -84,24 +84,24 @@ class Distribution(ABC):
         raise TypeError(f"The {self.name} distribution has no conditional cdf.")
 
 
-def cell_inputs(value: numpy.ndarray, keep: numpy.ndarray) -> Inputs:
+def cell_inputs(value: np.ndarray, keep: np.ndarray) -> Inputs:
     """The inputs that every distribution has."""
-    return {"value": value, "keep": keep.astype(float), "jacobian": numpy.zeros(value.shape)}
+    return {"value": value, "keep": keep.astype(float), "jacobian": np.zeros(value.shape)}
 
 
-def sum_of_older(values: numpy.ndarray) -> numpy.ndarray:
+def sum_of_older(values: np.ndarray) -> np.ndarray:
     """For each age, the sum over all older ages."""
-    onward = numpy.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
-    return numpy.concatenate([onward, numpy.zeros_like(values[..., :1], onward.dtype)], axis=-1)
+    onward = np.cumsum(values[..., :0:-1], axis=-1)[..., ::-1]
+    return np.concatenate([onward, np.zeros_like(values[..., :1], onward.dtype)], axis=-1)
 
 
-def all_but_oldest(present: numpy.ndarray) -> numpy.ndarray:
+def all_but_oldest(present: np.ndarray) -> np.ndarray:
     """The cells that have a term of their own where a row's total is given."""
     return present & (sum_of_older(present) > 0)
 
 
 def row_sum(values: Array) -> Array:
-    return np.sum(values, axis=1, keepdims=True)
+    return anp.sum(values, axis=1, keepdims=True)
 
 
 def rescaled(values: Array) -> Array:
@@ -116,11 +116,11 @@ def lumped_observed(inputs: Arrays) -> tuple[Array, Array]:
     """
     keep, value, observed = inputs["keep"], inputs["value"], inputs["observed"]
     rest = row_sum((1 - keep) * observed - keep * (value - observed))
-    counted = np.concatenate([keep, numpy.ones((keep.shape[0], 1))], axis=1)
-    return np.concatenate([keep * value, rest], axis=1), counted
+    counted = anp.concatenate([keep, np.ones((keep.shape[0], 1))], axis=1)
+    return anp.concatenate([keep * value, rest], axis=1), counted
 
 
 def lumped_predicted(predicted: Array, keep: Array, counted: Array) -> Array:
     """The predictions that go with `lumped_observed`; positive, even where they do not count."""
     rest = row_sum(predicted * (1 - keep))
-    return np.concatenate([predicted, rest], axis=1) + (1 - counted + TINY)
+    return anp.concatenate([predicted, rest], axis=1) + (1 - counted + TINY)

@@ -1,7 +1,7 @@
 """The Dirichlet, whose concentration stands in for the sample size."""
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from scipy.special import betainc
 
 from otolith.engine.ops import gammaln
@@ -18,7 +18,7 @@ from otolith.model.compositions.base import (
     sum_of_older,
 )
 from otolith.model.compositions.positive import Positive
-from otolith.model.scales import Array, Limit, Scale
+from otolith.model.parameters.scales import Array, Limit, Scale
 
 CONCENTRATION = Scale(
     0.0, ceiling=Limit(1e6, "infinity: the model passes through these compositions")
@@ -30,10 +30,10 @@ class Dirichlet(Positive):
     uses_sample_size = False
     has_cdf = True
 
-    def parameters(self, sample_size: numpy.ndarray) -> Parameters:
+    def parameters(self, sample_size: np.ndarray) -> Parameters:
         return {"dispersion": (CONCENTRATION, 20.0)}
 
-    def prepare(self, observed: numpy.ndarray, sample_size: numpy.ndarray) -> Inputs:
+    def prepare(self, observed: np.ndarray, sample_size: np.ndarray) -> Inputs:
         seen = self.seen(observed)
         inputs = cell_inputs(observed * seen, all_but_oldest(seen)) | self.pooling(seen)
         return inputs | {"observed": observed * seen, "seen": seen.astype(float)}
@@ -41,11 +41,11 @@ class Dirichlet(Positive):
     def nll(self, predicted: Array, parameters: Arrays, inputs: Arrays) -> Array:
         concentration = parameters["dispersion"]
         observed, counted = lumped_observed(inputs)
-        log_observed = np.log(observed + (1 - counted))
+        log_observed = anp.log(observed + (1 - counted))
         expected = self._expected(predicted, inputs)
         alpha = concentration * lumped_predicted(expected, inputs["keep"], counted)
-        cells = np.sum(counted * gammaln(alpha) - alpha * log_observed)
-        return cells + np.sum(log_observed) - len(self.possible) * gammaln(concentration)
+        cells = anp.sum(counted * gammaln(alpha) - alpha * log_observed)
+        return cells + anp.sum(log_observed) - len(self.possible) * gammaln(concentration)
 
     def _expected(self, predicted: Array, inputs: Arrays) -> Array:
         return rescaled(self.pooled(predicted, inputs) * inputs["seen"])
@@ -54,24 +54,24 @@ class Dirichlet(Positive):
         return super().shares(self._expected(predicted, inputs), inputs)
 
     def conditional_cdf(
-        self, share: numpy.ndarray, older: numpy.ndarray, parameters: Arrays, inputs: Arrays
-    ) -> tuple[numpy.ndarray, numpy.ndarray]:
+        self, share: np.ndarray, older: np.ndarray, parameters: Arrays, inputs: Arrays
+    ) -> tuple[np.ndarray, np.ndarray]:
         observed, concentration = inputs["observed"], parameters["dispersion"]
         fraction = observed / (observed + sum_of_older(observed) + TINY)
         cdf = betainc(concentration * share + TINY, concentration * older + TINY, fraction)
-        return numpy.where(inputs["keep"], cdf, 0.0), numpy.where(inputs["keep"], cdf, 1.0)
+        return np.where(inputs["keep"], cdf, 0.0), np.where(inputs["keep"], cdf, 1.0)
 
     def simulate(
         self,
-        predicted: numpy.ndarray,
+        predicted: np.ndarray,
         parameters: Arrays,
-        sample_size: numpy.ndarray,
-        rng: numpy.random.Generator,
-    ) -> numpy.ndarray:
+        sample_size: np.ndarray,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
         return draw_dirichlet(parameters["dispersion"] * predicted, rng)
 
 
-def draw_dirichlet(alpha: numpy.ndarray, rng: numpy.random.Generator) -> numpy.ndarray:
+def draw_dirichlet(alpha: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """One draw a row. The gammas are drawn as logs, since small shapes underflow."""
-    logs = numpy.log(rng.gamma(alpha + 1)) - rng.exponential(size=alpha.shape) / (alpha + TINY)
-    return rescaled(numpy.exp(logs - logs.max(axis=1, keepdims=True)))
+    logs = np.log(rng.gamma(alpha + 1)) - rng.exponential(size=alpha.shape) / (alpha + TINY)
+    return rescaled(np.exp(logs - logs.max(axis=1, keepdims=True)))

@@ -1,7 +1,7 @@
 """The Dirichlet-multinomials: counts that vary more than a multinomial's."""
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.engine.ops import frozen, gammaln
 from otolith.model.compositions.base import (
@@ -13,7 +13,7 @@ from otolith.model.compositions.base import (
 )
 from otolith.model.compositions.counts import Counts, draw_proportions, log_orderings
 from otolith.model.compositions.dirichlet import draw_dirichlet
-from otolith.model.scales import Array, Limit, Scale
+from otolith.model.parameters.scales import Array, Limit, Scale
 
 NO_OVERDISPERSION = 1e6
 """The concentration per fish at which the variance is a multinomial's to one part in this many."""
@@ -28,49 +28,49 @@ class DirichletMultinomial(Counts):
     name = "dirichlet_multinomial"
 
     def concentration(self, parameters: Arrays, sample_size: Array) -> Array:
-        return parameters["dispersion"] * numpy.ones(sample_size.shape)
+        return parameters["dispersion"] * np.ones(sample_size.shape)
 
-    def parameters(self, sample_size: numpy.ndarray) -> Parameters:
-        return _dispersion(float(numpy.median(sample_size)), float(numpy.max(sample_size)))
+    def parameters(self, sample_size: np.ndarray) -> Parameters:
+        return _dispersion(float(np.median(sample_size)), float(np.max(sample_size)))
 
     def nll(self, predicted: Array, parameters: Arrays, inputs: Arrays) -> Array:
         size = inputs["sample_size"]
         counts, counted = lumped_observed(inputs)
         chances = lumped_predicted(predicted, inputs["keep"], counted)
         # The row's total has a term of the same form, so it rides along as a last column.
-        chances = np.concatenate([chances, numpy.ones(size.shape)], axis=1)
+        chances = anp.concatenate([chances, np.ones(size.shape)], axis=1)
         alpha = self.concentration(parameters, size) * chances
-        terms = log_rising(alpha, np.concatenate([counts, size], axis=1))
-        sign = numpy.append(-numpy.ones(counts.shape[1]), 1.0)
-        return np.sum(terms * sign) - np.sum(log_orderings(counts, size))
+        terms = log_rising(alpha, anp.concatenate([counts, size], axis=1))
+        sign = np.append(-np.ones(counts.shape[1]), 1.0)
+        return anp.sum(terms * sign) - anp.sum(log_orderings(counts, size))
 
     def simulate(
         self,
-        predicted: numpy.ndarray,
+        predicted: np.ndarray,
         parameters: Arrays,
-        sample_size: numpy.ndarray,
-        rng: numpy.random.Generator,
-    ) -> numpy.ndarray:
+        sample_size: np.ndarray,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
         alpha = self.concentration(parameters, sample_size[:, None]) * predicted
         return draw_proportions(draw_dirichlet(alpha, rng), sample_size, rng)
 
     def whole_cdf(
         self,
-        whole: numpy.ndarray,
+        whole: np.ndarray,
         size: float,
-        share: numpy.ndarray,
-        rest: numpy.ndarray,
+        share: np.ndarray,
+        rest: np.ndarray,
         parameters: Arrays,
-        sample_size: numpy.ndarray,
-    ) -> numpy.ndarray:
+        sample_size: np.ndarray,
+    ) -> np.ndarray:
         concentration = self.concentration(parameters, sample_size)
         a, b = concentration * share + TINY, concentration * rest + TINY
         # The beta-binomial's mass at 0, then its ratio from each count to the next.
-        k = numpy.arange(whole[-1])
-        steps = numpy.log((size - k) * (a + k) / ((k + 1) * (b + (size - k - 1))))
+        k = np.arange(whole[-1])
+        steps = np.log((size - k) * (a + k) / ((k + 1) * (b + (size - k - 1))))
         first = log_rising(b, size) - log_rising(a + b, size)
-        masses = numpy.exp(numpy.cumsum(numpy.concatenate([first, steps], axis=-1), axis=-1))
-        return numpy.cumsum(masses, axis=-1)[..., whole.astype(int)]
+        masses = np.exp(np.cumsum(np.concatenate([first, steps], axis=-1), axis=-1))
+        return np.cumsum(masses, axis=-1)[..., whole.astype(int)]
 
 
 class LinearDirichletMultinomial(DirichletMultinomial):
@@ -81,7 +81,7 @@ class LinearDirichletMultinomial(DirichletMultinomial):
     def concentration(self, parameters: Arrays, sample_size: Array) -> Array:
         return parameters["dispersion"] * sample_size
 
-    def parameters(self, sample_size: numpy.ndarray) -> Parameters:
+    def parameters(self, sample_size: np.ndarray) -> Parameters:
         return _dispersion(1.0, 1.0)
 
 
@@ -93,11 +93,11 @@ def _dispersion(start: float, most_fish: float) -> Parameters:
 
 def log_rising(alpha: Array, count: Array) -> Array:
     """ln Gamma(alpha + count) - ln Gamma(alpha), without the cancellation at a large alpha."""
-    large = frozen(numpy.greater, alpha, STIRLING_FROM)
+    large = frozen(np.greater, alpha, STIRLING_FROM)
     small = 1 - large
     start = alpha + small  # Keeps the series finite where it is not used.
     end = start + count
-    series = (start - 0.5) * np.log1p(count / start) + count * (
-        np.log(end) - 1 - (1 / 12) / (start * end)
+    series = (start - 0.5) * anp.log1p(count / start) + count * (
+        anp.log(end) - 1 - (1 / 12) / (start * end)
     )
     return large * series + small * (gammaln(alpha + count) - gammaln(alpha))

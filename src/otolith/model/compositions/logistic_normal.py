@@ -1,7 +1,7 @@
 """The logistic-normals: log ratios to each row's oldest observed age are normal."""
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.model.compositions.base import (
     TINY,
@@ -14,8 +14,8 @@ from otolith.model.compositions.base import (
     row_sum,
 )
 from otolith.model.compositions.positive import Positive, next_older, oldest, pick, picker
-from otolith.model.correlation import HALF_LOG_2PI
-from otolith.model.scales import OBSERVATION_SD, Array, Limit, Scale
+from otolith.model.parameters.correlation import HALF_LOG_2PI
+from otolith.model.parameters.scales import OBSERVATION_SD, Array, Limit, Scale
 
 AGE_CORRELATION = Scale(
     0.0,
@@ -30,14 +30,14 @@ class LogisticNormal(Positive):
 
     name = "logistic_normal"
 
-    def parameters(self, sample_size: numpy.ndarray) -> Parameters:
-        return {"dispersion": (OBSERVATION_SD, float(numpy.sqrt(numpy.median(sample_size))))}
+    def parameters(self, sample_size: np.ndarray) -> Parameters:
+        return {"dispersion": (OBSERVATION_SD, float(np.sqrt(np.median(sample_size))))}
 
-    def prepare(self, observed: numpy.ndarray, sample_size: numpy.ndarray) -> Inputs:
+    def prepare(self, observed: np.ndarray, sample_size: np.ndarray) -> Inputs:
         seen = self.seen(observed)
         keep = all_but_oldest(seen)
         reference = seen & ~keep
-        logs = numpy.log(numpy.where(seen, observed, 1.0))
+        logs = np.log(np.where(seen, observed, 1.0))
         log_reference = row_sum(logs * reference)
         last_kept = keep & ~all_but_oldest(keep)
         return {
@@ -46,38 +46,38 @@ class LogisticNormal(Positive):
             **self.neighbours(keep, reference),
             "jacobian": keep * logs + last_kept * log_reference,
             "reference": reference.astype(float),
-            "sample_size": numpy.asarray(sample_size, float)[:, None],
+            "sample_size": np.asarray(sample_size, float)[:, None],
         }
 
     def nll(self, predicted: Array, parameters: Arrays, inputs: Arrays) -> Array:
         keep, size, sd = inputs["keep"], inputs["sample_size"], parameters["dispersion"]
-        logs = np.log(self.pooled(predicted, inputs) + (1 - keep - inputs["reference"] + TINY))
+        logs = anp.log(self.pooled(predicted, inputs) + (1 - keep - inputs["reference"] + TINY))
         errors = inputs["value"] - logs + row_sum(logs * inputs["reference"])
         squares, log_determinant = self.quadratic_form(errors, parameters, inputs)
-        constant = np.sum(keep * (HALF_LOG_2PI - 0.5 * np.log(size) + inputs["jacobian"]))
-        return 0.5 * (squares / sd**2 + log_determinant) + np.sum(keep) * np.log(sd) + constant
+        constant = anp.sum(keep * (HALF_LOG_2PI - 0.5 * anp.log(size) + inputs["jacobian"]))
+        return 0.5 * (squares / sd**2 + log_determinant) + anp.sum(keep) * anp.log(sd) + constant
 
     def simulate(
         self,
-        predicted: numpy.ndarray,
+        predicted: np.ndarray,
         parameters: Arrays,
-        sample_size: numpy.ndarray,
-        rng: numpy.random.Generator,
-    ) -> numpy.ndarray:
+        sample_size: np.ndarray,
+        rng: np.random.Generator,
+    ) -> np.ndarray:
         errors = rng.standard_normal(predicted.shape)
         rho = parameters.get("correlation", 0.0)
         for age in range(1, errors.shape[1]):
-            errors[:, age] = rho * errors[:, age - 1] + numpy.sqrt(1 - rho**2) * errors[:, age]
-        errors *= parameters["dispersion"] / numpy.sqrt(sample_size)[:, None]
+            errors[:, age] = rho * errors[:, age - 1] + np.sqrt(1 - rho**2) * errors[:, age]
+        errors *= parameters["dispersion"] / np.sqrt(sample_size)[:, None]
         present = predicted > 0
-        logs = numpy.where(present, errors * self.perturbed(present), -numpy.inf)
-        return rescaled(predicted * numpy.exp(logs - logs.max(axis=1, keepdims=True)))
+        logs = np.where(present, errors * self.perturbed(present), -np.inf)
+        return rescaled(predicted * np.exp(logs - logs.max(axis=1, keepdims=True)))
 
-    def perturbed(self, present: numpy.ndarray) -> numpy.ndarray:
+    def perturbed(self, present: np.ndarray) -> np.ndarray:
         """The cells whose logs have an error."""
         return all_but_oldest(present)
 
-    def neighbours(self, keep: numpy.ndarray, reference: numpy.ndarray) -> Inputs:
+    def neighbours(self, keep: np.ndarray, reference: np.ndarray) -> Inputs:
         """The inputs that say which ages are correlated."""
         return {}
 
@@ -85,7 +85,7 @@ class LogisticNormal(Positive):
         self, errors: Array, parameters: Arrays, inputs: Arrays
     ) -> tuple[Array, Array]:
         """At dispersion 1, the kept errors' sum of squares and their correlations' log det."""
-        return np.sum(inputs["keep"] * inputs["sample_size"] * errors**2), 0.0
+        return anp.sum(inputs["keep"] * inputs["sample_size"] * errors**2), 0.0
 
 
 class AR1LogisticNormal(LogisticNormal):
@@ -93,12 +93,12 @@ class AR1LogisticNormal(LogisticNormal):
 
     name = "logistic_normal_ar1"
 
-    def parameters(self, sample_size: numpy.ndarray) -> Parameters:
+    def parameters(self, sample_size: np.ndarray) -> Parameters:
         return super().parameters(sample_size) | {"correlation": (AGE_CORRELATION, 0.5)}
 
-    def neighbours(self, keep: numpy.ndarray, reference: numpy.ndarray) -> Inputs:
+    def neighbours(self, keep: np.ndarray, reference: np.ndarray) -> Inputs:
         older = next_older(keep)
-        gap = older - numpy.arange(keep.shape[1])
+        gap = older - np.arange(keep.shape[1])
         return {"older": picker(older), "gap": gap.astype(float)}
 
     def innovations(
@@ -109,7 +109,7 @@ class AR1LogisticNormal(LogisticNormal):
         An AR1 reads the same in both directions, so the chain may start from the oldest age.
         """
         keep = inputs["keep"]
-        rho = linked * np.exp(gap * np.log(parameters["correlation"]))
+        rho = linked * anp.exp(gap * anp.log(parameters["correlation"]))
         return keep * errors - rho * pick(inputs["older"], keep * errors), rho
 
     def quadratic_form(
@@ -118,7 +118,9 @@ class AR1LogisticNormal(LogisticNormal):
         linked = inputs["keep"] * pick(inputs["older"], inputs["keep"])
         innovations, rho = self.innovations(errors, parameters, inputs, inputs["gap"], linked)
         variance = 1 - rho**2
-        return np.sum(innovations**2 * (inputs["sample_size"] / variance)), np.sum(np.log(variance))
+        return anp.sum(innovations**2 * (inputs["sample_size"] / variance)), anp.sum(
+            anp.log(variance)
+        )
 
 
 class AdditiveLogisticNormal(AR1LogisticNormal):
@@ -126,11 +128,11 @@ class AdditiveLogisticNormal(AR1LogisticNormal):
 
     name = "logistic_normal_additive"
 
-    def perturbed(self, present: numpy.ndarray) -> numpy.ndarray:
+    def perturbed(self, present: np.ndarray) -> np.ndarray:
         return present
 
-    def neighbours(self, keep: numpy.ndarray, reference: numpy.ndarray) -> Inputs:
-        to_reference = numpy.maximum(oldest(reference) - numpy.arange(keep.shape[1]), 1.0)
+    def neighbours(self, keep: np.ndarray, reference: np.ndarray) -> Inputs:
+        to_reference = np.maximum(oldest(reference) - np.arange(keep.shape[1]), 1.0)
         return super().neighbours(keep, reference) | {"gap_to_reference": to_reference}
 
     def quadratic_form(
@@ -146,4 +148,6 @@ class AdditiveLogisticNormal(AR1LogisticNormal):
         shift_precision = 1 + row_sum(keep * (1 - rho) / (1 + rho))
         shift_score = row_sum(innovations / (1 + rho))
         squares = row_sum(innovations**2 / variance) - shift_score**2 / shift_precision
-        return np.sum(size * squares), np.sum(np.log(variance)) + np.sum(np.log(shift_precision))
+        return anp.sum(size * squares), anp.sum(anp.log(variance)) + anp.sum(
+            anp.log(shift_precision)
+        )

@@ -2,25 +2,25 @@
 
 from collections.abc import Mapping
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.config import observation as settings
+from otolith.config.settings.observation import AtAgeSettings
 from otolith.data.stock import StockData
-from otolith.model.blocks import Point, States
-from otolith.model.correlation import (
+from otolith.model.fishing.gear import Sampled
+from otolith.model.observations.base import Fitted, Observation, known_variance, with_samples
+from otolith.model.parameters.blocks import Point, States
+from otolith.model.parameters.correlation import (
     Chain,
     Correlation,
     Unstructured,
     standard_draws,
     standard_nll,
 )
-from otolith.model.dynamics import total
-from otolith.model.gear import Sampled
-from otolith.model.observations.base import Fitted, Observation, known_variance, with_samples
-from otolith.model.registry import Registry
-from otolith.model.scales import OBSERVATION_SD, POSITIVE, REAL, Array, Limit, Scale
-from otolith.model.smooth import Smooth
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import OBSERVATION_SD, POSITIVE, REAL, Array, Limit, Scale
+from otolith.model.parameters.smooth import Smooth
+from otolith.model.population.dynamics import total
 from otolith.model.state import State
 
 _DISTANCE = Scale(
@@ -43,9 +43,9 @@ class LogTable(Observation):
 
     def _set_table(self, table: Array, possible: Array) -> None:
         self.seen = (table > 0) & possible
-        self._observed = numpy.where(self.seen, table, numpy.nan)
+        self._observed = np.where(self.seen, table, np.nan)
         self.inputs = {
-            "value": numpy.log(numpy.where(self.seen, table, 1.0)),
+            "value": np.log(np.where(self.seen, table, 1.0)),
             "keep": 1.0 * self.seen,
         }
 
@@ -57,25 +57,25 @@ class LogTable(Observation):
         self.missing = registry.add_states(
             States(name, self.years, self.ages.tolist(), log_predicted[absent], present=absent)
         )
-        self._slots = numpy.where(absent, numpy.cumsum(absent).reshape(absent.shape), 0)
+        self._slots = np.where(absent, np.cumsum(absent).reshape(absent.shape), 0)
         self.inputs["keep"] = 1.0 * (self.seen | absent)
 
     def _values(self, at: Point, inputs: Mapping[str, Array]) -> Array:
         if self.missing is None:
             return inputs["value"]
-        return inputs["value"] + np.concatenate([numpy.zeros(1), self.missing(at)])[self._slots]
+        return inputs["value"] + anp.concatenate([np.zeros(1), self.missing(at)])[self._slots]
 
 
 class AtAge(LogTable):
     def __init__(
-        self, registry: Registry, config: settings.AtAge, gear: Sampled, kind: str, start: State
+        self, registry: Registry, config: AtAgeSettings, gear: Sampled, kind: str, start: State
     ) -> None:
         self.source, self.kind, self.gear, self._config = gear.name, kind, gear, config
         self.heavy_tails = config.heavy_tails
         first, last = gear.samples.years
-        rows = numpy.flatnonzero((gear.years >= first) & (gear.years <= last))
+        rows = np.flatnonzero((gear.years >= first) & (gear.years <= last))
         self._rows = slice(rows[0], rows[-1] + 1)
-        self._cells = numpy.ix_(rows, numpy.flatnonzero(gear.taken))
+        self._cells = np.ix_(rows, np.flatnonzero(gear.taken))
         self.years, self.ages = gear.years[rows], gear.ages[gear.taken]
         # A year in which F is held at 0 has no catch to predict.
         self._possible = gear.possible[self._cells] & (gear.numbers(start)[self._rows] > 0)
@@ -91,7 +91,7 @@ class AtAge(LogTable):
 
         log_predicted = self.log_predicted(start)
         residuals = (self.inputs["value"] - log_predicted)[self.seen]
-        sd = 0.3 if kind == "catch" else float(numpy.clip(residuals.std(), 0.3, 1.0))
+        sd = 0.3 if kind == "catch" else float(np.clip(residuals.std(), 0.3, 1.0))
         self._add_covariance(registry, sd, float(log_predicted[self.seen].mean()))
         plain = config.correlation == "none" and not (config.heavy_tails or config.variance_power)
         # Independent normal cells can simply be skipped, which spares a model without random
@@ -110,8 +110,8 @@ class AtAge(LogTable):
             columns = registry.select(scaling, "ages", scaling.ages or "0+", self.ages)
             if rows and columns:
                 factor = registry.add(scaling.factor, POSITIVE, 1.0, self.years[rows], "each")
-                to_years = numpy.eye(len(self.years))[rows]
-                self._scalings.append((factor, to_years, numpy.isin(self.ages, self.ages[columns])))
+                to_years = np.eye(len(self.years))[rows]
+                self._scalings.append((factor, to_years, np.isin(self.ages, self.ages[columns])))
 
     def _add_covariance(self, registry: Registry, sd: float, typical_log: float) -> None:
         config, ages = self._config, self.ages
@@ -120,25 +120,25 @@ class AtAge(LogTable):
         scale = OBSERVATION_SD
         if config.variance_power:
             self._power = registry.add(config.variance_power, _POWER, 0.8, ages)
-            scale, sd = POSITIVE, numpy.expm1(sd**2) * numpy.exp(0.2 * typical_log)
+            scale, sd = POSITIVE, np.expm1(sd**2) * np.exp(0.2 * typical_log)
         self._sd = self._sd_smooth = None
         if config.sd_smooth and not config.sd.given:
             for term in config.sd_smooth.terms:
                 if term.year != 1 or term.years is not None:
                     raise term.problem("", "the sd is smooth in age only.", "Remove the years.")
-            start = numpy.full(len(ages), numpy.log(sd))
+            start = np.full(len(ages), np.log(sd))
             self._sd_smooth = Smooth(registry, config.sd_smooth, self.years[:1], ages, start)
-        elif numpy.any(self._weighting[0] * self.seen):
+        elif np.any(self._weighting[0] * self.seen):
             self._sd = registry.add(config.sd, scale, sd, ages)
         if config.correlation == "ar" and len(ages) > 1:
             self._correlation = registry.add(config.distance, _DISTANCE, 1.0, ages[:-1])
         if config.correlation == "unstructured" and len(ages) > 1:
-            entries = numpy.arange(1, len(ages) * (len(ages) - 1) // 2 + 1)
+            entries = np.arange(1, len(ages) * (len(ages) - 1) // 2 + 1)
             self._correlation = registry.add(config.factor, REAL, 0.0, entries, "each")
 
     def log_predicted(self, state: State) -> Array:
         predicted = self.gear.numbers(state)[self._rows]
-        logs = np.log(predicted if self._possible.all() else predicted + ~self._possible)
+        logs = anp.log(predicted if self._possible.all() else predicted + ~self._possible)
         if not self._scalings:
             return logs
         return logs - total(
@@ -149,15 +149,15 @@ class AtAge(LogTable):
     def base_sd(self, at: Point) -> Array:
         """By age, before weights and the link to the prediction."""
         if self._sd_smooth:
-            return np.exp(self._sd_smooth(at)[0])
-        return self._sd(at) if self._sd else numpy.ones(self.seen.shape[1])
+            return anp.exp(self._sd_smooth(at)[0])
+        return self._sd(at) if self._sd else np.ones(self.seen.shape[1])
 
     def sd(self, at: Point, log_predicted: Array) -> Array:
         sd, (factor, known) = self.base_sd(at), self._weighting
         if self._power:
-            sd = np.sqrt(np.log1p(sd * np.exp((self._power(at) - 1) * log_predicted)))
-        if numpy.ndim(factor):
-            sd = np.sqrt(np.square(sd) * factor + known)
+            sd = anp.sqrt(anp.log1p(sd * anp.exp((self._power(at) - 1) * log_predicted)))
+        if np.ndim(factor):
+            sd = anp.sqrt(anp.square(sd) * factor + known)
         return sd
 
     def correlation(self, at: Point) -> Correlation:
@@ -165,7 +165,7 @@ class AtAge(LogTable):
         if self._correlation is None:
             return Correlation(size)
         if self._config.correlation == "ar":
-            return Chain(size, np.exp(-numpy.log(2) * self._correlation(at)))
+            return Chain(size, anp.exp(-np.log(2) * self._correlation(at)))
         return Unstructured(size, self._correlation(at))
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
@@ -173,18 +173,18 @@ class AtAge(LogTable):
         sd = self.sd(state.at, log_predicted)
         z = (self._values(state.at, inputs) - log_predicted) * (1 / sd)
         w, log_sd = self.correlation(state.at).whiten(z)
-        density = np.sum(inputs["keep"] * standard_nll(w, self.heavy_tails))
-        return density + np.sum(inputs["keep"] * (np.log(sd) + log_sd))
+        density = anp.sum(inputs["keep"] * standard_nll(w, self.heavy_tails))
+        return density + anp.sum(inputs["keep"] * (anp.log(sd) + log_sd))
 
     def fitted(self, state: State) -> Fitted:
         log_predicted = self.log_predicted(state)
-        sd = numpy.broadcast_to(self.sd(state.at, log_predicted), self.seen.shape)
-        return Fitted(self._observed, numpy.exp(log_predicted) * self._possible, sd)
+        sd = np.broadcast_to(self.sd(state.at, log_predicted), self.seen.shape)
+        return Fitted(self._observed, np.exp(log_predicted) * self._possible, sd)
 
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         fitted = self.fitted(state)
         w = standard_draws(rng, self.seen.shape, self.heavy_tails)
-        drawn = fitted.predicted * numpy.exp(fitted.sd * self.correlation(state.at).colour(w))
-        table = numpy.full(self.gear.possible.shape, numpy.nan)
-        table[self._cells] = numpy.where(self.seen, drawn, numpy.nan)
+        drawn = fitted.predicted * np.exp(fitted.sd * self.correlation(state.at).colour(w))
+        table = np.full(self.gear.possible.shape, np.nan)
+        table[self._cells] = np.where(self.seen, drawn, np.nan)
         return with_samples(data, self.source, at_age=table, at_age_units="numbers", total=None)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.data.stock import StockData
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 
 
@@ -56,7 +56,7 @@ class Observation(ABC):
     def fitted(self, state: State) -> Fitted: ...
 
     @abstractmethod
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         """The data with these observations drawn anew. What was missing stays missing."""
 
 
@@ -78,8 +78,8 @@ def known_variance(
     """(a, b) such that an observation's variance is a times the model's plus b."""
     factor, known = 1.0, 0.0
     if weighting is not None:
-        factor = 1 / numpy.nan_to_num(weighting[cells], nan=1.0)
+        factor = 1 / np.nan_to_num(weighting[cells], nan=1.0)
     if variance is not None:
-        known = numpy.nan_to_num(variance[cells])
+        known = np.nan_to_num(variance[cells])
         factor = factor * (known == 0)
     return factor, known

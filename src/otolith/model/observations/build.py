@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 
-from otolith.config.observation import Observed
-from otolith.config.schema import Config
+from otolith.config.settings.observation import Observed
+from otolith.config.settings.schema import Config
 from otolith.data.checks import Findings
 from otolith.data.stock import StockData
 from otolith.errors import suggest
-from otolith.model.covariates import CovariateSeries
-from otolith.model.fleet import Fleet, Part
-from otolith.model.gear import Sampled
+from otolith.model.fishing.fleet import CatchPart, Fleet
+from otolith.model.fishing.gear import Sampled
+from otolith.model.fishing.survey import Survey
 from otolith.model.observations.at_age import AtAge
 from otolith.model.observations.base import Observation
 from otolith.model.observations.composition import Composition, sampled_rows
@@ -17,9 +17,9 @@ from otolith.model.observations.covariate import CovariateValues
 from otolith.model.observations.fleet_sum import FleetSum
 from otolith.model.observations.tags import Recaptures
 from otolith.model.observations.total import Total
-from otolith.model.registry import Registry
+from otolith.model.parameters.registry import Registry
+from otolith.model.population.covariates import CovariateSeries
 from otolith.model.state import State
-from otolith.model.survey import Survey
 
 
 def observations(
@@ -46,10 +46,10 @@ def observations(
     for name, fleet in fleets.items():
         with findings.collect():
             discards, landed = fleet.data.discards, fleet.data.landed_fraction
-            landings = Part(fleet, fleet.data, landed, data) if discards else fleet
+            landings = CatchPart(fleet, fleet.data, landed, data) if discards else fleet
             found += of(landings, fleet.config, "catch")
             if discards and (observed := config.fleets[name].discards):
-                found += of(Part(fleet, discards, 1 - landed, data), observed, "catch")
+                found += of(CatchPart(fleet, discards, 1 - landed, data), observed, "catch")
     for survey in surveys.values():
         with findings.collect():
             found += of(survey, survey.config, "index")

@@ -2,36 +2,36 @@
 
 from collections.abc import Mapping
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.config import observation as settings
+from otolith.config.settings.observation import CompositionSettings
 from otolith.data.stock import StockData
 from otolith.errors import suggest
 from otolith.model import compositions
-from otolith.model.blocks import Point
 from otolith.model.compositions.base import ZERO
-from otolith.model.gear import Sampled
+from otolith.model.fishing.gear import Sampled
 from otolith.model.observations.base import Fitted, Observation, with_samples
-from otolith.model.registry import Registry
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 
 
-def sampled_rows(gear: Sampled, config: settings.Composition) -> Array:
+def sampled_rows(gear: Sampled, config: CompositionSettings) -> Array:
     """The years with a sample size and fish of at least two ages."""
     samples = gear.samples
     if samples.at_age is None or samples.sample_size is None:
-        return numpy.zeros(0, dtype=int)
+        return np.zeros(0, dtype=int)
     n_seen = ((samples.at_age > 0) & gear.possible).sum(axis=1)
     needed = 1 if config.add_to_observed else 2
-    return numpy.flatnonzero((samples.sample_size > ZERO) & (n_seen >= needed))
+    return np.flatnonzero((samples.sample_size > ZERO) & (n_seen >= needed))
 
 
 class Composition(Observation):
     kind = "composition"
 
-    def __init__(self, registry: Registry, config: settings.Composition, gear: Sampled) -> None:
+    def __init__(self, registry: Registry, config: CompositionSettings, gear: Sampled) -> None:
         families = compositions.find()
         if config.distribution not in families:
             cause = f"no distribution is named '{config.distribution}'."
@@ -39,11 +39,11 @@ class Composition(Observation):
         self.source, self.gear, self._config = gear.name, gear, config
         samples, self._rows = gear.samples, sampled_rows(gear, config)
         assert samples.at_age is not None and samples.sample_size is not None
-        self._cells = numpy.ix_(self._rows, numpy.flatnonzero(gear.taken))
+        self._cells = np.ix_(self._rows, np.flatnonzero(gear.taken))
         self.years, self.ages = gear.years[self._rows], gear.ages[gear.taken]
         self.seen = gear.possible[self._cells]
 
-        table = numpy.nan_to_num(samples.at_age[self._cells])
+        table = np.nan_to_num(samples.at_age[self._cells])
         if n_lost := int(((table > 0) & ~self.seen).sum()):
             cause = f"{n_lost} positive proportions are at ages of zero selectivity, and left out."
             registry.tell(config, "", cause)
@@ -74,17 +74,17 @@ class Composition(Observation):
 
     def predicted(self, state: State) -> Array:
         amounts = self.gear.at_age(state, self.gear.samples.at_age_units)[self._rows]
-        proportions = amounts / np.sum(amounts, axis=1, keepdims=True)
+        proportions = amounts / anp.sum(amounts, axis=1, keepdims=True)
         return self._with_constant(proportions, self._config.add_to_predicted)
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         return self.distribution.nll(self.predicted(state), self.parameters(state.at), inputs)
 
     def fitted(self, state: State) -> Fitted:
-        return Fitted(numpy.where(self.seen, self._observed, numpy.nan), self.predicted(state))
+        return Fitted(np.where(self.seen, self._observed, np.nan), self.predicted(state))
 
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
-        table = numpy.full(self.gear.possible.shape, numpy.nan)
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
+        table = np.full(self.gear.possible.shape, np.nan)
         table[self._rows] = 0.0
         table[self._cells] = self.distribution.simulate(
             self.predicted(state), self.parameters(state.at), self.sample_size, rng

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.config.spans import describe
-from otolith.data.stock import Covariate, StockData
-from otolith.model.correlation import standard_nll
-from otolith.model.covariates import CovariateSeries
+from otolith.config.settings.spans import describe
+from otolith.data.stock import CovariateData, StockData
 from otolith.model.observations.base import Fitted, Observation
-from otolith.model.registry import Registry
-from otolith.model.scales import POSITIVE, Array
+from otolith.model.parameters.correlation import standard_nll
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import POSITIVE, Array
+from otolith.model.population.covariates import CovariateSeries
 from otolith.model.state import State
 
 
@@ -20,11 +20,11 @@ class CovariateValues(Observation):
     kind = "covariate"
     measure = "values"
 
-    def __init__(self, registry: Registry, series: CovariateSeries, data: Covariate) -> None:
+    def __init__(self, registry: Registry, series: CovariateSeries, data: CovariateData) -> None:
         self.source, self._series = series.name, series
-        self._known = numpy.isfinite(data.values)
+        self._known = np.isfinite(data.values)
         self.years = data.years[self._known]
-        self.seen = numpy.ones(len(self.years), dtype=bool)
+        self.seen = np.ones(len(self.years), dtype=bool)
         self.inputs = {"value": data.values[self._known], "keep": 1.0 * self.seen}
         self._given = None if data.sd is None else data.sd[self._known]
         if self._given is None:
@@ -40,12 +40,12 @@ class CovariateValues(Observation):
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         true, sd = self._moments(state)
-        return np.sum(inputs["keep"] * (standard_nll((inputs["value"] - true) / sd) + np.log(sd)))
+        return anp.sum(inputs["keep"] * (standard_nll((inputs["value"] - true) / sd) + anp.log(sd)))
 
     def fitted(self, state: State) -> Fitted:
         return Fitted(self.inputs["value"], self._moments(state)[0])
 
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         own = data.covariates[self.source]
         values = own.values.copy()
         values[self._known] = rng.normal(*self._moments(state))

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
 from otolith.data.stock import Samples, StockData
-from otolith.model.correlation import standard_nll
-from otolith.model.dynamics import total
 from otolith.model.observations.at_age import AtAge, LogTable
 from otolith.model.observations.base import Fitted, with_samples
-from otolith.model.registry import Registry
-from otolith.model.scales import Array
+from otolith.model.parameters.correlation import standard_nll
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import Array
+from otolith.model.population.dynamics import total
 from otolith.model.state import State
 
 
@@ -30,16 +30,14 @@ class FleetSum(LogTable):
     ) -> None:
         assert samples.at_age is not None
         self.source, self._members = samples.name, members
-        rows = numpy.flatnonzero(
-            (data.years >= samples.years[0]) & (data.years <= samples.years[1])
-        )
+        rows = np.flatnonzero((data.years >= samples.years[0]) & (data.years <= samples.years[1]))
         self._rows = slice(rows[0], rows[-1] + 1)
-        fished = numpy.any([member.gear.taken for member in members], axis=0)
-        self._cells = numpy.ix_(rows, numpy.flatnonzero(fished))
+        fished = np.any([member.gear.taken for member in members], axis=0)
+        self._cells = np.ix_(rows, np.flatnonzero(fished))
         self.years, self.ages = data.years[rows], data.ages[fished]
-        self._to_ages = [numpy.eye(len(fished))[m.gear.taken][:, fished] for m in members]
+        self._to_ages = [np.eye(len(fished))[m.gear.taken][:, fished] for m in members]
         table = samples.at_age[self._cells]
-        self._set_table(table, numpy.ones(table.shape, dtype=bool))
+        self._set_table(table, np.ones(table.shape, dtype=bool))
         self._add_missing(registry, ~self.seen, self._moments(start)[0])
 
     def _moments(self, state: State) -> tuple[Array, Array]:
@@ -54,7 +52,7 @@ class FleetSum(LogTable):
                 correlation = to_ages.T @ member.correlation(state.at).matrix() @ to_ages
                 yield sd[:, :, None] * correlation * sd[:, None, :]
 
-        return np.log(everything), total(covariances())
+        return anp.log(everything), total(covariances())
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         log_predicted, covariance = self._moments(state)
@@ -68,18 +66,20 @@ class FleetSum(LogTable):
                 slope = covariance[:, 1:, 0] / covariance[:, :1, 0]
                 residuals = residuals[:, 1:] - slope * residuals[:, :1]
                 covariance = covariance[:, 1:, 1:] - slope[:, :, None] * covariance[:, :1, 1:]
-        sd = np.sqrt(np.stack(variances, axis=1))
-        return np.sum(inputs["keep"] * (standard_nll(np.stack(errors, axis=1) / sd) + np.log(sd)))
+        sd = anp.sqrt(anp.stack(variances, axis=1))
+        return anp.sum(
+            inputs["keep"] * (standard_nll(anp.stack(errors, axis=1) / sd) + anp.log(sd))
+        )
 
     def fitted(self, state: State) -> Fitted:
         log_predicted, covariance = self._moments(state)
-        sd = numpy.sqrt(numpy.diagonal(covariance, axis1=1, axis2=2))
-        return Fitted(self._observed, numpy.exp(log_predicted), sd)
+        sd = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
+        return Fitted(self._observed, np.exp(log_predicted), sd)
 
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         log_predicted, covariance = self._moments(state)
         w = rng.standard_normal((*self.seen.shape, 1))
-        drawn = numpy.exp(log_predicted + (numpy.linalg.cholesky(covariance) @ w)[..., 0])
-        table = numpy.full((len(data.years), len(data.ages)), numpy.nan)
-        table[self._cells] = numpy.where(self.seen, drawn, numpy.nan)
+        drawn = np.exp(log_predicted + (np.linalg.cholesky(covariance) @ w)[..., 0])
+        table = np.full((len(data.years), len(data.ages)), np.nan)
+        table[self._cells] = np.where(self.seen, drawn, np.nan)
         return with_samples(data, self.source, at_age=table)

@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from scipy.special import betainc
 
-from otolith.config import schema as settings
+from otolith.config.settings.schema import TagsSettings
 from otolith.data.stock import StockData
 from otolith.engine.ops import gammaln
 from otolith.model.observations.base import Fitted, Observation
-from otolith.model.registry import Registry
-from otolith.model.scales import Array, Limit, Scale
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import Array, Limit, Scale
 from otolith.model.state import State
 
 _FISH_PER_UNIT = 1000.0
@@ -25,19 +25,19 @@ class Recaptures(Observation):
     source = kind = "tags"
     measure = "counts"
 
-    def __init__(self, registry: Registry, config: settings.Tags, data: StockData) -> None:
+    def __init__(self, registry: Registry, config: TagsSettings, data: StockData) -> None:
         tags = data.tags
         assert tags is not None
-        release_age = numpy.minimum(tags.release_year - tags.year_class, data.ages[-1])
+        release_age = np.minimum(tags.release_year - tags.year_class, data.ages[-1])
         self._cells = tags.release_year - data.years[0], release_age - data.ages[0]
-        if (numpy.min(self._cells) < 0) or (tags.release_year > data.years[-1]).any():
+        if (np.min(self._cells) < 0) or (tags.release_year > data.years[-1]).any():
             cause = "some tags were released outside the stock's years or ages."
             raise config.problem("files", cause, "Filter those rows out.")
         self.years = tags.recapture_year
-        self.seen = numpy.ones(len(self.years), dtype=bool)
+        self.seen = np.ones(len(self.years), dtype=bool)
         self.inputs = {"value": tags.recaptured, "keep": 1.0 * self.seen}
-        self._pairs = numpy.trunc(tags.scanned) * numpy.trunc(tags.released) / _FISH_PER_UNIT
-        kinds, self._kind = numpy.unique(tags.kind, return_inverse=True)
+        self._pairs = np.trunc(tags.scanned) * np.trunc(tags.released) / _FISH_PER_UNIT
+        kinds, self._kind = np.unique(tags.kind, return_inverse=True)
         self._survival = registry.add(config.survival, _SURVIVAL, 0.3, kinds, "each")
         self._dispersion = registry.add(config.dispersion, _DISPERSION, 1.0, kinds, "each")
 
@@ -50,20 +50,20 @@ class Recaptures(Observation):
         (mean, ratio), count = self.moments(state), inputs["value"]
         size = mean * ratio
         ways = gammaln(count + size) - gammaln(size) - gammaln(count + 1)
-        return -np.sum(
-            inputs["keep"] * (ways - size * np.log1p(1 / ratio) - count * np.log1p(ratio))
+        return -anp.sum(
+            inputs["keep"] * (ways - size * anp.log1p(1 / ratio) - count * anp.log1p(ratio))
         )
 
     def cdf(self, mean: Array, ratio: Array) -> tuple[Array, Array]:
         """P(X < x) and P(X <= x) of each count, given its `moments`."""
         count, size, chance = self.inputs["value"], mean * ratio, ratio / (1 + ratio)
-        below = numpy.where(count > 0, betainc(size, count + (count == 0), chance), 0.0)
+        below = np.where(count > 0, betainc(size, count + (count == 0), chance), 0.0)
         return below, betainc(size, count + 1, chance)
 
     def fitted(self, state: State) -> Fitted:
         return Fitted(self.inputs["value"], self.moments(state)[0])
 
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         assert data.tags is not None
         mean, ratio = self.moments(state)
         counts = rng.negative_binomial(mean * ratio, ratio / (1 + ratio))

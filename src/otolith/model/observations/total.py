@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 
-from otolith.config import observation as settings
-from otolith.config.spans import describe
+from otolith.config.settings.observation import TotalSettings
+from otolith.config.settings.spans import describe
 from otolith.data.derive import incomplete_years
 from otolith.data.stock import StockData
-from otolith.model.blocks import Point
-from otolith.model.correlation import standard_nll
-from otolith.model.gear import Sampled
+from otolith.model.fishing.gear import Sampled
 from otolith.model.observations.base import Fitted, Observation, known_variance, with_samples
-from otolith.model.registry import Registry
-from otolith.model.scales import OBSERVATION_SD, Array, Scale
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.correlation import standard_nll
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import OBSERVATION_SD, Array, Scale
 from otolith.model.state import State
 
 _CATCH_SD = 0.1
@@ -33,7 +33,7 @@ class Total(Observation):
     def __init__(
         self,
         registry: Registry,
-        config: settings.Total,
+        config: TotalSettings,
         gear: Sampled,
         kind: str,
         mean_unbiased: bool,
@@ -48,7 +48,7 @@ class Total(Observation):
         if config.units and config.units != self.units:
             cause = f"the data give this total in {self.units}."
             raise config.problem("units", cause, "Remove `units`, which is for sums over ages.")
-        self._rows = numpy.flatnonzero(self._totals > 0)
+        self._rows = np.flatnonzero(self._totals > 0)
         if not len(self._rows):
             raise config.problem("", "there is no positive total.", "Check the data and `edits`.")
         if samples.total is None:
@@ -59,26 +59,26 @@ class Total(Observation):
                     config, "", cause, "If they are not 0, drop those years with `edits`."
                 )
         self.years, observed = gear.years[self._rows], self._totals[self._rows]
-        self.seen = numpy.ones(len(observed), dtype=bool)
-        value = numpy.log(observed) if self._logged else observed
-        self.inputs = {"value": value, "keep": numpy.ones(len(value))}
+        self.seen = np.ones(len(observed), dtype=bool)
+        value = np.log(observed) if self._logged else observed
+        self.inputs = {"value": value, "keep": np.ones(len(value))}
         self._weighting = known_variance(
             samples.total_weighting, samples.total_variance, self._rows
         )
         self._add_sd(registry, config)
 
-    def _add_sd(self, registry: Registry, config: settings.Total) -> None:
-        self._given, self._scale = numpy.ones(len(self._rows)), None
+    def _add_sd(self, registry: Registry, config: TotalSettings) -> None:
+        self._given, self._scale = np.ones(len(self._rows)), None
         if (cv := self.gear.samples.cv) is not None:
             cv = cv[self._rows]
             if lacking := self.years[~(cv > 0)].tolist():
                 cause = f"there is no CV for {describe(lacking)}, so those totals get no weight."
                 registry.tell(config, "", cause, "Add it to the data, or set `cv`.")
-            cv = numpy.where(cv > 0, cv, _UNKNOWN_CV)
-            self._given = numpy.sqrt(numpy.log1p(cv**2)) if self._logged else cv
+            cv = np.where(cv > 0, cv, _UNKNOWN_CV)
+            self._given = np.sqrt(np.log1p(cv**2)) if self._logged else cv
             if config.sd_scale:
                 self._scale = registry.add(config.sd_scale, _multiplier_of(self._given), 1.0)
-        elif numpy.any(self._weighting[0]):
+        elif np.any(self._weighting[0]):
             # A free F can follow any total catch, which would leave no error to estimate.
             hold = {0: _CATCH_SD} if self.kind == "catch" else {}
             self._scale = registry.add(config.sd, OBSERVATION_SD, 0.4, hold=hold)
@@ -89,30 +89,28 @@ class Total(Observation):
     def _sd(self, at: Point) -> Array:
         sd = self._given * self._scale(at) if self._scale else self._given
         factor, known = self._weighting
-        return np.sqrt(np.square(sd) * factor + known) if numpy.ndim(factor) else sd
+        return anp.sqrt(anp.square(sd) * factor + known) if np.ndim(factor) else sd
 
     def _moments(self, state: State) -> tuple[Array, Array]:
         """The mean and sd of `value`."""
         predicted, sd = self.gear.total(state, self.units)[self._rows], self._sd(state.at)
         if not self._logged:
             return predicted, sd * predicted
-        centre = np.log(predicted)
-        return centre - np.square(sd) / 2 if self._mean_unbiased else centre, sd
+        centre = anp.log(predicted)
+        return centre - anp.square(sd) / 2 if self._mean_unbiased else centre, sd
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         mean, sd = self._moments(state)
-        return np.sum(inputs["keep"] * (standard_nll((inputs["value"] - mean) / sd) + np.log(sd)))
+        return anp.sum(inputs["keep"] * (standard_nll((inputs["value"] - mean) / sd) + anp.log(sd)))
 
     def fitted(self, state: State) -> Fitted:
         predicted = self.gear.total(state, self.units)[self._rows]
         sd = self._sd(state.at) if self._logged else None
         return Fitted(self._totals[self._rows], predicted, sd)
 
-    def simulate(self, state: State, rng: numpy.random.Generator, data: StockData) -> StockData:
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         drawn = rng.normal(*self._moments(state))
         totals = self._totals.copy()
         # A normal draw can fall below zero, which no input file could hold.
-        totals[self._rows] = (
-            numpy.exp(drawn) if self._logged else numpy.where(drawn > 0, drawn, numpy.nan)
-        )
+        totals[self._rows] = np.exp(drawn) if self._logged else np.where(drawn > 0, drawn, np.nan)
         return with_samples(data, self.source, total=totals, total_units=self.units)

@@ -1,17 +1,17 @@
 """Estimated numbers and F at age as Lowestoft files."""
 
-import numpy
+import numpy as np
 
 from otolith.assessment.fit import Fit
 from otolith.data.grid import span_of
-from otolith.data.lowestoft_writer import format_table
+from otolith.data.lowestoft.writer import format_table
 from otolith.data.written import Written, file_labels
 
 
 def lowestoft_estimates(fit: Fit) -> Written:
     """A pair of files, or with several regions a pair for each: its fish, and its fleets' F."""
     data, state, files = fit.model.data, fit.model.state(fit.at), {}
-    zero = numpy.zeros((len(data.years), len(data.ages)))
+    zero = np.zeros((len(data.years), len(data.ages)))
     for region, label in file_labels(data.stocks).items():
         numbers = (stock.numbers.get(region, 0.0) for stock in state.stocks.values())
         f = (state.f[name] for name, fleet in data.fleets.items() if fleet.region == region)

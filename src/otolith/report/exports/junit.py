@@ -3,8 +3,8 @@
 from collections import Counter
 from xml.etree.ElementTree import Element, SubElement
 
-from otolith.diagnostics.baselines import Checked, Outcome
-from otolith.diagnostics.drift import Move
+from otolith.diagnostics.baselines import BaselineCheck, Checked
+from otolith.diagnostics.drift import Drift
 from otolith.report.cells import number
 from otolith.report.exports.xml_text import format_xml
 
@@ -13,7 +13,7 @@ _TAGS = {"failed": "failure", "not_converged": "failure", "error": "error"}
 _NAMES_SHOWN = 6
 
 
-def move_cells(move: Move) -> list[str]:
+def move_cells(move: Drift) -> list[str]:
     """As `MOVE_COLUMNS`."""
 
     def value(x: object) -> str:
@@ -28,7 +28,7 @@ def move_cells(move: Move) -> list[str]:
     return [*cells, amount(move.change, "+"), amount(move.tolerance), number(move.n_years)]
 
 
-def what_changed(outcome: Outcome) -> str:
+def what_changed(outcome: BaselineCheck) -> str:
     """Empty where there was no baseline to compare with."""
 
     def detail(kind: str, names: list[str]) -> str:
@@ -60,6 +60,6 @@ def format_junit(checked: Checked) -> str:
     return format_xml(root)
 
 
-def _details(outcome: Outcome) -> str:
+def _details(outcome: BaselineCheck) -> str:
     rows = [MOVE_COLUMNS, *map(move_cells, outcome.moved)] if outcome.moved else []
     return "\n".join([*outcome.problems, *map("\t".join, rows), what_changed(outcome)]).strip()

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy
+import numpy as np
 
 from otolith.assessment.catches import fleet_catch
 from otolith.assessment.fit import Fit
 from otolith.assessment.tables import fitted_rows
-from otolith.data.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv
 from otolith.data.written import Written
-from otolith.model.dynamics import total
+from otolith.model.population.dynamics import total
 from otolith.model.state import State
 
 COLUMNS = (
@@ -42,7 +42,7 @@ def long_table(fit: Fit) -> Written:
 def _row(module: str, label: str, year: Any, estimate: float, cv: Any = None, **more: Any) -> Row:
     """stockplotr draws 1.96 standard errors for a `cv`, but only one for an `sd`."""
     row = {"module_name": module, "label": label, "era": "time", "year": year, "estimate": estimate}
-    if cv is not None and numpy.isfinite(cv):
+    if cv is not None and np.isfinite(cv):
         row |= {"uncertainty": cv, "uncertainty_label": "cv"}
     return row | more
 
@@ -61,12 +61,12 @@ def _at_age(fit: Fit, state: State) -> Iterator[Row]:
     data = fit.model.data
 
     def rows(module: str, label: str, table: Any, **more: Any) -> Iterator[Row]:
-        for (y, a), value in numpy.ndenumerate(table):
+        for (y, a), value in np.ndenumerate(table):
             yield _row(module, label, data.years[y], value, age=data.ages[a], **more)
 
     for name, stock in state.stocks.items():
         area, numbers = name if len(state.stocks) > 1 else None, total(stock.numbers.values())
-        natural = numpy.broadcast_to(stock.year.natural, numbers.shape)
+        natural = np.broadcast_to(stock.year.natural, numbers.shape)
         yield from rows("NUMBERS_AT_AGE", "abundance", numbers, area=area)
         yield from rows(
             "BIOMASS_AT_AGE", "biomass", numbers * data.stocks[name].stock_weight, area=area
@@ -82,13 +82,13 @@ def _catches(fit: Fit) -> Iterator[Row]:
     for name, fleet in data.fleets.items():
         landings = fleet_catch(fleet, data)["landings"]
         for year, value in zip(data.years, landings, strict=True):
-            if numpy.isfinite(value):
+            if np.isfinite(value):
                 yield _row("CATCH", "landings_observed_weight", year, value, fleet=name)
 
 
 def _indices(fit: Fit) -> Iterator[Row]:
     for source, kind, year, age, observed, predicted, log_sd in fitted_rows(fit):
         if kind == "index":
-            cv = None if log_sd is None else numpy.sqrt(numpy.expm1(log_sd**2))
+            cv = None if log_sd is None else np.sqrt(np.expm1(log_sd**2))
             yield _row("INDEX", "index_observed", year, observed, cv, fleet=source, age=age)
             yield _row("INDEX", "index_predicted", year, predicted, fleet=source, age=age)

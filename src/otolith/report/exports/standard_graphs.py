@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, SubElement
 
-import numpy
+import numpy as np
 
 from otolith.assessment.catches import reported_catch
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit
@@ -53,7 +53,7 @@ def check_fields(fields: Mapping[str, object]) -> None:
 
 def _is_amount(value: object) -> bool:
     try:
-        return 0 <= float(str(value)) < numpy.inf
+        return 0 <= float(str(value)) < np.inf
     except ValueError:
         return False
 
@@ -71,7 +71,7 @@ def standard_graphs(fit: Fit, fields: Mapping[str, object]) -> Written:
         row = SubElement(root, "Fish_Data")
         SubElement(row, "Year").text = str(year)
         for name, by_year in columns.items():
-            if numpy.isfinite(value := by_year.get(year, numpy.nan)):
+            if np.isfinite(value := by_year.get(year, np.nan)):
                 SubElement(row, name).text = _text(value)
     notices = []
     if lacking := [name for name in _NEEDED if name not in fields]:
@@ -85,7 +85,7 @@ def standard_graphs(fit: Fit, fields: Mapping[str, object]) -> Written:
 def _text(value: object) -> str:
     """Numbers never take an exponent."""
     if isinstance(value, float):
-        return numpy.format_float_positional(value, precision=8, fractional=False, trim="-")
+        return np.format_float_positional(value, precision=8, fractional=False, trim="-")
     return str(value)
 
 
@@ -121,7 +121,7 @@ def _known(fit: Fit) -> dict[str, object]:
 
 
 def _columns(fit: Fit) -> Iterator[tuple[str, dict[int, float]]]:
-    def with_interval(key: str, name: str, years: numpy.ndarray) -> Iterator[tuple[str, dict]]:
+    def with_interval(key: str, name: str, years: np.ndarray) -> Iterator[tuple[str, dict]]:
         series = fit.series[key]
         for prefix, values in (
             ("Low_", series.lower),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from functools import partial
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.advice import tables
@@ -19,7 +19,7 @@ from otolith.report.sections.refits import Document
 _PAST_YEARS = 15
 
 
-def _tables(fit: Fit, document: Document, made: Iterable[tables.Table]) -> Iterator[Block]:
+def _tables(fit: Fit, document: Document, made: Iterable[tables.AdviceTable]) -> Iterator[Block]:
     if document["notices"]:
         yield Text("Notes:", "warning", document["notices"])
     units = fit.stock.config.data.units
@@ -61,13 +61,13 @@ def reference_points(fit: Fit, document: Document) -> Iterator[Block]:
 
 
 def _curve(document: Document, key: str, axes: Axes) -> None:
-    curve, percents = document["curve"], numpy.atleast_1d(document["settings"]["spr_percent"])
+    curve, percents = document["curve"], np.atleast_1d(document["settings"]["spr_percent"])
     axes.plot(curve["fbar"], marks.floats(curve[key]), color=BLACK)
     points = {f"F{p:g}%": f"fbar{p:g}" for p in percents}
     points |= {"F0.1": "fbar01", "Fmax": "fbar_max", "FMSY, estimated": "fbar_msy"}
     found = {label: document[key]["estimate"] for label, key in points.items() if document.get(key)}
     # On a flat-topped curve Fmax lies far beyond all that matters.
-    right = min(max(curve["fbar"]), 5 * min(found.values(), default=numpy.inf))
+    right = min(max(curve["fbar"]), 5 * min(found.values(), default=np.inf))
     axes.set_xlim(0, right)
     marks.from_zero(axes)
     for position, (label, fbar) in enumerate(found.items()):
@@ -75,15 +75,15 @@ def _curve(document: Document, key: str, axes: Axes) -> None:
             axes.axvline(fbar, lw=1, label=label, **cue(position))
 
 
-def region(status: Document) -> numpy.ndarray:
+def region(status: Document) -> np.ndarray:
     """The outline (SSB ratio, F ratio) of the confidence region of two correlated lognormals."""
-    radius = numpy.sqrt(-2 * numpy.log(1 - INTERVAL_LEVEL))
-    turn = numpy.linspace(0, 2 * numpy.pi, 121)
-    phases = {"ssb_ratio": 0.0, "f_ratio": numpy.arccos(marks.floats(status["correlation"]))}
-    return numpy.array(
+    radius = np.sqrt(-2 * np.log(1 - INTERVAL_LEVEL))
+    turn = np.linspace(0, 2 * np.pi, 121)
+    phases = {"ssb_ratio": 0.0, "f_ratio": np.arccos(marks.floats(status["correlation"]))}
+    return np.array(
         [
             status[name]["estimate"]
-            * numpy.exp(radius * marks.floats(status[name]["log_se"]) * numpy.cos(turn + phase))
+            * np.exp(radius * marks.floats(status[name]["log_se"]) * np.cos(turn + phase))
             for name, phase in phases.items()
         ]
     )
@@ -92,8 +92,8 @@ def region(status: Document) -> numpy.ndarray:
 def kobe(status: Document, axes: Axes) -> None:
     path, limit, outline = status["trajectory"], status["overfished_below"], region(status)
     ssb, f = marks.floats(path["ssb_ratio"]), marks.floats(path["f_ratio"])
-    right = 1.12 * numpy.nanmax([*ssb, *outline[0], 1.6 * limit])
-    top = 1.18 * numpy.nanmax([*f, *outline[1], 1.4])
+    right = 1.12 * np.nanmax([*ssb, *outline[0], 1.6 * limit])
+    top = 1.18 * np.nanmax([*f, *outline[1], 1.4])
     quadrants = {
         "both": ("Overfished and overfishing", "#eeb08c", (0, limit), (1, top)),
         "overfishing_only": ("Overfishing only", "#fcf0c8", (limit, right), (1, top)),

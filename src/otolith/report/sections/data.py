@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.fit import Fit
-from otolith.config.spans import describe
+from otolith.config.settings.spans import describe
 from otolith.model.observations.base import Observation
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.report import marks
 from otolith.report.charts import COLOURS, Panel, charts, cue, shortened
 from otolith.report.labels import Labels, of_stock, source_name
@@ -41,13 +41,13 @@ def data(fit: Fit) -> Iterator[Block]:
 
 def _years(observation: Observation) -> Array:
     seen = observation.seen.reshape(len(observation.years), -1).any(axis=1)
-    return numpy.unique(observation.years[seen])
+    return np.unique(observation.years[seen])
 
 
 def _coverage(observations: list[Observation], axes: Axes) -> None:
     for row, observation in enumerate(observations):
         years, kind = _years(observation), _KINDS.index(observation.kind)
-        axes.plot(years, numpy.full(len(years), row), "osD^v"[kind], color=COLOURS[kind], ms=3.5)
+        axes.plot(years, np.full(len(years), row), "osD^v"[kind], color=COLOURS[kind], ms=3.5)
     marks.lanes(axes, [shortened(source_name(o.source, o.kind), 44) for o in observations])
 
 
@@ -81,7 +81,7 @@ def _biology(fit: Fit) -> Iterator[Block]:
         tables = {
             "Stock weight": stock.biology.stock_weight,
             "Proportion mature": stock.biology.maturity,
-            "M, as in the model": stock.mortality(fit.at) * numpy.ones(stock.fecundity.shape),
+            "M, as in the model": stock.mortality(fit.at) * np.ones(stock.fecundity.shape),
         }
         panels = [
             Panel(title, partial(marks.by_age, model.data.years, model.data.ages, table))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.fit import Fit, Z
@@ -126,7 +126,7 @@ def _total(estimate: float, points: list[Document], axes: Axes) -> None:
 def _components(points: list[Document], axes: Axes) -> None:
     names = points[0]["components"]
     terms = {name: marks.floats([p["components"].get(name) for p in points]) for name in names}
-    ranked = sorted(terms, key=lambda name: -numpy.ptp(terms[name]))
+    ranked = sorted(terms, key=lambda name: -np.ptp(terms[name]))
     for position, name in enumerate(ranked[:_TERMS_DRAWN]):
         rise = terms[name] - terms[name].min()
         axes.plot([p["value"] for p in points], rise, lw=1, label=name, **cue(position, True))

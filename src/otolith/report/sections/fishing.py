@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.fit import Fit
-from otolith.model.gear import Gear
-from otolith.model.scales import Array
+from otolith.model.fishing.gear import Gear
+from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 from otolith.report import marks
 from otolith.report.charts import BLUE, Panel, charts, cue
@@ -32,7 +32,7 @@ def fishing(fit: Fit) -> Iterator[Block]:
     panels = []
     for name, fleet in model.fleets.items():
         peak = state.f[name].max(axis=1, keepdims=True)
-        pattern = state.f[name] / numpy.where(peak > 0, peak, numpy.nan)
+        pattern = state.f[name] / np.where(peak > 0, peak, np.nan)
         panels.append(
             Panel(name, partial(_at_age, fleet, pattern[:, fleet.taken]), "Age", "F / largest F")
         )
@@ -49,13 +49,13 @@ def _by_fleet(fit: Fit, state: State, axes: Axes) -> None:
 
 
 def _changes(table: Array) -> bool:
-    known = table[numpy.isfinite(table).all(axis=1)]
-    return not numpy.allclose(known, known[:1], rtol=1e-6, atol=0)
+    known = table[np.isfinite(table).all(axis=1)]
+    return not np.allclose(known, known[:1], rtol=1e-6, atol=0)
 
 
 def _at_age(gear: Gear, table: Array, axes: Axes) -> None:
     """`table` has the ages that the gear takes."""
-    ages, known = gear.ages[gear.taken], numpy.flatnonzero(numpy.isfinite(table).all(axis=1))
+    ages, known = gear.ages[gear.taken], np.flatnonzero(np.isfinite(table).all(axis=1))
     if _changes(table):
         rows = marks.spread(len(table), _YEARS_DRAWN)
         for position, row in enumerate(rows):
@@ -70,11 +70,11 @@ def _at_age(gear: Gear, table: Array, axes: Axes) -> None:
 def _surveys(fit: Fit, state: State) -> Iterator[Block]:
     at_age, over_years = [], []
     for name, survey in fit.model.surveys.items():
-        q = survey.catchability(fit.at) * numpy.ones((len(survey.years), 1))
+        q = survey.catchability(fit.at) * np.ones((len(survey.years), 1))
         if _changes(q):
             over_years.append(Panel(name, partial(_trend, survey, q), y="Mean catchability"))
         if survey.measures == "selected":
-            selected = state.selectivity.get(name, 1.0) * numpy.ones(survey.possible.shape)
+            selected = state.selectivity.get(name, 1.0) * np.ones(survey.possible.shape)
             draw = partial(_at_age, survey, q * selected[:, survey.taken])
             at_age.append(Panel(name, draw, "Age", "Catchability"))
     caption = "Catchability at age of the surveys, with their selectivity."

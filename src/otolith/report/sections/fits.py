@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Z
 from otolith.model.observations.base import Fitted, Observation
 from otolith.model.observations.total import Total
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.report import marks
 from otolith.report.charts import BLUE, GREY, Panel, charts
 from otolith.report.labels import Labels, source_name
@@ -38,14 +38,14 @@ def fits(fit: Fit) -> Iterator[Block]:
 
 def _over_years(years: Array, fitted: Fitted, axes: Axes, log: bool = True) -> None:
     # A year without data breaks the line.
-    every = numpy.arange(years[0], years[-1] + 1)
-    predicted, sd = numpy.full((2, len(every)), numpy.nan)
-    predicted[years - years[0]] = numpy.where(fitted.predicted > 0, fitted.predicted, numpy.nan)
+    every = np.arange(years[0], years[-1] + 1)
+    predicted, sd = np.full((2, len(every)), np.nan)
+    predicted[years - years[0]] = np.where(fitted.predicted > 0, fitted.predicted, np.nan)
     axes.plot(every, predicted, color=BLUE, marker=".", ms=1.5, label="Predicted")
     marks.observed(axes, years, fitted.observed)
     if fitted.sd is not None:
         sd[years - years[0]] = fitted.sd
-        marks.band(axes, every, predicted * numpy.exp(-Z * sd), predicted * numpy.exp(Z * sd))
+        marks.band(axes, every, predicted * np.exp(-Z * sd), predicted * np.exp(Z * sd))
     if log:
         marks.log_scale(axes)
 
@@ -59,7 +59,7 @@ def _total(observation: Total, fitted: Fitted, labels: Labels) -> Panel:
 def _at_age(observation: Observation, fitted: Fitted, labels: Labels) -> Iterator[Panel]:
     assert observation.ages is not None and fitted.sd is not None
     y = labels.catch("numbers") if observation.kind == "catch" else "Index"
-    for column in numpy.flatnonzero(observation.seen.any(axis=0)):
+    for column in np.flatnonzero(observation.seen.any(axis=0)):
         own = Fitted(
             *(table[:, column] for table in (fitted.observed, fitted.predicted, fitted.sd))
         )
@@ -68,7 +68,7 @@ def _at_age(observation: Observation, fitted: Fitted, labels: Labels) -> Iterato
 
 
 def _composition(observation: Observation, fitted: Fitted) -> list[Panel]:
-    ages, observed = observation.ages, numpy.nan_to_num(fitted.observed)
+    ages, observed = observation.ages, np.nan_to_num(fitted.observed)
     assert ages is not None
 
     def overall(axes: Axes) -> None:
@@ -85,8 +85,8 @@ def _composition(observation: Observation, fitted: Fitted) -> list[Panel]:
 
 
 def _tags(observation: Observation, fitted: Fitted) -> list[Panel]:
-    years, rows = numpy.unique(observation.years, return_inverse=True)
-    sums = Fitted(numpy.bincount(rows, fitted.observed), numpy.bincount(rows, fitted.predicted))
+    years, rows = np.unique(observation.years, return_inverse=True)
+    sums = Fitted(np.bincount(rows, fitted.observed), np.bincount(rows, fitted.predicted))
 
     def each(axes: Axes) -> None:
         marks.observed(axes, fitted.predicted, fitted.observed)

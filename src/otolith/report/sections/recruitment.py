@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import autograd.numpy as np
-import numpy
+import autograd.numpy as anp
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
-from otolith.model.blocks import Point
-from otolith.model.recruitment import Recruitment
-from otolith.model.scales import Array
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.scales import Array
+from otolith.model.population.recruitment import Recruitment
 from otolith.report import marks
 from otolith.report.charts import BLUE, Panel, charts
 from otolith.report.labels import Labels
@@ -34,7 +34,7 @@ def stock_recruit(fit: Fit) -> Iterator[Block]:
 
 def _with_interval(fit: Fit, quantity: Callable[[Point], Array]) -> tuple[Array, Array, Array]:
     value = quantity(fit.at)
-    se = fit.delta(quantity).se if fit.converged else numpy.nan
+    se = fit.delta(quantity).se if fit.converged else np.nan
     return value, value - Z * se, value + Z * se
 
 
@@ -47,14 +47,14 @@ def _pairs(fit: Fit, recruitment: Recruitment, series: dict[str, Series], axes: 
     axes.plot(ssb, recruits, color="#c8c8c8", lw=0.6)
     marks.observed(axes, ssb, recruits, label="")
     if curve := recruitment.curve:
-        grid = numpy.linspace(0.002, 1.05, 60) * ssb.max()
+        grid = np.linspace(0.002, 1.05, 60) * ssb.max()
 
         def log_recruits(at: Point) -> Array:
             lagged = recruitment.effects.lagged(at, recruitment.years)
-            means = {name: np.mean(values) for name, values in lagged.items()}
+            means = {name: anp.mean(values) for name, values in lagged.items()}
             return curve.log_recruits(*recruitment.curve_parameters(at, means), grid)
 
-        median, lower, upper = numpy.exp(_with_interval(fit, log_recruits))
+        median, lower, upper = np.exp(_with_interval(fit, log_recruits))
         axes.plot(grid, median, color=BLUE, label="Fitted curve")
         marks.band(axes, grid, lower, upper, label=f"{INTERVAL_LEVEL:.0%} interval of the curve")
     axes.set_xlim(0, 1.1 * ssb.max())

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
@@ -76,7 +76,7 @@ def _relative(full: Series, lines: Lines, axes: Axes) -> None:
     marks.band(axes, years, low, high, GREY)
     axes.axhline(0, color=BLACK)
     for own, look in lines:
-        both, theirs, ours = numpy.intersect1d(own["years"], years, return_indices=True)
+        both, theirs, ours = np.intersect1d(own["years"], years, return_indices=True)
         if len(both):
             difference = 100 * (marks.floats(own["estimate"])[theirs] / estimate[ours] - 1)
             axes.plot(both, difference, lw=1.1, ms=4, markevery=[-1], **look)

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from otolith.assessment.fit import Fit
-from otolith.config.spans import describe
+from otolith.config.settings.spans import describe
 from otolith.model.observations.composition import Composition
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.report import marks
 from otolith.report.charts import BLUE, GREY, VERMILION, Panel, charts, shortened
 from otolith.report.labels import source_name
@@ -45,14 +45,14 @@ def plain(fit: Fit) -> Iterator[Block]:
     for o in fit.model.observations:
         fitted, name = o.fitted(state), source_name(o.source, o.kind)
         if fitted.sd is not None:
-            z = numpy.log(fitted.observed / fitted.predicted) / fitted.sd
+            z = np.log(fitted.observed / fitted.predicted) / fitted.sd
         elif isinstance(o, Composition):
             variance = fitted.predicted * (1 - fitted.predicted) / o.sample_size[:, None]
-            z = (fitted.observed - fitted.predicted) / numpy.sqrt(variance)
+            z = (fitted.observed - fitted.predicted) / np.sqrt(variance)
         else:
             lacking.append(name)
             continue
-        cells = numpy.nonzero(o.seen)
+        cells = np.nonzero(o.seen)
         ages = [None] * len(cells[0]) if o.ages is None else o.ages[cells[1]].tolist()
         found.append(_Residuals(name, o.years[cells[0]], ages, marks.floats(z[cells])))
     yield Text(
@@ -114,10 +114,10 @@ def _tests(tests: Sequence[Mapping[str, Any]], level: float) -> Iterator[Table]:
 
 
 def _pictures(name: str, what: str, groups: list[_Residuals]) -> Iterator[Block]:
-    groups = [group for group in groups if numpy.isfinite(group.values).any()]
+    groups = [group for group in groups if np.isfinite(group.values).any()]
     aged = [group for group in groups if len(set(group.ages)) > 1]
     most = max((len(set(group.ages)) for group in aged), default=0)
-    years = numpy.concatenate([group.years for group in aged] or [[]])
+    years = np.concatenate([group.years for group in aged] or [[]])
     panels = [Panel(group.name, partial(_bubbles, group, years), y="Age") for group in aged]
     caption = f"{what} by year and age. A bubble's area is the residual's size, up to {_LARGEST:g}."
     yield from charts(f"{name}-bubbles", caption, panels, 1, min(4.2, 0.9 + 0.15 * most))
@@ -141,7 +141,7 @@ def _bubbles(group: _Residuals, all_years: Array, axes: Axes) -> None:
     hollow: Any = {"facecolors": "none", "edgecolors": VERMILION, "linewidths": 0.8}
     for sign, look in ((1, filled), (-1, hollow)):
         own = sign * group.values > 0
-        areas = _AREA * numpy.minimum(abs(group.values[own]), _LARGEST)
+        areas = _AREA * np.minimum(abs(group.values[own]), _LARGEST)
         axes.scatter(group.years[own], rows[own], areas, **look)
         for size in (1, 3):
             axes.scatter([], [], _AREA * size, label=f"{sign * size:+}", **look)
@@ -155,7 +155,7 @@ def _stems(group: _Residuals, axes: Axes) -> None:
 
 
 def _qq(group: _Residuals, axes: Axes) -> None:
-    values = numpy.sort(group.values[numpy.isfinite(group.values)])
-    expected = ndtri((numpy.arange(len(values)) + 0.5) / len(values))
+    values = np.sort(group.values[np.isfinite(group.values)])
+    expected = ndtri((np.arange(len(values)) + 0.5) / len(values))
     axes.plot(expected[[0, -1]], expected[[0, -1]], color=GREY, lw=0.8)
     axes.plot(expected, values, "o", color=BLUE, ms=2.6, mew=0)

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy
+import numpy as np
 from matplotlib.axes import Axes
 
 from otolith.assessment.catches import reported_catch
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
 from otolith.assessment.results import series_document
 from otolith.diagnostics.refit import HEADLINE
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.report import marks
 from otolith.report.charts import VERMILION, Panel, charts
 from otolith.report.labels import Labels, of_stock, total_and_stocks
@@ -33,7 +33,7 @@ def summary(fit: Fit) -> Iterator[Block]:
     for stock, series in total_and_stocks(fit):
         # The data do not say which stock a fish was of.
         reported = reported_catch(fit.model.data)["catch"] if stock is None else None
-        if reported is not None and not numpy.isfinite(reported).any():
+        if reported is not None and not np.isfinite(reported).any():
             reported = None
         if fit.series_by_stock:
             yield Heading(stock or "All stocks")

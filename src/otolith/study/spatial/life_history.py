@@ -1,10 +1,10 @@
 """A fish like the red snapper. docs/spatial.md says which figures are stand-ins."""
 
-import numpy
+import numpy as np
 from scipy.special import expit
 
-from otolith.model.curves import FORMS
-from otolith.model.scales import Array
+from otolith.model.fishing.selectivity_curves import FORMS
+from otolith.model.parameters.scales import Array
 
 UNFISHED_RECRUITS = 1.63e8 * 0.23 * 0.9
 STEEPNESS = 0.99
@@ -15,8 +15,8 @@ _LONGEST_CM = 85.0
 _DOME = {
     "peak": 2.667,
     "plateau": expit(-15.885),
-    "spread": numpy.exp(0.4),
-    "spread_down": numpy.exp(1.372),
+    "spread": np.exp(0.4),
+    "spread_down": np.exp(1.372),
     "youngest": expit(-4.010),
     "oldest": expit(0.375),
 }
@@ -27,14 +27,14 @@ class LifeHistory:
     """Vectors over ages, with lengths in cm and weights in kg."""
 
     def __init__(self, oldest_age: int) -> None:
-        self.ages = ages = numpy.arange(oldest_age + 1)
-        self.length = _LONGEST_CM * -numpy.expm1(-0.19 * (ages + 0.4))
+        self.ages = ages = np.arange(oldest_age + 1)
+        self.length = _LONGEST_CM * -np.expm1(-0.19 * (ages + 0.4))
         self.weight = 1.7e-5 * self.length**3
         self.maturity = expit(ages - 4.0) * (ages >= 2)
         self.fecundity = self.maturity * self.weight
-        self.natural_mortality = numpy.r_[2.0, 1.2, 0.099 * _LONGEST_CM / self.length[2:]]
-        survival = numpy.exp(-self.natural_mortality)
-        self.unfished = UNFISHED_RECRUITS * numpy.cumprod(numpy.r_[1.0, survival[:-1]])
+        self.natural_mortality = np.r_[2.0, 1.2, 0.099 * _LONGEST_CM / self.length[2:]]
+        survival = np.exp(-self.natural_mortality)
+        self.unfished = UNFISHED_RECRUITS * np.cumprod(np.r_[1.0, survival[:-1]])
         self.unfished[-1] /= 1 - survival[-1]
         self.unfished_ssb = float(self.unfished @ self.fecundity)
 

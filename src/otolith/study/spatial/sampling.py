@@ -1,8 +1,8 @@
 """Ageing the catch, and the survey. Both give counts of fish, years by ages."""
 
-import numpy
+import numpy as np
 
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.study.spatial.settings import Sampling
 
 SURVEY_STATIONS = 50
@@ -10,12 +10,10 @@ _SURVEY_SHARE = 0.002
 """Of the selected fish of a cell, what one station takes."""
 
 
-def aged_catch(
-    catch: Array, effort: Array, sampling: Sampling, rng: numpy.random.Generator
-) -> Array:
+def aged_catch(catch: Array, effort: Array, sampling: Sampling, rng: np.random.Generator) -> Array:
     """`catch` is years by ages by cells, and `effort` years by cells."""
     total = effort.sum(axis=1)
-    trips = numpy.maximum(numpy.rint(sampling.trips * total), 1).astype(int)
+    trips = np.maximum(np.rint(sampling.trips * total), 1).astype(int)
     visits = rng.multinomial(trips, effort / total[:, None])
     counts = _pooled(visits, sampling.fish * catch / effort[:, None, :], rng)
     if sampling.clustered:
@@ -24,20 +22,20 @@ def aged_catch(
     return rng.multinomial(counts.sum(axis=1), at_age / at_age.sum(axis=1, keepdims=True))
 
 
-def survey_catch(selected: Array, rng: numpy.random.Generator) -> Array:
+def survey_catch(selected: Array, rng: np.random.Generator) -> Array:
     """`selected` is the fish that the gear can take, years by ages by cells."""
     years, _, cells = selected.shape
-    visits = rng.multinomial(SURVEY_STATIONS, numpy.full(cells, 1 / cells), size=years)
+    visits = rng.multinomial(SURVEY_STATIONS, np.full(cells, 1 / cells), size=years)
     return _pooled(visits, _SURVEY_SHARE * selected, rng)
 
 
-def _pooled(visits: Array, per_visit: Array, rng: numpy.random.Generator) -> Array:
+def _pooled(visits: Array, per_visit: Array, rng: np.random.Generator) -> Array:
     """Each visit to a cell yields a multinomial sample with the mean `per_visit`."""
-    year, cell = numpy.nonzero(visits)
+    year, cell = np.nonzero(visits)
     times, expected = visits[year, cell], per_visit[year, :, cell]
     size = expected.sum(axis=1)
     # Rounding at random keeps poor cells in the sample at their due weight.
     fish = times * size.astype(int) + rng.binomial(times, size % 1)
-    counts = numpy.zeros(per_visit.shape[:2], int)
-    numpy.add.at(counts, year, rng.multinomial(fish, expected / size[:, None]))
+    counts = np.zeros(per_visit.shape[:2], int)
+    np.add.at(counts, year, rng.multinomial(fish, expected / size[:, None]))
     return counts

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from otolith.config.section import Section, setting
+from otolith.config.settings.section import Section, setting
 
 
 class Fishery(Section):

@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy
+import numpy as np
 
-from otolith.config.observation import Edit
-from otolith.config.spans import covered
-from otolith.data.stock import Biology, Fleet, StockData, Survey
+from otolith.config.settings.observation import Edit
+from otolith.config.settings.spans import covered
+from otolith.data.stock import BiologyData, FleetData, StockData, SurveyData
 from otolith.errors import InputError, Notice
-from otolith.model.scales import Array
+from otolith.model.parameters.scales import Array
 from otolith.study.schema import Operating, Source
 from otolith.study.spatial.life_history import RECRUITMENT_SD, UNFISHED_RECRUITS, LifeHistory
-from otolith.study.spatial.population import History, Population, with_error
+from otolith.study.spatial.population import History, SpatialPopulation, with_error
 from otolith.study.spatial.sampling import SURVEY_STATIONS, aged_catch, survey_catch
 from otolith.study.spatial.settings import Fishery, Spatial
 from otolith.study.spatial.shelf import Shelf
@@ -59,11 +59,11 @@ class SpatialStock:
     def edits(self) -> Mapping[str, Sequence[Edit]]:
         return {}
 
-    def draw(self, rng: numpy.random.Generator) -> Simulated:
+    def draw(self, rng: np.random.Generator) -> Simulated:
         # With a stream for each part, treatments differ only in the part that they change.
         nature, boats, other_boats, errors, stations, readers = rng.spawn(6)
         settings, fish = self.settings, LifeHistory(self.settings.oldest_age)
-        population = Population(fish, Shelf(fish), settings.years, nature)
+        population = SpatialPopulation(fish, Shelf(fish), settings.years, nature)
         history = population.fished(settings.fishery, boats)
         series = self._series(history)
 
@@ -96,17 +96,17 @@ class SpatialStock:
 
 
 def _data(fish: LifeHistory, catch: Array, aged: Array, cpue: Array, surveyed: Array) -> StockData:
-    years = _FIRST_YEAR + numpy.arange(len(catch))
-    yearly, table = numpy.ones(len(years)), numpy.ones(aged.shape)
+    years = _FIRST_YEAR + np.arange(len(catch))
+    yearly, table = np.ones(len(years)), np.ones(aged.shape)
     weight, half = table * fish.weight, len(years) // 2
     surveyed[:half] = 0
-    index = numpy.where(years >= years[half], surveyed.sum(axis=1) / SURVEY_STATIONS, numpy.nan)
+    index = np.where(years >= years[half], surveyed.sum(axis=1) / SURVEY_STATIONS, np.nan)
 
     def samples(name: str, first: int = 0) -> dict[str, Any]:
         span = int(years[first]), int(years[-1])
         return {"name": name, "region": "stock", "years": span, "ages": (0, int(fish.ages[-1]))}
 
-    fishery = Fleet(
+    fishery = FleetData(
         **samples("fishery"),
         **_composition(aged),
         total=catch,
@@ -118,12 +118,12 @@ def _data(fish: LifeHistory, catch: Array, aged: Array, cpue: Array, surveyed: A
         discard_weight=weight,
     )
     surveys = (
-        Survey(
+        SurveyData(
             **samples("cpue"), total=cpue, total_units="biomass", cv=_CPUE_CV * yearly, time=None
         ),
-        Survey(**samples("survey", half), **_composition(surveyed), total=index, time=0.0),
+        SurveyData(**samples("survey", half), **_composition(surveyed), total=index, time=0.0),
     )
-    biology = Biology(
+    biology = BiologyData(
         name="stock",
         natural_mortality=table * fish.natural_mortality,
         maturity=table * fish.maturity,
@@ -145,5 +145,5 @@ def _data(fish: LifeHistory, catch: Array, aged: Array, cpue: Array, surveyed: A
 def _composition(counts: Array) -> dict[str, Any]:
     """A year in which no fish was aged has none."""
     size = counts.sum(axis=1)
-    size = numpy.where(size > 0, size, numpy.nan)
+    size = np.where(size > 0, size, np.nan)
     return {"at_age": counts / size[:, None], "sample_size": size}

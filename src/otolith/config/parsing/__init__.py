@@ -1,0 +1,1 @@
+"""From YAML text and `--set` to checked settings, with the line of every value."""

@@ -1,0 +1,1 @@
+"""The keys of a config, as one class for each block."""

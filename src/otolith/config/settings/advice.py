@@ -1,0 +1,249 @@
+"""The settings of reference points, projections and catch options. None bears on the fit."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from otolith.config.settings.section import Section, setting
+from otolith.config.settings.spans import Spans
+
+Amount = Annotated[float, Field(ge=0)]
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+FValue = Amount | str
+SsbValue = Positive | str
+MetIn = Literal["each_draw", "median"]
+BelowLimit = Literal["rebuild", "zero", "rule"]
+SsbYear = Literal["same", "previous"]
+
+_BELOW_LIMIT = (
+    "`rebuild` lowers F, to zero if need be, until next year's SSB reaches the limit. `zero` "
+    "closes the fishery while SSB is below it. `rule` goes on lowering F in proportion to SSB."
+)
+_SSB_YEAR = "Whether F follows the SSB of its own year, or of the year before (late spawners)."
+TARGET_KINDS = ("fbar", "f", "last_f", "previous_f", "catch", "landings", "ssb", "rule")
+
+
+class LastYears(Section):
+    """The latest years of the model, so that a config need not change from year to year."""
+
+    last: int = setting(..., "How many.", ge=1)
+
+
+Years = Spans | LastYears
+
+
+def _by_age(description: str) -> Any:
+    return setting(None, f"{description}, one value for each age.")
+
+
+class GivenBiology(Section):
+    """Values that take the place of the averages of a stock's tables."""
+
+    natural_mortality: list[Positive] | None = _by_age("M")
+    maturity: list[Share] | None = _by_age("The share that is mature")
+    stock_weight: list[Amount] | None = _by_age("Weight in the stock, and by default at spawning")
+    spawning_weight: list[Amount] | None = _by_age("Weight at spawning")
+
+
+class GivenFleet(Section):
+    """Values that take the place of the averages of a fleet's tables."""
+
+    selectivity: list[Amount] | None = _by_age("Relative F")
+    catch_weight: list[Amount] | None = _by_age("Weight in the catch")
+    landed_fraction: list[Share] | None = _by_age("The share of the dead fish that is landed")
+    landing_weight: list[Amount] | None = _by_age("Weight in the landings")
+    discard_weight: list[Amount] | None = _by_age("Weight in the discards")
+
+
+class Averaging(Section):
+    average_years: Years | None = setting(None, "Default: `advice.average_years`.")
+    selectivity_years: Years | None = setting(None, "Default: `advice.selectivity_years`.")
+
+
+class AgreedPoints(Section):
+    """Agreed reference points, taken as exact. Every F is an Fbar."""
+
+    fmsy: Positive | None = setting(None, "FMSY. It takes the place of an estimated one.")
+    fmsy_lower: Positive | None = setting(None, "The lower end of the FMSY range.")
+    fmsy_upper: Positive | None = setting(None, "The upper end of the FMSY range.")
+    fpa: Positive | None = setting(None, "Fpa.")
+    flim: Positive | None = setting(None, "Flim.")
+    ssb_msy: Positive | None = setting(None, "BMSY. It takes the place of an estimated one.")
+    msy_btrigger: Positive | None = setting(None, "MSY Btrigger.")
+    bpa: Positive | None = setting(None, "Bpa.")
+    blim: Positive | None = setting(None, "Blim.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        for chain in (
+            ("fmsy_lower", "fmsy", "fmsy_upper"),
+            ("fpa", "flim"),
+            ("blim", "bpa"),
+            ("blim", "msy_btrigger"),
+        ):
+            names = [name for name in chain if getattr(self, name) is not None]
+            for low, high in pairwise(names):
+                if getattr(self, low) > getattr(self, high):
+                    raise ValueError(f"'{low}' is above '{high}'")
+        return self
+
+
+class ReferencePoints(Averaging):
+    """Equilibrium reference points."""
+
+    spr_percent: list[Annotated[float, Field(ge=1, lt=100)]] = setting(
+        lambda: [40.0],
+        "Percentages of unfished SSB per recruit. The first is the proxy for FMSY; 40 is always "
+        "computed.",
+        min_length=1,
+    )
+    recruitment_years: Years | None = setting(None, "Years of mean recruitment. Default: all.")
+    yield_of: Literal["catch", "landings", "landings_at_catch_weight"] = setting(
+        "catch", "What counts as yield. `landings_at_catch_weight` is SAM's behaviour."
+    )
+    agreed: AgreedPoints = setting(AgreedPoints, "Agreed values.")
+
+
+class Status(Section):
+    """What the last F and SSB are compared with."""
+
+    fbar: Positive | str | None = setting(
+        None, "An Fbar or a reference point. Default: an agreed `fmsy`, or else the SPR proxy."
+    )
+    ssb: SsbValue | None = setting(
+        None, "An SSB or its name. Default: an agreed `msy_btrigger` or `ssb_msy`, or the proxy."
+    )
+    overfished_below: Positive | None = setting(
+        None,
+        "The stock is overfished below this share of `ssb`. Default: 0.5 of an equilibrium SSB, "
+        "and 1 otherwise.",
+    )
+
+
+class Rule(Section):
+    """A harvest control rule: F falls in a straight line once SSB is below a trigger."""
+
+    fbar: FValue = setting("fmsy", "The Fbar at and above the trigger, or a reference point.")
+    trigger: SsbValue = setting("msy_btrigger", "The SSB below which F falls.")
+    origin: Amount | str = setting(0.0, "The SSB at which the line reaches zero.")
+    below_limit: BelowLimit = setting("rule", _BELOW_LIMIT)
+    limit: SsbValue = setting("blim", "The limit.", {"below_limit": ("rebuild", "zero")})
+    ssb_year: SsbYear = setting("same", _SSB_YEAR)
+
+
+class Target(Section):
+    """What sets F in one year. Give one of the keys from `fbar` to `rule`."""
+
+    fbar: FValue | None = setting(None, "An Fbar, `status_quo` or a reference point (`f40`).")
+    f: FValue | None = setting(None, "F at the reference age, or a reference point.")
+    last_f: Amount | None = setting(None, "A multiple of F at age in the model's last year.")
+    previous_f: Amount | None = setting(None, "A multiple of F at age in the year before.")
+    catch: Amount | None = setting(None, "The catch in weight, landed or not.")
+    landings: Amount | None = setting(None, "The landings in weight.")
+    ssb: SsbValue | None = setting(None, "Next year's SSB, or a reference point (`blim`).")
+    rule: Rule | None = setting(None, "A harvest control rule.")
+    times: Amount = setting(1.0, "Multiplies the target, as in 0.75 of `f40`.")
+    met_in: MetIn | None = setting(None, "Default: the projection's.")
+
+    @model_validator(mode="after")
+    def _has_one_kind(self) -> Self:
+        if sum(getattr(self, kind) is not None for kind in TARGET_KINDS) != 1:
+            raise ValueError(f"A target needs exactly one of {', '.join(TARGET_KINDS)}")
+        return self
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind in TARGET_KINDS if getattr(self, kind) is not None)
+
+
+class FutureRecruitment(Section):
+    """Recruitment in a projection."""
+
+    model: Literal["fitted", "resampled", "lognormal"] = setting(
+        "fitted",
+        "The fitted process, draws from the estimates of `years`, or a lognormal about their "
+        "geometric mean. Fixed-effect and smooth recruitment have no process, and are `lognormal`.",
+    )
+    years: Years | None = setting(None, "The years to draw on. Default: all.")
+    known: dict[str, Positive] = setting(dict, "Recruits that are taken as known, by year.")
+
+
+class Projection(Averaging):
+    """Projections, from the year after the last catch."""
+
+    years: int | None = setting(
+        None, "How many. Default: 3, or as many as the longest scenario.", ge=1, le=200
+    )
+    scenarios: dict[str, Target | list[Target]] = setting(
+        dict,
+        "Under names of your choice, a target for each year; the last one carries on. Default: "
+        "the last F, the SPR proxy, FMSY if there is one, and no catch.",
+    )
+    method: Literal["delta", "simulation"] = setting("delta", "How uncertainty is carried on.")
+    draws: int = setting(1000, "Simulated futures.", {"method": ("simulation",)}, ge=10, le=100_000)
+    met_in: MetIn = setting(
+        "each_draw",
+        "Whether every possible future meets a target exactly, or one factor on F, the same for "
+        "all, makes their median meet it.",
+    )
+    recruitment: FutureRecruitment = setting(FutureRecruitment, "Future recruitment.")
+    recruitment_by_stock: dict[str, FutureRecruitment] = setting(
+        dict, "In place of `recruitment`, for one of several stocks."
+    )
+    covariates: dict[str, dict[str, float]] = setting(
+        dict, "Values that are taken as known, by covariate and year."
+    )
+    natural_mortality: Literal["continued", "averaged"] = setting(
+        "continued", "Whether deviations and covariate effects on M carry on, or are averaged."
+    )
+    mortality_of: Literal["year_left", "year_reached"] = setting(
+        "year_left", "The year whose M takes fish to the next. `year_reached` is SAM's behaviour."
+    )
+    fishing_deviations: bool = setting(False, "Whether the process error of F at age carries on.")
+    status_quo_years: Years | None = setting(
+        None, "Years of the mean Fbar called `status_quo`. Default: the last with a catch."
+    )
+    max_fbar: Positive = setting(5.0, "The highest Fbar that is tried for a catch or an SSB.")
+    risk_below: SsbValue | None = setting(
+        None, "Report the probability of SSB below this. Default: `blim`, if it is agreed."
+    )
+
+
+class Ices(Section):
+    """The ICES tables: assumptions for the intermediate year, and catch options."""
+
+    advice_year: int | None = setting(None, "Default: the second year after the last catch.")
+    intermediate: Target | None = setting(
+        None, "The target until the advice year. Default: `fbar: status_quo`."
+    )
+    below_blim: BelowLimit = setting("rebuild", _BELOW_LIMIT)
+    ssb_year: SsbYear = setting("same", _SSB_YEAR)
+    tac: Amount | None = setting(None, "The TAC of the year before the advice year.")
+    tac_of: Literal["catch", "landings"] = setting("catch", "What the TAC limits.")
+    tac_steps: list[Annotated[float, Field(ge=-100)]] = setting(
+        lambda: [-15.0, 0.0, 15.0], "A row for each of these changes in the TAC, in percent."
+    )
+    previous_advice: Amount | None = setting(None, "The catch that was last advised.")
+    fbar_steps: list[Amount] = setting(list, "A row for each of these values of Fbar.")
+    options: dict[str, Target] = setting(dict, "Further rows, under names of your choice.")
+
+
+class Advice(Section):
+    """Reference points, status, projections and catch options."""
+
+    average_years: Years | None = setting(
+        None, "Years whose biology is averaged, such as `2020-2024` or the default, `{last: 5}`."
+    )
+    selectivity_years: Years | None = setting(
+        None, "Years whose F at age is averaged. Default: those of the biology."
+    )
+    biology: GivenBiology = setting(GivenBiology, "Given biology, for every stock.")
+    stocks: dict[str, GivenBiology] = setting(dict, "Given biology for one stock, by name.")
+    fleets: dict[str, GivenFleet] = setting(dict, "Given values for a fleet, by name.")
+    reference_points: ReferencePoints = setting(ReferencePoints, "Reference points.")
+    status: Status = setting(Status, "Stock status.")
+    projection: Projection = setting(Projection, "Projections.")
+    ices: Ices | None = setting(None, "Make the ICES tables.")

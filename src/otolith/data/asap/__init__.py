@@ -1,0 +1,1 @@
+"""The ASAP3 format: one file of data and settings."""

@@ -1,0 +1,1 @@
+"""Fleets and surveys: fishing mortality, selectivity and catchability."""

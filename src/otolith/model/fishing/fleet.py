@@ -1,0 +1,138 @@
+"""A fishery: F = level x effort x selectivity, and the catch that it takes."""
+
+import numpy as np
+
+from otolith.config.settings.gear import FleetSettings
+from otolith.config.settings.selectivity import SelectivitySettings
+from otolith.config.settings.spans import describe
+from otolith.data.stock import FleetData, Samples, StockData
+from otolith.model.fishing import levels
+from otolith.model.fishing.gear import Gear, Sampled
+from otolith.model.parameters.blocks import START, Point
+from otolith.model.parameters.process import Realised
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import Array
+from otolith.model.state import State
+
+
+class Fleet(Gear):
+    def __init__(
+        self,
+        registry: Registry,
+        config: FleetSettings,
+        samples: FleetData,
+        data: StockData,
+        rough_f: Array,
+    ) -> None:
+        super().__init__(config, samples, data)
+        self.data = samples
+        model = config.fishing.model
+        if samples.at_age is not None and config.observed_as == "at_age" and config.ages is None:
+            self._leave_out_uncaught_ages(registry)
+
+        curve = config.selectivity
+        if curve is None and model == "separable":
+            curve = SelectivitySettings()
+            curve.place((*config.key.split("."), "selectivity"), {})
+        # What multiplies the level and never changes.
+        self._known = (
+            np.ones((1, 1)) if samples.killed_fraction is None else samples.killed_fraction
+        )
+        if model == "effort":
+            self._known = self._known * self._effort(config)[:, None]
+        self.possible &= self._known > 0
+
+        # Shapes are relative to their peak, and the level is matched where the fishing is.
+        shape = rough_f / (rough_f * self.taken).max(axis=1, keepdims=True)
+        if curve and not curve.same_as:
+            self._add_selectivity(registry, curve, shape)
+        if self.selectivity:
+            shape = np.broadcast_to(self.selectivity(START), shape.shape) * self.taken
+        if curve:
+            peak = (rough_f * self.taken).sum(axis=1) / (shape * self.taken).sum(axis=1)
+            rough_f = np.tile(peak[:, None], len(data.ages))
+        known = np.where(self._known > 0, self._known, self._known.mean())
+        guess = np.log(rough_f / known)[:, self.taken]
+
+        self.level: levels.Level
+        if model == "separable":
+            catch = self.observed_total("numbers")[0]
+            if samples.discards:
+                discarded = Sampled(samples.discards, data).observed_total("numbers")[0]
+                catch = np.where(discarded > 0, np.fmax(catch, discarded), catch)
+            self.level = levels.Annual(registry, config.fishing, data.years, guess, catch)
+        else:
+            part = {"smooth": levels.Smoothed, "separable_ar1": levels.LevelAndPattern}
+            self.level = part.get(model, levels.LevelAtAge)(
+                registry, config.fishing, data.years, data.ages[self.taken], guess
+            )
+
+    def _seen_at_age(self) -> Array:
+        landed, discards = self.data.at_age, self.data.discards
+        if discards is None or discards.at_age is None:
+            return landed
+        return discards.at_age if landed is None else np.fmax(landed, discards.at_age)
+
+    def _leave_out_uncaught_ages(self, registry: Registry) -> None:
+        caught = (self._seen_at_age() > 0).any(axis=0)
+        if not (caught & self.taken).any():
+            raise self.config.problem("", "the fleet has no catch at age.", "Check its data.")
+        if never := self.ages[self.taken & ~caught].tolist():
+            cause = f"it never catches age {describe(never)}, so F is 0 there."
+            registry.tell(self.config, "", cause, "Set `ages` to choose the ages it fishes.")
+            self.taken &= caught
+            self.possible &= caught
+
+    def _effort(self, config: FleetSettings) -> Array:
+        effort = self.data.effort
+        lacking = self.years if effort is None else self.years[np.isnan(effort)]
+        if len(lacking):
+            cause = f"the data have no effort for {describe(lacking.tolist())}."
+            raise config.fishing.problem("model", cause, "Add it, or choose another model.")
+        return effort
+
+    def f(self, at: Point, selectivity: Array | None) -> Array:
+        """By year and age."""
+        f = self.level(at)
+        if f.shape[1] == 1:
+            f = f if self.taken.all() else f * self.taken
+        elif not self.taken.all():
+            f = f @ np.eye(len(self.ages))[self.taken]
+        if selectivity is not None:
+            f = f * selectivity
+        known = self._known * np.ones(self.possible.shape)
+        return f if f.shape == known.shape and (known == 1).all() else f * known
+
+    def dead(self, state: State) -> Array:
+        """Numbers killed, landed or not, at all ages."""
+        return state.f[self.name] * state.present(self.region, None)
+
+    def numbers(self, state: State) -> Array:
+        return self.of_taken(self.dead(state))
+
+    @property
+    def catch_weight(self) -> Array:
+        """Mean weight of the dead fish; NaN in a year past the catch."""
+        data = self.data
+        if data.discards is None:
+            return data.weight
+        # A part that is empty needs no weight.
+        landed = data.landed_fraction
+        landings = np.where(landed == 0, 0.0, landed * data.landing_weight)
+        return landings + np.where(landed == 1, 0.0, (1 - landed) * data.discard_weight)
+
+    def processes(self, at: Point) -> list[Realised]:
+        return super().processes(at) + self.level.processes(at)
+
+
+class CatchPart(Sampled):
+    """A fleet's landings or its dead discards, where the two are observed apart."""
+
+    def __init__(self, fleet: Fleet, samples: Samples, share: Array, data: StockData) -> None:
+        super().__init__(samples, data)
+        self._fleet, self._share = fleet, share
+        self.taken &= fleet.taken
+        self.possible = fleet.possible & self.taken & (share > 0)
+
+    def numbers(self, state: State) -> Array:
+        return self.of_taken(self._fleet.dead(state) * self._share)

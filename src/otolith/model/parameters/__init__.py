@@ -1,0 +1,1 @@
+"""Parameters, processes and smooths, and where they sit in the vectors of the engine."""

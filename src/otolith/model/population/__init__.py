@@ -1,0 +1,1 @@
+"""How a stock is born, dies, moves and ages."""

@@ -1,0 +1,76 @@
+"""Seasonal movement of a stock between regions."""
+
+from collections.abc import Sequence
+
+import autograd.numpy as anp
+import numpy as np
+
+from otolith.config.settings.population import MoveSettings
+from otolith.config.settings.schema import Config
+from otolith.model.parameters.blocks import START, Point
+from otolith.model.parameters.registry import Registry
+from otolith.model.parameters.scales import Limit, Scale
+from otolith.model.population.dynamics import SeasonalMove, Transfer, total
+
+_RATE = Scale(
+    0.0, 1.0, floor=Limit(1e-7, "0: no fish move"), ceiling=Limit(1 - 1e-7, "1: all move")
+)
+
+
+class _Route:
+    def __init__(self, registry: Registry, config: MoveSettings, n: int) -> None:
+        self.config = config
+        if config.origin == config.destination:
+            raise config.problem("destination", "it is the origin.", "Name another region.")
+        seasons = np.arange(1, n + 1)
+        self.forced = (
+            registry.select(config, "forced", config.forced, seasons) if config.forced else []
+        )
+        listed = registry.select(config, "seasons", config.seasons or "1+", seasons)
+        self.open = sorted({*listed, *self.forced})
+        self.voluntary = [season for season in self.open if season not in self.forced]
+        self._rate = None
+        if self.voluntary:
+            self._rate = registry.add(config.rate, _RATE, 0.1, seasons[self.voluntary])
+
+    def odds(self, at: Point, season: int) -> object:
+        """Of making this move, against staying. Forced moves from one region share out evenly."""
+        if self._rate is None or season in self.forced:
+            return 1.0
+        return anp.exp(self._rate.raw(at)[self.voluntary.index(season)])
+
+
+class Movement:
+    def __init__(
+        self,
+        registry: Registry,
+        config: Config,
+        moves: Sequence[MoveSettings],
+        regions: Sequence[str],
+    ) -> None:
+        self._edges = np.concatenate([[0.0], np.cumsum(config.seasons) / 12]).tolist()
+        self._regions = list(regions)
+        self._routes = [_Route(registry, move, len(config.seasons)) for move in moves]
+        self(START)
+
+    def __call__(self, at: Point) -> tuple[SeasonalMove, ...]:
+        """The seasons that end with a move."""
+        seasons = sorted({season for route in self._routes for season in route.open})
+        return tuple(
+            SeasonalMove(self._edges[k], self._edges[k + 1], self._shares(at, k)) for k in seasons
+        )
+
+    def _shares(self, at: Point, season: int) -> Transfer:
+        shares: Transfer = {}
+        for origin in self._regions:
+            routes = [r for r in self._routes if r.config.origin == origin and season in r.open]
+            forced = [route for route in routes if season in route.forced]
+            odds: dict[str, object] = {} if forced else {origin: 1.0}
+            for route in forced or routes:
+                if route.config.destination in odds:
+                    cause = f"another move between these regions is open in season {season + 1}."
+                    raise route.config.problem("seasons", cause, "Give each season one move.")
+                odds[route.config.destination] = route.odds(at, season)
+            everything = total(odds.values())
+            shares.update({(origin, to): weight / everything for to, weight in odds.items()})
+        return shares

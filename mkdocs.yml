@@ -29,6 +29,7 @@ nav:
       - config.md
       - commands.md
       - results.md
+      - Upgrading: upgrading.md
       - api.md
   - Evidence:
       - validation.md

@@ -1,7 +1,7 @@
 """What can be wrong with a user's input, and where; and a fit that fails."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -28,6 +28,21 @@ class Notice:
     def __str__(self) -> str:
         where = f"{self.location}: " if self.location else ""
         return f"{where}{self.cause} {self.remedy}".strip()
+
+
+@dataclass(frozen=True)
+class Slip(Notice):
+    """A notice that is a warning: the input can be fitted, but is probably not what was meant."""
+
+    label: str = field(kw_only=True)
+    """Its kind and subject, as in `outlier/catch/at_age/2024/4`. A config accepts it by this."""
+
+    @classmethod
+    def of(cls, notice: Notice, *label: object) -> "Slip":
+        return cls(notice.cause, notice.remedy, notice.location, label="/".join(map(str, label)))
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} [{self.label}]"
 
 
 class InputError(Exception):

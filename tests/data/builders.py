@@ -137,10 +137,13 @@ def edit_line(path, number, change):
     path.write_text("\n".join(lines), encoding="utf-8")
 
 
+NOT_VALUES = {"location", "origins", "stated", "files", "notices"}
+
+
 def assert_same(a, b, where="data", rtol=0.0):
     """Equal in every field, but for where they were read from."""
     if is_dataclass(a) and is_dataclass(b):
-        for name in {field.name for field in fields(a)} - {"location", "files", "notices"}:
+        for name in {field.name for field in fields(a)} - NOT_VALUES:
             assert_same(getattr(a, name), getattr(b, name), f"{where}.{name}", rtol)
     elif isinstance(a, dict):
         assert list(a) == list(b), where

@@ -12,8 +12,8 @@ import numpy as np
 from otolith.config.load import Stock
 from otolith.version import __version__
 
-NOT_OF_THE_FIT = {"name", "extends", "advice", "diagnostics"}
-_NOT_OF_THE_DATA = {"location", "files", "notices"}
+NOT_OF_THE_FIT = {"name", "accept_warnings", "extends", "advice", "diagnostics"}
+_NOT_OF_THE_DATA = {"location", "origins", "stated", "files", "notices"}
 
 
 def digest(value: Any) -> str:

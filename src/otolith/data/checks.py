@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from otolith.data.grid import Grid
+from otolith.data.origin import Origin
 from otolith.data.stock import Floats
 from otolith.errors import InputError, Location, Notice
 
@@ -50,6 +52,10 @@ class Cells:
 
     def first(self, where: Mask) -> Location:
         return Location(self.path, int(self.lines[where][0]))
+
+    def origin(self, grid: Grid) -> Origin:
+        """Where these cells were read, given the years and ages that they lie on."""
+        return Origin(self.path, grid.years[0], grid.ages[0], self.lines)
 
     def refuse(self, bad: Mask, cause: str, remedy: str) -> None:
         """Raise at the first bad cell. `{value}` in the cause stands for its value."""

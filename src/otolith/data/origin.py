@@ -1,30 +1,40 @@
-"""Where each value of a table was written, so that a warning can name its file and line."""
+"""Where each value of the data was read, so that a message can name its file and line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from otolith.data.grid import Grid
 from otolith.errors import Location
 
 
 @dataclass(frozen=True)
 class Origin:
-    """It keeps its own years and ages, and so stays true when the data are cut to fewer."""
+    """The file of one table and the line of each cell, on the table's own years and ages."""
 
-    path: Path
-    grid: Grid
+    file: Path
+    first_year: int
+    first_age: int
     lines: NDArray[np.int64]
-    """By year and age, or by year alone. Below 1 where no line gave the value."""
+    """Years by ages, or one for each year. A cell that no line gives has 0 or less."""
 
-    def location(self, year: int | None = None, age: int | None = None) -> Location:
-        """The line of a cell, or the first line of a year, of an age or of the whole table."""
-        lines = self.lines.reshape(len(self.lines), -1)
-        if year is not None:
-            lines = lines[np.arange(len(lines)) + self.grid.years[0] == year]
-        if age is not None and lines.shape[1] > 1:
-            lines = lines[:, np.arange(lines.shape[1]) + self.grid.ages[0] == age]
-        given = lines[lines > 0]
-        return Location(self.path, int(given.min()) if given.size else None)
+    def location(self, year: int, age: int | None = None) -> Location:
+        if not 0 <= year - self.first_year < len(self.lines):
+            return Location(self.file)
+        row = np.atleast_1d(self.lines[year - self.first_year])
+        if age is not None and len(row) > 1 and 0 <= age - self.first_age < len(row):
+            row = row[age - self.first_age :][:1]
+        return Location(self.file, next((int(line) for line in row if line > 0), None))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Located:
+    """Tables that remember where they were read."""
+
+    origins: dict[str, Origin] = field(default_factory=dict, repr=False)
+    """By the name of the field. A constant or a simulated table has none."""
+
+    def locate(self, name: str, year: int, age: int | None = None) -> Location | None:
+        """The file and line of a field's value in a year and, for a table, at an age."""
+        return self.origins[name].location(year, age) if name in self.origins else None

@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from otolith.data.origin import Located
 from otolith.errors import Location, Notice
 
 Floats = NDArray[np.float64]
@@ -18,7 +19,7 @@ Units = Literal["numbers", "biomass"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Samples:
+class Samples(Located):
     """What one fleet or survey observed."""
 
     name: str
@@ -68,7 +69,7 @@ class SurveyData(Samples):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BiologyData:
+class BiologyData(Located):
     """One stock. It spawns in the region of the same name."""
 
     name: str
@@ -106,6 +107,18 @@ class TagData:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StatedSettings:
+    """What the files say about the model. A config takes these as its defaults."""
+
+    fbar_ages: tuple[int, int] | None = None
+    fbar_at: Location | None = None
+    plus_groups: dict[str, int] = field(default_factory=dict)
+    """The age of each fleet or survey that is written as a plus group, such as `6+`."""
+    selectivities: dict[str, tuple[list[str], Location]] = field(default_factory=dict)
+    """The form of each selectivity block of a fleet or survey, and where they are given."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class StockData:
     """All the data of one assessment. A lone stock and its region are both named "stock"."""
 
@@ -118,6 +131,7 @@ class StockData:
     """Catch at age that is known only summed over several fleets."""
     covariates: dict[str, CovariateData] = field(default_factory=dict)
     tags: TagData | None = None
+    stated: StatedSettings = field(default_factory=StatedSettings)
     files: tuple[Path, ...] = ()
     """Every file that was read, for the results' hashes."""
     notices: tuple[Notice, ...] = ()

@@ -4,7 +4,8 @@ import json
 import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,13 @@ class Draft:
     settings: dict[str, Any]
     comments: dict[KeyPath, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
+    left_out: list[Notice] = field(default_factory=list)
+    """The notices that the config itself records."""
+
+    def leave_out(self, *notices: Notice) -> None:
+        """Say what could not be used, both aloud and at the top of the config."""
+        self.notices += notices
+        self.left_out += notices
 
     def put(self, path: KeyPath, value: Any, comment: str = "") -> None:
         """Set a key. An empty mapping says nothing, so it is left out."""
@@ -49,7 +57,9 @@ class Draft:
 
     def text(self, folder: Path) -> str:
         """YAML for a file in `folder`."""
-        return "".join(f"{line}\n" for line in self._lines(self.settings, (), folder))
+        marks = (comment_lines(_mark(notice)) for notice in dict.fromkeys(self.left_out))
+        lines = chain(*marks, self._lines(self.settings, (), folder))
+        return "".join(f"{line}\n" for line in lines)
 
     def _lines(self, section: Mapping[Any, Any], path: KeyPath, folder: Path) -> Iterator[str]:
         indent = "  " * len(path)
@@ -78,6 +88,11 @@ class Draft:
         first, *rest = self._lines(item, (*path, "-"), folder)
         yield dash + first.lstrip()
         yield from rest
+
+
+def _mark(notice: Notice) -> str:
+    where = notice.location and replace(notice.location, file=Path(notice.location.file).name)
+    return f"LEFT OUT: {replace(notice, location=where)}"
 
 
 def comment_lines(text: str, indent: str = "") -> list[str]:

@@ -1,6 +1,5 @@
 """SAM's `model.cfg` in otolith's keys."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from otolith.config.init.draft import Draft, span_or_list
-from otolith.config.init.sam_keys import Keys, SamSettings, groups, parameters
+from otolith.config.init.sam_data import choose_data
+from otolith.config.init.sam_keys import BY_FLEET, Keys, SamSettings, groups, parameters
+from otolith.config.init.sam_unused import NOT_THE_SAME, unused_options
 from otolith.config.settings.section import KeyPath
 from otolith.data.grid import labels
 from otolith.data.sam.cfg import read_sam_cfg
 from otolith.data.stock import Samples, StockData
-from otolith.data.text import excerpt, find_file
-from otolith.errors import InputError, Location, Notice
+from otolith.data.text import excerpt
+from otolith.errors import InputError, Location
 
 _RECRUITMENT = {
     0: "random_walk",
@@ -34,82 +35,23 @@ _F_CORRELATION: dict[int, dict[str, Any]] = {
     4: {"over_ages": "compound", "age_correlation": 0.99},
 }
 _OBSERVATION_CORRELATION = {"ID": "none", "AR": "ar", "US": "unstructured"}
-_SMOOTHED_TABLES = {
-    "stockWeightModel": ("keyStockWeightMean", "keyStockWeightObsVar"),
-    "catchWeightModel": ("keyCatchWeightMean", "keyCatchWeightObsVar"),
-    "matureModel": ("keyMatureMean",),
-    "mortalityModel": ("keyMortalityMean", "keyMortalityObsVar"),
-}
-_BY_FLEET = ("keyLogFsta", "keyLogFpar", "keyVarObs", "keyVarF")
-_NOT_THE_SAME = "The fit will differ from SAM's."
 
 
 def add_sam_settings(draft: Draft, path: Path) -> StockData:
     """Translate a `.cfg` file into the draft, and say what could not be used."""
-    cfg = SamSettings(read_sam_cfg(path))
-    if not cfg.entries.keys() & {"minAge", "fbarRange", *_BY_FLEET}:
+    cfg = SamSettings(read_sam_cfg(path, notices=draft.notices))
+    if not cfg.entries.keys() & {"minAge", "fbarRange", *BY_FLEET}:
         cause = "This is not a SAM configuration: it has no key such as $keyLogFsta."
         raise InputError(cause, "Name the file that SAM's saveConf wrote.", Location(path))
-    data = _choose_data(draft, cfg)
+    data = choose_data(draft, cfg)
     translator = _Translator(draft, cfg, data)
     translator.population()
     translator.fishing()
     translator.catchability()
     translator.observations()
     translator.scaling()
-    translator.leftovers()
+    draft.leave_out(*unused_options(cfg))
     return data
-
-
-def _choose_data(draft: Draft, cfg: SamSettings) -> StockData:
-    """The catch files and ages that the configuration was written for."""
-    files = draft.settings["data"].get("lowestoft", {})
-    fleets = sum(max(row) >= 0 for row in cfg.rows("keyLogFsta")) or len(cfg.words("corFlag"))
-    if fleets == 1 and isinstance(files.get("catch_numbers"), dict):
-        _use_total_catch(files, cfg)
-    data = draft.read()
-    gears = len(data.fleets) + len(data.surveys)
-    name = next((name for name in _BY_FLEET if cfg.rows(name)), "corFlag")
-    rows = len(cfg.rows(name)) if name in _BY_FLEET else gears + len(data.fleet_sums)
-    observed = any(max(row) >= 0 for row in cfg.rows("keyVarObs")[gears:])
-    if rows < gears or observed or fleets not in (0, len(data.fleets)):
-        cause = (
-            f"There are {rows} rows, {fleets} of them for catch fleets, but the data have "
-            f"{len(data.fleets)} catch fleet(s) and {len(data.surveys)} survey(s)."
-        )
-        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
-    if files and "early_catch" in files:
-        files["early_catch"] = "split" if rows == gears else "sum"
-        data = draft.read()
-    if rows > gears + len(data.fleet_sums):
-        spare = rows - gears - len(data.fleet_sums)
-        cause = f"{name}: The last {spare} row(s), for tags or sums, have no data."
-        remedy = "Name any tag files under 'tags'."
-        draft.notices.append(Notice(cause, remedy, cfg.location(name)))
-    youngest, oldest = int(data.ages[0]), int(data.ages[-1])
-    ages = (cfg.integers("minAge") or [youngest])[0], (cfg.integers("maxAge") or [oldest])[0]
-    if ages != (youngest, oldest):
-        cause = f"The ages are {ages[0]}-{ages[1]}, but the data have {youngest}-{oldest}."
-        name = "minAge" if ages[0] != youngest else "maxAge"
-        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
-    return data
-
-
-def _use_total_catch(files: dict[str, Any], cfg: SamSettings) -> None:
-    """Each table of all fleets is named as that of one fleet, less the fleet's label."""
-    for key in ("total_catch_numbers", "total_catch_weight", "early_catch"):
-        files.pop(key, None)
-    for key, by_fleet in list(files.items()):
-        if isinstance(by_fleet, dict):
-            names = (
-                path.with_name(re.sub(rf"(?i)[-_. ]+{re.escape(name)}(?=(\.\w+)?$)", "", path.name))
-                for name, path in by_fleet.items()
-            )
-            found = {find_file(path) for path in names}
-            if len(found) > 1 or not (total := found.pop()).is_file():
-                cause = f"There is one catch fleet, but {key.replace('_', ' ')} only by fleet."
-                raise cfg.problem("keyLogFsta", cause, "Add a file for all fleets together.")
-            files[key] = total
 
 
 @dataclass(frozen=True)
@@ -150,8 +92,8 @@ class _Translator:
             raise self.cfg.problem("keyLogFsta", cause, "Give each age between them a key.")
         return _Row(number, ("fleets", fleet.name), list(range(ages[0], ages[-1] + 1)), False)
 
-    def unused(self, name: str, cause: str, remedy: str = _NOT_THE_SAME) -> None:
-        self.draft.notices.append(Notice(f"{name}: {cause}", remedy, self.cfg.location(name)))
+    def unused(self, name: str, cause: str) -> None:
+        self.draft.leave_out(self.cfg.notice(name, cause, NOT_THE_SAME))
 
     def keys(self, name: str, row: _Row, ages: Sequence[int] | None = None) -> Keys | None:
         return self.cfg.keys(name, row.number, row.ages if ages is None else ages, self.ages[0])
@@ -335,24 +277,3 @@ class _Translator:
                 for n, (ages, keys) in enumerate(entries)
             ]
             self.draft.put((*row.path, "at_age", "scaling"), scalings)
-
-    def leftovers(self) -> None:
-        cfg = self.cfg
-        if any(flag != "LN" for flag in cfg.words("obsLikelihoodFlag")):
-            remedy = "The nearest is 'observed_as: total' with a logistic_normal composition."
-            self.unused("obsLikelihoodFlag", "otolith has no ALN; LN is used.", remedy)
-        if any(cfg.integers("fixVarToWeight")):
-            remedy = "If the SAM run had weights, give them as 'variance' under 'edits'."
-            self.unused("fixVarToWeight", "The weights are not in these files.", remedy)
-        for name in ("keyXtraSd", "keyVarLogP"):
-            if any(key >= 0 for key in cfg.integers(name)):
-                self.unused(name, "otolith has no such option.")
-        if any(cfg.integers("initState")):
-            self.unused("initState", "The first year's states get a flat prior instead.")
-        for name, keys in _SMOOTHED_TABLES.items():
-            cfg.asked |= set(keys)
-            if any(cfg.integers(name)):
-                self.unused(name, "The table is taken as known, not smoothed.")
-        cfg.asked |= {"keyCorObs", "keyScaledYears", "keyParScaledYA", "keyQpow", "keyLogFpar"}
-        for name in [name for name in cfg.entries if name not in cfg.asked]:
-            self.unused(name, "otolith does not know this key, and leaves it out.", "")

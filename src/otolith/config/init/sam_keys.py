@@ -10,8 +10,10 @@ from otolith.config.init.draft import span_or_list, spans
 from otolith.config.settings.section import KeyPath
 from otolith.data.sam.cfg import CfgEntry
 from otolith.data.text import excerpt
-from otolith.errors import InputError, Location
+from otolith.errors import InputError, Location, Notice
 
+BY_FLEET = ("keyLogFsta", "keyLogFpar", "keyVarObs", "keyVarF")
+"""The matrices that have a row for each fleet and survey."""
 Keys = dict[int, int | None]
 """The key of each age or year. None is SAM's -1 or NA."""
 
@@ -26,8 +28,11 @@ class SamSettings:
     def location(self, name: str) -> Location | None:
         return self.entries[name].location if name in self.entries else None
 
+    def notice(self, name: str, cause: str, remedy: str) -> Notice:
+        return Notice(f"{name}: {cause}", remedy, self.location(name))
+
     def problem(self, name: str, cause: str, remedy: str) -> InputError:
-        return InputError(f"{name}: {cause}", remedy, self.location(name))
+        return InputError.of([self.notice(name, cause, remedy)])
 
     def words(self, name: str) -> list[Any]:
         self.asked.add(name)

@@ -1,7 +1,7 @@
 """Stocks from ASAP3 files, with the data meant as ASAP means them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from otolith.data.asap.file import AsapFile, read_asap
 from otolith.data.asap.layout import TITLES
 from otolith.data.checks import MISSING_CODES, Cells, Findings, Mask
 from otolith.data.grid import Grid, Span, labels, show
+from otolith.data.origin import Origin
 from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData, SurveyData, Units
 from otolith.data.text import unique_name
 from otolith.errors import InputError, Location, Notice
@@ -18,6 +19,7 @@ from otolith.errors import InputError, Location, Notice
 UNITS: dict[int, Units] = {1: "biomass", 2: "numbers"}
 WHOLE_YEAR = -1
 """The month of an index of the mean abundance over the year."""
+_WEIGHT = "the weight at age"
 _CV_IF_ABSENT = 100.0  # ASAP's own filler
 
 
@@ -115,29 +117,40 @@ class _Loader:
             spawning_weight=self.grid.full(1) if by_numbers else self.weight(pointers[-2]),
             f_before_spawning=time,
             m_before_spawning=time,
+            origins=self.origins(
+                natural_mortality=fields["natural_mortality"],
+                maturity=fields["maturity"],
+                stock_weight=self.matrix(pointers[-1]),
+                spawning_weight=self.matrix(pointers[-2]),
+            ),
         )
+
+    def origins(self, **tables: Cells) -> dict[str, Origin]:
+        return {name: cells.origin(self.grid) for name, cells in tables.items()}
 
     def fleet(self, f: int) -> FleetData:
         fields = self.file.fields
         name = self.name(self.file.fleet_names[f], self.file.location("catch", f))
-        weight = self.weight(fields["weight_pointers"][2 * f])
-        discard_weight = self.weight(fields["weight_pointers"][2 * f + 1])
+        landed, discarded = (self.matrix(fields["weight_pointers"][2 * f + k]) for k in (0, 1))
         released = fields["released"][f].amounts("the proportion released", highest=1)
         dead_releases = released * fields["release_mortality"][f].amounts(
             "the release mortality", highest=1
         )
         killed = 1 - released + dead_releases
-        landings = self.catch(name, f, "catch", "catch", weight)
+        landings = self.catch(name, f, "catch", "catch", landed)
+        origins = landings.origins | self.origins(
+            landing_weight=landed, discard_weight=discarded, landed_fraction=fields["released"][f]
+        )
         return FleetData(
-            **vars(landings),
+            **vars(replace(landings, origins=origins)),
             landed_fraction=np.divide(1 - released, killed, self.grid.full(1), where=killed > 0),
-            landing_weight=weight,
-            discard_weight=discard_weight,
+            landing_weight=landed.amounts(_WEIGHT),
+            discard_weight=discarded.amounts(_WEIGHT),
             killed_fraction=killed if released.any() else None,
-            discards=self.discards(name, f, discard_weight, dead_releases.max(axis=1) > 0),
+            discards=self.discards(name, f, discarded, dead_releases.max(axis=1) > 0),
         )
 
-    def discards(self, fleet: str, f: int, weight: Floats, possible: Mask) -> Samples | None:
+    def discards(self, fleet: str, f: int, weight: Cells, possible: Mask) -> Samples | None:
         """ASAP predicts dead discards from the releases, so without them it predicts none."""
         cells = self.file.fields["discards"][f]
         stranded = (cells.values > 0).any(axis=1) & ~possible
@@ -155,7 +168,7 @@ class _Loader:
         return self.catch(name, f, "discards", "discard", weight, possible)
 
     def catch(
-        self, name: str, f: int, table: str, stem: str, weight: Floats, kept: Mask | None = None
+        self, name: str, f: int, table: str, stem: str, weight: Cells, kept: Mask | None = None
     ) -> Samples:
         fields = self.file.fields
         cells = fields[table][f]
@@ -172,7 +185,14 @@ class _Loader:
             total_units="biomass",
             cv=self.cv(fields[f"{stem}_cv"][:, f], total, name),
             sample_size=_negatives_as_missing(fields[f"{stem}_sample_size"][:, f]).values,
-            weight=weight,
+            weight=weight.amounts(_WEIGHT),
+            origins=self.origins(
+                at_age=cells[:, :-1],
+                total=cells[:, -1],
+                cv=fields[f"{stem}_cv"][:, f],
+                sample_size=fields[f"{stem}_sample_size"][:, f],
+                weight=weight,
+            ),
             location=self.file.location(table, f),
         )
 
@@ -197,6 +217,13 @@ class _Loader:
             sample_size=_negatives_as_missing(cells[:, -1]).values if aged else None,
             weight=self.weight(fields["index_weight_pointer"][i]),
             time=self.time(i, name),
+            origins=self.origins(
+                at_age=cells[:, 3:-1],
+                total=cells[:, 1],
+                cv=cells[:, 2],
+                sample_size=cells[:, -1],
+                weight=self.matrix(fields["index_weight_pointer"][i]),
+            ),
             location=where,
         )
 
@@ -226,8 +253,11 @@ class _Loader:
         return self.file.fields[field].amounts(f"the {TITLES[field]}", highest=highest)
 
     def weight(self, pointer: Cells) -> Floats:
+        return self.matrix(pointer).amounts(_WEIGHT)
+
+    def matrix(self, pointer: Cells) -> Cells:
         number = int(pointer.whole("the weight pointers", 1, int(self.file["n_weights"])))
-        return self.file.fields["weights"][number - 1].amounts("the weight at age")
+        return self.file.fields["weights"][number - 1]
 
     def units(self, field: str, i: int) -> Units:
         return UNITS[int(self.file.fields[field][i].whole(f"the {TITLES[field]}", 1, 2))]

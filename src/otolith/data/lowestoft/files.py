@@ -10,6 +10,7 @@ import numpy as np
 from otolith.data.checks import MISSING_CODES, Cells, Findings
 from otolith.data.grid import Grid, Span, labels, length, show
 from otolith.data.limits import MAX_SURVEYS, check_ages, check_limit, check_years
+from otolith.data.origin import Origin
 from otolith.data.stock import Floats
 from otolith.data.text import clean_name, excerpt, find_file, read_lines
 from otolith.data.tokens import Row, number_rows, whole_numbers
@@ -47,6 +48,7 @@ class TuningBlock:
     values: Floats
     location: Location
     ages_at: Location
+    origin: Origin
 
 
 def read_table(path: Path, cited_at: Location | None = None) -> LowestoftTable:
@@ -224,7 +226,8 @@ def _survey(rows: list[Row], path: Path, notices: list[Notice]) -> TuningBlock:
     body = _count_rows([row for row in rows if row.line > ages_row.line], years, years_row, path)
     cells = _rectangle(body, 1 + grid.shape[1], years, path, notices)
     values = _per_effort(cells, name, notices)
-    return TuningBlock(name, grid, window, values, where, Location(path, ages_row.line))
+    ages_at = Location(path, ages_row.line)
+    return TuningBlock(name, grid, window, values, where, ages_at, cells[:, 1:].origin(grid))
 
 
 def _window(row: Row, path: Path) -> tuple[float, float]:

@@ -17,6 +17,7 @@ from otolith.data.lowestoft.files import (
     read_table,
     read_tuning,
 )
+from otolith.data.origin import Origin
 from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData, SurveyData
 from otolith.data.text import find_file, unique_name
 from otolith.errors import InputError, Location, Notice, suggest
@@ -209,7 +210,21 @@ class _Loader:
             spawning_weight=stock_weight,
             f_before_spawning=self.known(pf, "F before spawning", self.grid, highest=1),
             m_before_spawning=self.known(pm, "M before spawning", self.grid, highest=1),
+            origins=self.origins(
+                natural_mortality=m,
+                maturity=mature,
+                stock_weight=weight,
+                spawning_weight=weight,
+                f_before_spawning=pf,
+                m_before_spawning=pm,
+            ),
         )
+
+    def origins(self, **sources: Source | LowestoftTable | None) -> dict[str, Origin]:
+        tables = {n: self.tables[s] if isinstance(s, Path) else s for n, s in sources.items()}
+        return {
+            n: t.cells.origin(t.grid) for n, t in tables.items() if isinstance(t, LowestoftTable)
+        }
 
     def fleet(
         self,
@@ -254,6 +269,13 @@ class _Loader:
             landed_fraction=optional("landed fraction", self.grid.full(1), highest=1),
             landing_weight=optional("landing weight", weight),
             discard_weight=optional("discard weight", weight),
+            origins=self.origins(
+                at_age=table,
+                weight=source,
+                landed_fraction=sources.get("landed fraction"),
+                landing_weight=sources.get("landing weight", source),
+                discard_weight=sources.get("discard weight", source),
+            ),
             location=Location(table.cells.path),
         )
 
@@ -268,6 +290,7 @@ class _Loader:
             ages=own.ages,
             at_age=self.grid.place(own.place(self.catch(table), self.grid), own),
             weight=self.known(weight, "catch weight", own, gaps=True) if weight else None,
+            origins=self.origins(at_age=table, weight=weight),
             location=Location(table.cells.path),
         )
 
@@ -306,6 +329,7 @@ class _Loader:
             at_age=None if aggregate else self.grid.place(block.values, own),
             total=self.grid.place(block.values[:, 0], own) if aggregate else None,
             total_units="biomass" if aggregate else "numbers",
+            origins={"total" if aggregate else "at_age": block.origin},
             time=sum(block.window) / 2,
             location=block.location,
         )

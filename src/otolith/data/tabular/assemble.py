@@ -10,6 +10,7 @@ import numpy as np
 from otolith.data import limits
 from otolith.data.checks import Cells, Findings, Lines, Mask
 from otolith.data.grid import Grid, Span, covers, labels, show, span_of
+from otolith.data.origin import Origin
 from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData, SurveyData
 from otolith.errors import InputError, Location, Notice, suggest
 
@@ -56,6 +57,8 @@ class GivenValues:
     settings: dict[str, Any] = field(default_factory=dict)
     """Fields that are not tables: the units, `time`, `first_age` and `last_age`."""
     discards: "GivenValues | None" = None
+    origins: dict[str, Origin] = field(default_factory=dict)
+    """Filled in as each quantity is laid on the grid."""
 
     @property
     def observed(self) -> list[Entries]:
@@ -169,7 +172,9 @@ class _Builder:
         tables.setdefault("spawning_weight", tables["stock_weight"])
         for name in ("f_before_spawning", "m_before_spawning"):
             tables.setdefault(name, self.grid.full(0))
-        return BiologyData(name=draft.name, **tables)
+        if "spawning_weight" not in draft.entries and "stock_weight" in draft.origins:
+            draft.origins["spawning_weight"] = draft.origins["stock_weight"]
+        return BiologyData(name=draft.name, origins=draft.origins, **tables)
 
     def samples(self, draft: GivenValues) -> Samples:
         ages = _span(draft.observed, "ages") or self.grid.ages
@@ -187,6 +192,7 @@ class _Builder:
             years=_span(draft.observed, "years") or self.grid.years,
             ages=ages,
             location=draft.location,
+            origins=draft.origins,
             **given,
         )
 
@@ -250,7 +256,7 @@ class _Builder:
                 highest = 1 if name in _FRACTIONS else np.inf
                 values = entries.cells.amounts(what, highest=highest, gaps=True)
             placed = self.place(entries, values, what)
-            table = placed.values
+            table, draft.origins[name] = placed.values, placed.origin(self.grid)
             if needed is not None:
                 self.check_complete(placed, needed, entries, what)
             if name == "at_age":

@@ -1,0 +1,89 @@
+"""Choosing the files and ages that a SAM configuration was written for."""
+
+import re
+from typing import Any
+
+from otolith.config.init.draft import Draft
+from otolith.config.init.sam_keys import BY_FLEET, SamSettings
+from otolith.data.stock import StockData
+from otolith.data.text import find_file
+from otolith.errors import InputError, Notice
+
+_FILLED_BY_A_PROCESS = {
+    "stockWeightModel": "stock weight",
+    "catchWeightModel": "catch weight",
+    "matureModel": "maturity",
+    "mortalityModel": "natural mortality",
+}
+
+
+def choose_data(draft: Draft, cfg: SamSettings) -> StockData:
+    """The catch files and ages that the configuration was written for."""
+    files = draft.settings["data"].get("lowestoft", {})
+    fleets = sum(max(row) >= 0 for row in cfg.rows("keyLogFsta")) or len(cfg.words("corFlag"))
+    if fleets == 1 and isinstance(files.get("catch_numbers"), dict):
+        _use_total_catch(files, cfg)
+    data = _read(draft, cfg)
+    gears = len(data.fleets) + len(data.surveys)
+    name = next((name for name in BY_FLEET if cfg.rows(name)), "corFlag")
+    rows = len(cfg.rows(name)) if name in BY_FLEET else gears + len(data.fleet_sums)
+    observed = any(max(row) >= 0 for row in cfg.rows("keyVarObs")[gears:])
+    if rows < gears or observed or fleets not in (0, len(data.fleets)):
+        cause = (
+            f"There are {rows} rows, {fleets} of them for catch fleets, but the data have "
+            f"{len(data.fleets)} catch fleet(s) and {len(data.surveys)} survey(s)."
+        )
+        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
+    if files and "early_catch" in files:
+        files["early_catch"] = "split" if rows == gears else "sum"
+        data = draft.read()
+    if rows > gears + len(data.fleet_sums):
+        spare = rows - gears - len(data.fleet_sums)
+        cause = f"{name}: The last {spare} row(s), for tags or sums, have no data."
+        remedy = "Name any tag files under 'tags'."
+        draft.leave_out(Notice(cause, remedy, cfg.location(name)))
+    youngest, oldest = int(data.ages[0]), int(data.ages[-1])
+    ages = (cfg.integers("minAge") or [youngest])[0], (cfg.integers("maxAge") or [oldest])[0]
+    if ages != (youngest, oldest):
+        cause = f"The ages are {ages[0]}-{ages[1]}, but the data have {youngest}-{oldest}."
+        name = "minAge" if ages[0] != youngest else "maxAge"
+        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
+    return data
+
+
+def _use_total_catch(files: dict[str, Any], cfg: SamSettings) -> None:
+    """Each table of all fleets is named as that of one fleet, less the fleet's label."""
+    for key in ("total_catch_numbers", "total_catch_weight", "early_catch"):
+        files.pop(key, None)
+    for key, by_fleet in list(files.items()):
+        if isinstance(by_fleet, dict):
+            names = (
+                path.with_name(re.sub(rf"(?i)[-_. ]+{re.escape(name)}(?=(\.\w+)?$)", "", path.name))
+                for name, path in by_fleet.items()
+            )
+            found = {find_file(path) for path in names}
+            if len(found) > 1 or not (total := found.pop()).is_file():
+                cause = f"There is one catch fleet, but {key.replace('_', ' ')} only by fleet."
+                raise cfg.problem("keyLogFsta", cause, "Add a file for all fleets together.")
+            files[key] = total
+
+
+def _read(draft: Draft, cfg: SamSettings) -> StockData:
+    """The data, with the reason why SAM took a table whose gaps are refused here."""
+    try:
+        return draft.read()
+    except InputError as error:
+        gaps = [
+            problem.cause for problem in error.problems if re.search("missing|gap", problem.cause)
+        ]
+        remedy = "Fill them in, for example with the values that the SAM fit estimated."
+        reasons = [
+            cfg.notice(
+                name,
+                f"SAM fills the gaps in the {table} by a process, which otolith does not have.",
+                remedy,
+            )
+            for name, table in _FILLED_BY_A_PROCESS.items()
+            if any(cfg.integers(name)) and any(table in gap.replace("_", " ") for gap in gaps)
+        ]
+        raise InputError.of([*error.problems, *reasons]) from None

@@ -1,0 +1,57 @@
+"""The options of a SAM configuration that otolith has no counterpart for."""
+
+import math
+from collections.abc import Iterator
+
+from otolith.config.init.sam_keys import SamSettings
+from otolith.errors import Notice
+
+NOT_THE_SAME = "The fit will differ from SAM's."
+_SMOOTHED_TABLES = {
+    "stockWeightModel": ("keyStockWeightMean", "keyStockWeightObsVar"),
+    "catchWeightModel": ("keyCatchWeightMean", "keyCatchWeightObsVar"),
+    "matureModel": ("keyMatureMean",),
+    "mortalityModel": ("keyMortalityMean", "keyMortalityObsVar"),
+}
+_NEUTRAL: dict[str, set[float]] = {
+    "recruitmentAutocorrelation": {0},
+    "logNMeanCorrection": {0},
+    "seasonTimes": {0, 1},
+    "isFishingSeason": {1},
+    "seasonFirstYear": {-math.inf},
+    "seasonFixedEffect": {0},
+}
+"""The values at which these keys of later versions of SAM change nothing."""
+_NOT_OF_THE_FIT = {"simFlag", "resFlag", "hockeyStickCurve"}
+_READ_IF_NEEDED = {"keyCorObs", "keyScaledYears", "keyParScaledYA", "keyQpow", "keyLogFpar"}
+
+
+def unused_options(cfg: SamSettings) -> Iterator[Notice]:
+    """Call it last: a key that nothing has asked for is taken as unknown."""
+    if "ALN" in cfg.words("obsLikelihoodFlag"):
+        remedy = "The nearest is 'observed_as: total' with a logistic_normal composition."
+        yield cfg.notice("obsLikelihoodFlag", "otolith has no ALN; LN is used.", remedy)
+    if any(flag > 0 for flag in cfg.integers("fixVarToWeight")):
+        remedy = "If the SAM run had weights, give them as 'variance' under 'edits'."
+        yield cfg.notice("fixVarToWeight", "The weights are not in these files.", remedy)
+    for name in ("keyXtraSd", "keyVarLogP"):
+        if any(key >= 0 for key in cfg.integers(name)):
+            yield cfg.notice(name, "otolith has no such option.", NOT_THE_SAME)
+    if any(cfg.integers("initState")):
+        cause = "The first year's states get a flat prior instead."
+        yield cfg.notice("initState", cause, NOT_THE_SAME)
+    for name, keys in _SMOOTHED_TABLES.items():
+        cfg.asked |= set(keys)
+        if any(cfg.integers(name)):
+            yield cfg.notice(name, "The table is taken as known, not smoothed.", NOT_THE_SAME)
+    cfg.asked |= _READ_IF_NEEDED | _NOT_OF_THE_FIT
+    for name, entry in cfg.entries.items():
+        if name not in cfg.asked and not _is_neutral(name, entry.values):
+            cause = "otolith has no such option, and leaves it out."
+            yield cfg.notice(name, cause, "The fit may differ from SAM's.")
+
+
+def _is_neutral(name: str, values: list[float | str]) -> bool:
+    if name.startswith("key"):  # -1 and NA both mean that there is no parameter
+        return all(not isinstance(key, str) and not key >= 0 for key in values)
+    return set(values) <= _NEUTRAL.get(name, set())

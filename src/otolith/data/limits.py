@@ -7,6 +7,10 @@ MAX_LINES = 100_000
 MAX_LINE_LENGTH = 200_000
 MAX_RESULT_BYTES = 500_000_000
 """A result file grows with the square of the parameters, or with the replicates."""
+MAX_R_BYTES = 500_000_000
+"""A file of R's, packed or unpacked. A fit has a few million, but a workspace may hold many."""
+MAX_R_ITEMS = 5_000_000
+MAX_R_DEPTH = 200
 MAX_YEARS = 500
 MAX_AGES = 150
 MAX_FLEETS = 50

@@ -1,0 +1,1 @@
+"""R's own file formats (.RData, .rda and .rds), read without R and without running anything."""

@@ -1,11 +1,12 @@
 """What a model's likelihood is a likelihood of. Two AICs compare only if that is the same."""
 
 from collections import Counter
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from otolith.assessment.fingerprint import digest
+from otolith.documents.fit import LikelihoodParts, LikelihoodTerm
 from otolith.model.compositions.positive import Positive
 from otolith.model.graph import Model
 from otolith.model.observations.base import Observation
@@ -13,7 +14,7 @@ from otolith.model.observations.composition import Composition
 from otolith.model.state import State
 
 
-def describe_likelihood(model: Model, state: State) -> dict[str, Any]:
+def describe_likelihood(model: Model, state: State) -> LikelihoodParts:
     """The `likelihood` key of `results.json`."""
     flat, penalised = _states_without_density(model, state)
     return {
@@ -25,7 +26,7 @@ def describe_likelihood(model: Model, state: State) -> dict[str, Any]:
     }
 
 
-def _observed(observation: Observation, state: State) -> dict[str, Any]:
+def _observed(observation: Observation, state: State) -> LikelihoodTerm:
     values, cells = observation.fitted(state).observed, observation.seen
     used, zeros, sizes = cells, None, []
     if isinstance(observation, Composition):
@@ -47,7 +48,7 @@ def _observed(observation: Observation, state: State) -> dict[str, Any]:
     }
 
 
-def _rounded(values: Any) -> list[str]:
+def _rounded(values: Iterable[float]) -> list[str]:
     """So that the same data hash alike after another order of arithmetic."""
     return [f"{value:.9e}" for value in values]
 
@@ -68,5 +69,5 @@ def _states_without_density(model: Model, state: State) -> tuple[dict[str, int],
             key = first.numbers.key
             penalised[key] = sum(e.config.key == key for e in model.layout.theta.entries)
             # They follow the recruitment process, which leaves only the level of a walk free.
-            flat[key] = min(flat[key], stock.recruitment.model == "random_walk")
+            flat[key] = min(flat[key], 1) if stock.recruitment.model == "random_walk" else 0
     return dict(+flat), dict(+penalised)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +10,12 @@ import numpy as np
 
 from otolith.data.limits import MAX_RESULT_BYTES
 from otolith.data.text import find_file, read_bytes
+from otolith.documents.common import Versions
 from otolith.errors import InputError, Location
 from otolith.version import __version__
 
 FORMAT_VERSION = 1
-VERSIONS = {"format_version": FORMAT_VERSION, "version": __version__}
+VERSIONS: Versions = {"format_version": FORMAT_VERSION, "version": __version__}
 """The first keys of every result."""
 
 
@@ -21,8 +23,11 @@ class NewerFormat(InputError):
     """A file from a later release, which must be neither misread nor replaced."""
 
 
-def plain(value: Any) -> Any:
-    """Nested data as JSON can hold it: lists for arrays, and null for what is not finite."""
+def plain(value: object) -> Any:
+    """Nested data as JSON can hold it: dictionaries for records, lists for arrays, and null for
+    what is not finite."""
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
@@ -32,7 +37,7 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def format_json(document: Any) -> str:
+def format_json(document: object) -> str:
     return json.dumps(plain(document), indent=1, allow_nan=False) + "\n"
 
 

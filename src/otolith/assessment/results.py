@@ -1,18 +1,17 @@
 """A fit as the document `results.json`."""
 
-from dataclasses import asdict
-from typing import Any
-
 import numpy as np
 
 from otolith.assessment import fingerprint
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
 from otolith.assessment.likelihood import describe_likelihood
 from otolith.assessment.result_file import VERSIONS, plain
+from otolith.documents.common import Header, YearlyIntervals
+from otolith.documents.fit import FitDocument, ParameterRow
 from otolith.model.population.dynamics import total
 
 
-def header(fit: Fit) -> dict[str, Any]:
+def header(fit: Fit) -> Header:
     """The keys that open every result file, and tie it to its fit."""
     return {
         **VERSIONS,
@@ -22,19 +21,19 @@ def header(fit: Fit) -> dict[str, Any]:
 
 
 @np.errstate(all="ignore")
-def results(fit: Fit) -> dict[str, Any]:
+def results(fit: Fit) -> FitDocument:
     """The content of `results.json`, as plain data."""
     model, optimum, layout = fit.model, fit.optimum, fit.model.layout
     state, components = model.state(fit.at), fit.laplace.components(optimum.theta, optimum.u)
-    document = {
+    document: FitDocument = {
         **header(fit),
         "converged": fit.converged,
         "failed_stage": optimum.stage,
-        "checks": [asdict(check) for check in fit.verdict.checks],
-        "pinned": [asdict(held) for held in fit.verdict.held],
+        "checks": plain(fit.verdict.checks),
+        "pinned": plain(fit.verdict.held),
         "nll": fit.nll,
         "joint_nll": sum(components.values()),
-        "nll_components": components,
+        "nll_components": plain(components),
         "aic": fit.aic,
         "likelihood": describe_likelihood(model, state),
         "n_fixed": layout.theta.size,
@@ -42,9 +41,9 @@ def results(fit: Fit) -> dict[str, Any]:
         "max_gradient": optimum.max_gradient,
         "iterations": optimum.iterations,
         "cpu_seconds": {"fit": fit.cpu_seconds},
-        "years": model.data.years,
-        "ages": model.data.ages,
-        "fbar_ages": model.quantities.fbar_ages,
+        "years": plain(model.data.years),
+        "ages": plain(model.data.ages),
+        "fbar_ages": plain(model.quantities.fbar_ages),
         "interval_level": INTERVAL_LEVEL,
         "series": {name: series_document(series) for name, series in fit.series.items()},
         "series_by_stock": {
@@ -62,21 +61,21 @@ def results(fit: Fit) -> dict[str, Any]:
         "optimum": {
             "fixed_effects": dict(zip(layout.theta.names, optimum.theta, strict=True)),
             "random_effects": dict(zip(layout.u.names, optimum.u, strict=True)),
-            "gradient": optimum.gradient,
-            "covariance": optimum.covariance,
+            "gradient": plain(optimum.gradient),
+            "covariance": plain(optimum.covariance),
         },
     }
     return plain(document)
 
 
-def series_document(series: Series) -> dict[str, Any]:
+def series_document(series: Series) -> YearlyIntervals:
     keys = ["years", "estimate", "log_se", "lower", "upper"]
-    keys += ["corrected"] * (series.corrected is not None)
-    return {key: getattr(series, key) for key in keys}
+    keys += [] if series.corrected is None else ["corrected"]
+    return plain({key: getattr(series, key) for key in keys})
 
 
 @np.errstate(all="ignore")
-def parameters(fit: Fit) -> list[dict[str, Any]]:
+def parameters(fit: Fit) -> list[ParameterRow]:
     """Each parameter in its own units, and (`raw`) on the scale it is estimated on."""
     optimum, layout = fit.optimum, fit.model.layout
     theta_se = np.full(layout.theta.size, np.nan)
@@ -86,7 +85,7 @@ def parameters(fit: Fit) -> list[dict[str, Any]]:
         if len(u_se):
             u_se = fit.delta(lambda at: at.u[: len(layout.u.entries)]).se
     held = {held.name: held.status for held in fit.verdict.held}
-    rows = []
+    rows: list[ParameterRow] = []
     for entry in layout.entries:
         if entry.fixed:
             raw, se, status = entry.start, np.nan, "fixed"

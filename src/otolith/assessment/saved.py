@@ -1,7 +1,7 @@
 """A fit in an output folder: saving it, and taking it up again."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from otolith.assessment.result_file import NewerFormat, format_json, read_result
 from otolith.assessment.results import results
 from otolith.assessment.tables import tables
 from otolith.config.load import Stock
+from otolith.documents.common import or_nan
+from otolith.documents.fit import FitDocument
 from otolith.engine import Laplace, restore
 from otolith.errors import InputError
 from otolith.model.graph import Model
@@ -25,7 +27,7 @@ def save(fit: Fit, folder: Path | str) -> Path:
     return save_results(fit, Path(folder), results(fit))
 
 
-def save_results(fit: Fit, folder: Path, document: dict[str, Any]) -> Path:
+def save_results(fit: Fit, folder: Path, document: FitDocument) -> Path:
     folder = folder_for(fit, folder)
     write_files(folder, {**tables(fit, document), RESULTS: format_json(document)})
     return folder
@@ -66,12 +68,12 @@ def reuse(stock: Stock, folder: Path | str) -> Fit | None:
         return None
     model = Model(stock.config, stock.data)
     try:
-        return _restored(stock, model, document)
+        return _restored(stock, model, cast(FitDocument, document))
     except (KeyError, TypeError, ValueError, IndexError, np.linalg.LinAlgError):
         return None
 
 
-def _restored(stock: Stock, model: Model, document: dict[str, Any]) -> Fit | None:
+def _restored(stock: Stock, model: Model, document: FitDocument) -> Fit | None:
     saved, layout, laplace = document["optimum"], model.layout, Laplace(model.problem())
     if saved["covariance"] is None:
         return None
@@ -79,7 +81,7 @@ def _restored(stock: Stock, model: Model, document: dict[str, Any]) -> Fit | Non
     u = np.array([saved["random_effects"][name] for name in layout.u.names], float)
     limits = layout.boundaries()
 
-    def sides(status: str, lower: Any, upper: Any) -> dict[int, int]:
+    def sides(status: str, lower: np.ndarray, upper: np.ndarray) -> dict[int, int]:
         held = [
             layout.theta.names.index(h["name"]) for h in document["pinned"] if h["status"] == status
         ]
@@ -100,6 +102,6 @@ def _restored(stock: Stock, model: Model, document: dict[str, Any]) -> Fit | Non
     if optimum.estimated.sum() + len({h["name"] for h in document["pinned"]}) < len(theta):
         return None
     # A file that was edited, or written by other code, is not taken on trust.
-    if not optimum.converged or abs(optimum.nll - document["nll"]) > 1e-5:
+    if not optimum.converged or not abs(optimum.nll - or_nan(document["nll"])) <= 1e-5:
         return None
     return Fit(stock, model, laplace, optimum, document["cpu_seconds"]["fit"])

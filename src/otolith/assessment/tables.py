@@ -1,23 +1,25 @@
 """A fit as CSV tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from otolith.assessment.fit import Fit
 from otolith.data.tabular.csv_text import format_csv
+from otolith.documents.common import Number, YearlyIntervals
+from otolith.documents.fit import FitDocument
 
 FITTED_COLUMNS = ("source", "kind", "year", "age", "observed", "predicted", "log_sd")
 
 
 @np.errstate(all="ignore")
-def tables(fit: Fit, document: dict[str, Any]) -> dict[str, str]:
+def tables(fit: Fit, document: FitDocument) -> dict[str, str]:
     """The text of each table, by file name. `document` is the fit's `results`."""
     years, ages = document["years"], document["ages"]
     state = fit.model.state(fit.at)
 
-    def by_age(table: Any, *labels: str) -> list[list[Any]]:
+    def by_age(table: Iterable[Iterable[Number]], *labels: str) -> list[list[object]]:
         return [[*labels, year, *row] for year, row in zip(years, table, strict=True)]
 
     parameters = document["parameters"]
@@ -53,7 +55,9 @@ def tables(fit: Fit, document: dict[str, Any]) -> dict[str, str]:
     return files
 
 
-def _summary(series: dict[str, Any], years: list[int]) -> tuple[list[str], list[list[Any]]]:
+def _summary(
+    series: Mapping[str, YearlyIntervals], years: list[int]
+) -> tuple[list[str], list[list[Number]]]:
     columns = {
         name if part == "estimate" else f"{name}_{part}": dict(
             zip(own["years"], own[part], strict=True)

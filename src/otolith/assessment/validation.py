@@ -1,16 +1,16 @@
 """Checking a config and its data without fitting."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from otolith.assessment.confounding import confounded
 from otolith.assessment.observation_counts import Count, census
 from otolith.assessment.plausibility import against_total_catch, data_slips
-from otolith.assessment.result_file import VERSIONS
+from otolith.assessment.result_file import VERSIONS, plain
 from otolith.config.load import Stock, load
 from otolith.data.checks import Findings
+from otolith.documents.checks import MessageRow, ValidateDocument
 from otolith.errors import InputError, Notice
 from otolith.model.graph import Model
 
@@ -30,13 +30,14 @@ class Validation:
     def valid(self) -> bool:
         return not self.problems
 
-    def document(self) -> dict[str, Any]:
-        messages = ("problems", "warnings", "notices")
+    def document(self) -> ValidateDocument:
         return {
             **VERSIONS,
             "valid": self.valid,
-            **{name: [_message(notice) for notice in getattr(self, name)] for name in messages},
-            "observations": [asdict(count) for count in self.observations],
+            "problems": [_message(notice) for notice in self.problems],
+            "warnings": [_message(notice) for notice in self.warnings],
+            "notices": [_message(notice) for notice in self.notices],
+            "observations": plain(self.observations),
             "n_fixed": self.n_fixed,
             "n_random": self.n_random,
         }
@@ -83,7 +84,7 @@ def _zeros(stock: Stock, counts: list[Count]) -> Iterator[Notice]:
         yield Notice(cause, "Use `edits` to replace them, or to drop them knowingly.")
 
 
-def _message(notice: Notice) -> dict[str, Any]:
+def _message(notice: Notice) -> MessageRow:
     where = notice.location
-    place = {"file": where and str(where.file), "line": where and where.line}
-    return {**place, "cause": notice.cause, "remedy": notice.remedy}
+    file, line = (str(where.file), where.line) if where else (None, None)
+    return {"file": file, "line": line, "cause": notice.cause, "remedy": notice.remedy}

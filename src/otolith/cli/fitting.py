@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import otolith
 from otolith.cli.terminal import Terminal
+from otolith.documents.fit import FitDocument
 
 if TYPE_CHECKING:
     from otolith.assessment.fit import Fit
@@ -15,12 +16,12 @@ if TYPE_CHECKING:
 def load(
     terminal: Terminal, config: Path, overrides: Sequence[str] | None, strict: bool
 ) -> "Stock":
-    stock = otolith.load(config, [*(overrides or ()), *["strict=true"] * strict])
+    stock = otolith.load(config, [*(overrides or ()), *(["strict=true"] if strict else [])])
     terminal.warn(stock.notices)
     return stock
 
 
-def fit_and_save(terminal: Terminal, stock: "Stock", output: Path) -> tuple["Fit", dict[str, Any]]:
+def fit_and_save(terminal: Terminal, stock: "Stock", output: Path) -> tuple["Fit", FitDocument]:
     """Fit afresh and write the results, converged or not."""
     from otolith.assessment.saved import save_results
 

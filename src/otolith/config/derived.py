@@ -133,7 +133,7 @@ def _variances(samples: Samples, data: StockData) -> list[Settings]:
     """One edit for all the years that have one known variance at the same ages."""
     edits = []
     for of, known in ("at_age", samples.at_age_variance), ("total", samples.total_variance):
-        years: dict[tuple, list[int]] = defaultdict(list)
+        years: dict[tuple[float, *tuple[int, ...]], list[int]] = defaultdict(list)
         rows: Floats = np.empty((0, 0)) if known is None else known.reshape(len(known), -1)
         for year, row in zip(data.years.tolist(), rows, strict=False):
             for value in np.unique(row[row > 0]).tolist():

@@ -45,7 +45,7 @@ def unused_parameters(config: Config, data: StockData, used: Collection[str]) ->
     active = {section.key: section for section, _, _ in _keys(config, _by_data(config, data))}
     given = [s for s in active.values() if isinstance(s, Parameter) and s.given]
 
-    def origin(parameter: Parameter) -> tuple:
+    def origin(parameter: Parameter) -> tuple[object, ...]:
         return parameter.location(), *parameter.key.split(".")[-2:]
 
     # One among the defaults need serve only one of its heirs.

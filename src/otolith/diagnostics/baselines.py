@@ -1,9 +1,8 @@
 """Refitting stocks and checking them against their saved baselines."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
 
 from otolith.assessment.inputs import Sources, as_paths
 from otolith.assessment.output import write_files
@@ -13,9 +12,9 @@ from otolith.assessment.saved import RESULTS
 from otolith.diagnostics.drift import Drift, Tolerances, changes, moves
 from otolith.diagnostics.fresh_runs import FreshRun, fresh_runs, loaded
 from otolith.diagnostics.runner import Runner
+from otolith.documents.checks import CheckDocument, CheckStatus
 from otolith.errors import InputError, Location
 
-Status = Literal["passed", "failed", "updated", "not_converged", "error"]
 _SUFFIX = ".baseline.json"
 
 
@@ -25,7 +24,7 @@ class BaselineCheck:
 
     config: str
     baseline: str
-    status: Status
+    status: CheckStatus
     moved: list[Drift] = field(default_factory=list)
     changed: dict[str, list[str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
@@ -41,10 +40,9 @@ class Checked:
     def passed(self) -> bool:
         return all(outcome.status in ("passed", "updated") for outcome in self.outcomes)
 
-    def document(self) -> dict[str, Any]:
-        head = {**VERSIONS, "passed": self.passed}
-        stocks = [asdict(outcome) for outcome in self.outcomes]
-        return plain({**head, "tolerances": asdict(self.tolerances), "stocks": stocks})
+    def document(self) -> CheckDocument:
+        tolerances, stocks = plain(self.tolerances), plain(self.outcomes)
+        return {**VERSIONS, "passed": self.passed, "tolerances": tolerances, "stocks": stocks}
 
 
 def check(

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
-from typing import Any
 
 from otolith.assessment.result_file import VERSIONS, format_json
 from otolith.assessment.runs import Likelihood, Run, Term, read_run
@@ -15,7 +14,9 @@ from otolith.config.parsing.config_path import is_config
 from otolith.data.checks import Findings
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.fresh_runs import fresh_runs, loaded
+from otolith.diagnostics.refit import format_records
 from otolith.diagnostics.runner import Runner
+from otolith.documents.checks import AicRanking, CompareDocument
 from otolith.errors import InputError
 
 _PARTS = ("estimate", "lower", "upper")
@@ -45,7 +46,7 @@ class Comparison:
             for difference in _differences(base.likelihood, run.likelihood)
         ]
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> CompareDocument:
         """The content of `compare.json`."""
         refusals = self.refusals
         aics = {k: run.aic for k, run in self.converged.items() if run.aic is not None}
@@ -57,9 +58,12 @@ class Comparison:
             "runs": [
                 {
                     "run": label,
-                    **run.model_dump(include={"name", "converged", "n_fixed", "n_random"}),
+                    "name": run.name,
+                    "converged": run.converged,
+                    "n_fixed": run.n_fixed,
+                    "n_random": run.n_random,
                     "nll": run.nll if run.converged else None,
-                    **_standing(label, {} if refusals else aics),
+                    **_ranking(label, {} if refusals else aics),
                     "series": run.model_dump()["series"] if run.converged else {},
                 }
                 for label, run in self.runs.items()
@@ -77,7 +81,7 @@ class Comparison:
         ]
         return {
             "compare.json": format_json(document),
-            "compare.csv": format_csv(columns, [[r[c] for c in columns] for r in document["runs"]]),
+            "compare.csv": format_records(columns, document["runs"]),
             "compare_series.csv": format_csv(["run", "series", "year", *_PARTS], series),
         }
 
@@ -138,9 +142,9 @@ def _labels(paths: Sequence[Path]) -> list[str]:
     return short if all(short) and len(set(short)) == len(short) else list(map(str, paths))
 
 
-def _standing(label: str, aics: Mapping[str, float]) -> dict[str, Any]:
+def _ranking(label: str, aics: Mapping[str, float]) -> AicRanking:
     if label not in aics:
-        return dict.fromkeys(("aic", "delta_aic", "aic_weight", "aic_rank"))
+        return {"aic": None, "delta_aic": None, "aic_weight": None, "aic_rank": None}
     own, best = aics[label], min(aics.values())
     support = {name: math.exp((best - aic) / 2) for name, aic in aics.items()}
     return {

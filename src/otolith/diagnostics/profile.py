@@ -17,6 +17,8 @@ from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.refit import SAME_NLL, Document
 from otolith.diagnostics.runner import Runner
+from otolith.documents.common import or_nan
+from otolith.documents.fit import ParameterRow
 from otolith.errors import suggest
 from otolith.model.parameters.blocks import Entry
 from otolith.model.parameters.correlation import standard_nll
@@ -86,9 +88,9 @@ def _entries(fit: Fit, settings: Profile) -> list[Entry]:
     return [_entry(fit, name) for name in settings.parameters]
 
 
-def _grid(entry: Entry, known: Document, settings: Profile) -> list[float]:
+def _grid(entry: Entry, known: ParameterRow, settings: Profile) -> list[float]:
     """The values to try. The estimate is always among them."""
-    scale, estimate = entry.scale, float(known["estimate"])
+    scale, estimate = entry.scale, float(or_nan(known["estimate"]))
     lower, upper = (float(scale.natural(x)) for x in (entry.lower, entry.upper))
     for value in settings.values:
         inside = scale.lower < value < scale.upper or (scale.closed and entry.fixed)
@@ -100,13 +102,12 @@ def _grid(entry: Entry, known: Document, settings: Profile) -> list[float]:
     return sorted({estimate, *others})
 
 
-def _around(entry: Entry, known: Document, points: int) -> Array:
-    scale, estimate = entry.scale, known["estimate"]
+def _around(entry: Entry, known: ParameterRow, points: int) -> Array:
+    scale, estimate = entry.scale, or_nan(known["estimate"])
     steps = (np.arange(points) - points // 2) / (points // 2)
-    if np.isfinite(known["raw_se"]):
-        reach = _STANDARD_ERRORS * known["raw_se"]
+    if np.isfinite(reach := _STANDARD_ERRORS * or_nan(known["raw_se"])):
         reach = reach if scale.name == "identity" else min(reach, _WIDEST)
-        return scale.natural(known["raw"] + reach * steps)
+        return scale.natural(or_nan(known["raw"]) + reach * steps)
     if scale.name == "logit":
         return np.linspace(scale.lower, scale.upper, points + 1)[1:-1]
     if not entry.fixed:  # It is at an end of its range: go from there to the data's own start.
@@ -149,7 +150,7 @@ def _fixed_at(base: Fit, entry: Entry, value: float) -> Stock:
     return replace(base.stock, config=config)
 
 
-def _profile(fit: Fit, known: Document, points: list[Document]) -> Document:
+def _profile(fit: Fit, known: ParameterRow, points: list[Document]) -> Document:
     good = [point for point in points if point["converged"]]
     lowest = min((point["nll"] for point in good), default=np.nan)
     for point in points:
@@ -176,7 +177,7 @@ def _interval_end(outwards: list[Document]) -> float | None:
     return None
 
 
-def _rows(profiles: list[Document]) -> Iterator[tuple]:
+def _rows(profiles: list[Document]) -> Iterator[tuple[object, ...]]:
     for own in profiles:
         for point in own["points"]:
             for name, nll in {"total": point["nll"], **point["components"]}.items():

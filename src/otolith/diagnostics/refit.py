@@ -113,7 +113,7 @@ def largest_changes(run: Document, base: Document) -> dict[str, float]:
     return {n: change[np.nan_to_num(abs(change)).argmax()] for n, change in changes.items()}
 
 
-def series_rows(run: Document) -> Iterator[tuple]:
+def series_rows(run: Document) -> Iterator[tuple[object, ...]]:
     """Rows under `SERIES_COLUMNS`."""
     for stock, own in by_stock(run).items():
         for name, series in own.items():
@@ -126,7 +126,7 @@ def format_series(runs: Iterable[Document], label: str) -> str:
     return format_csv([label, "converged", *SERIES_COLUMNS], rows)
 
 
-def format_records(columns: list[str], records: Iterable[Document]) -> str:
+def format_records(columns: list[str], records: Iterable[Mapping[str, object]]) -> str:
     return format_csv(columns, ([record[column] for column in columns] for record in records))
 
 

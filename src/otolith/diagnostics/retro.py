@@ -106,7 +106,7 @@ def _adjusted(series: Mapping[str, Series], rho: dict[str, float]) -> Document:
 
 
 def _tables(document: Document) -> dict[str, str]:
-    def terms() -> Iterator[tuple]:
+    def terms() -> Iterator[tuple[object, ...]]:
         for run in document["runs"]:
             for stock, own in {None: run["terms"], **run["terms_by_stock"]}.items():
                 yield run["peel"], run["year"], run["converged"], stock, *own.values()

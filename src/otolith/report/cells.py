@@ -1,8 +1,8 @@
 """Numbers and names as people read them."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+
+from otolith.documents.common import YearlyIntervals
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -23,7 +23,7 @@ def number(value: float | None, figures: int = 3) -> str:
     return f"{value:#.{figures}g}".removesuffix(".")  # 99.96 rounds up to a bare point.
 
 
-def interval(series: Mapping[str, Any], row: int) -> str:
+def interval(series: YearlyIntervals, row: int) -> str:
     """One year of a series document, as `estimate (lower-upper)`."""
     return "{} ({}-{})".format(*(number(series[k][row]) for k in ("estimate", "lower", "upper")))
 

@@ -1,6 +1,6 @@
 """The ways of drawing that several figures share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator
 
+from otolith.assessment.fit import Series
 from otolith.model.parameters.scales import Array
 from otolith.report.charts import BLACK, BLUE, GREY, cue, tick_label
 
@@ -25,10 +26,10 @@ def band(axes: Axes, x: Any, lower: Any, upper: Any, colour: str = BLUE, label: 
         )
 
 
-def estimate(axes: Axes, series: Mapping[str, Any], colour: str = BLUE, label: str = "") -> None:
-    """A series as the result files have it, with its interval."""
-    band(axes, series["years"], series["lower"], series["upper"], colour)
-    axes.plot(series["years"], floats(series["estimate"]), color=colour, label=label)
+def estimate(axes: Axes, series: Series, colour: str = BLUE, label: str = "") -> None:
+    """A series with its interval."""
+    band(axes, series.years, series.lower, series.upper, colour)
+    axes.plot(series.years, floats(series.estimate), color=colour, label=label)
 
 
 def observed(axes: Axes, x: Any, values: Any, label: str = "Observed") -> None:

@@ -30,7 +30,10 @@ def decimals(value: float | None) -> str:
 
 
 def _table(
-    caption: str, header: Iterable[str], cells: Sequence[Document], row: Callable[[Document], list]
+    caption: str,
+    header: Iterable[str],
+    cells: Sequence[Document],
+    row: Callable[[Document], list[object]],
 ) -> list[Rows]:
     """One row a cell; no table without cells."""
     source = "Operating" if all(cell["simulated"] for cell in cells) else "Data"
@@ -39,7 +42,7 @@ def _table(
 
 
 def convergence(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list:
+    def row(cell: Document) -> list[object]:
         return [cell["n"], cell["n_converged"], cell["n_pinned"], len(cell["failures"])]
 
     header = ["Fits", "Converged", "Of which pinned", "Failed"]
@@ -50,7 +53,7 @@ def errors(study: Document) -> list[Rows]:
     cells = [cell for cell in study["cells"] if cell["quantities"]]
     names = [name for name in TITLES if any(name in cell["quantities"] for cell in cells)]
 
-    def of(key: str, shown: Callable[[Any], str]) -> Callable[[Document], list]:
+    def of(key: str, shown: Callable[[Any], str]) -> Callable[[Document], list[object]]:
         return lambda cell: [
             shown(cell["quantities"].get(name, {}).get("error", {}).get(key)) for name in names
         ]
@@ -63,7 +66,7 @@ def errors(study: Document) -> list[Rows]:
 
 
 def coverage(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list:
+    def row(cell: Document) -> list[object]:
         parts = (cell["quantities"], cell["by_year"])
         return [percent(part.get(name, {}).get("coverage")) for part in parts for name in HEADLINE]
 
@@ -73,7 +76,7 @@ def coverage(study: Document) -> list[Rows]:
 
 
 def rho(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list:
+    def row(cell: Document) -> list[object]:
         own = cell["rho"]
         return [*(decimals(own[name]["median"]) for name in HEADLINE), own["n_failed"]]
 
@@ -83,7 +86,7 @@ def rho(study: Document) -> list[Rows]:
 
 
 def aic(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list:
+    def row(cell: Document) -> list[object]:
         own = cell["aic"]
         rivals = ", ".join(own["compared_with"])
         return [rivals, own["n"], percent(own["chosen"]), decimals(own["median_delta"])]
@@ -94,7 +97,7 @@ def aic(study: Document) -> list[Rows]:
 
 
 def prediction(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list:
+    def row(cell: Document) -> list[object]:
         own = cell["prediction"]
         return [own["n"], decimals(own["bias"]), decimals(own["rmse"]), own["n_failed"]]
 

@@ -101,7 +101,7 @@ def _carried_over(estimates: Mapping[str, float], fitted: Model, model: Model) -
     return {n: estimates[n] for n in names if n in estimates and before.get(n) == after.get(n)}
 
 
-def _meanings(model: Model) -> dict[str, tuple]:
+def _meanings(model: Model) -> dict[str, tuple[object, ...]]:
     """One key can name two parameters, such as the `dispersion` of two distributions."""
     family: dict[str, str] = {}
     for section in model.config.walk():

@@ -9,11 +9,13 @@ import numpy as np
 from otolith.assessment.fingerprint import digest
 from otolith.assessment.fit import Fit, fit
 from otolith.assessment.likelihood import describe_likelihood
+from otolith.assessment.result_file import plain
 from otolith.assessment.results import parameters
 from otolith.diagnostics.hindcast import hindcast
 from otolith.diagnostics.refit import HEADLINE, Document
 from otolith.diagnostics.retro import retro
 from otolith.diagnostics.runner import generator
+from otolith.documents.common import Number
 from otolith.errors import InputError
 from otolith.model.parameters.scales import Array
 from otolith.study.design import Design
@@ -86,7 +88,7 @@ def run_replicate(cell: int, replicate: int, bench: Workbench, _: Any) -> Docume
 def _likelihood(result: Fit) -> str:
     """Equal for the fits whose AICs compare."""
     parts = describe_likelihood(result.model, result.model.state(result.at))
-    return digest({name: sorted(part.items()) for name, part in parts.items()})[:16]
+    return digest({name: sorted(part.items()) for name, part in plain(parts).items()})[:16]
 
 
 def _comparable_truth(result: Fit, simulated: Simulated) -> dict[str, Array]:
@@ -121,13 +123,13 @@ def _quantities(result: Fit, truth: Mapping[str, Array]) -> Document:
     return found
 
 
-def _judged(true: float, estimate: float, lower: float | None, upper: float | None) -> Document:
-    true, estimate, lower, upper = np.array([true, estimate, lower, upper], float)
+def _judged(true: float, estimate: Number, lower: Number, upper: Number) -> Document:
+    true, value, low, high = np.array([true, estimate, lower, upper], float)
     return {
         "true": true,
-        "estimate": estimate,
-        "error": estimate / true - 1,
-        "covered": None if np.isnan(true + lower) else lower <= true <= upper,
+        "estimate": value,
+        "error": value / true - 1,
+        "covered": None if np.isnan(true + low) else low <= true <= high,
     }
 
 

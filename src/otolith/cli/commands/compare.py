@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Literal
 
 import typer
 from rich.console import RenderableType
@@ -11,6 +11,8 @@ import otolith
 from otolith.cli import options, refitting
 from otolith.cli.app import CHECK_FAILED, app
 from otolith.cli.terminal import Terminal, table
+from otolith.documents.checks import CompareDocument, ComparedRun
+from otolith.documents.common import YearlyIntervals
 from otolith.report.cells import interval
 
 _SERIES = {"ssb": "SSB", "fbar": "Mean F", "recruitment": "Recruits"}
@@ -52,9 +54,9 @@ def compare(
         raise typer.Exit(CHECK_FAILED)
 
 
-def _summary(document: dict[str, Any]) -> Iterator[RenderableType]:
+def _summary(document: CompareDocument) -> Iterator[RenderableType]:
     runs = document["runs"]
-    columns = {"nll": "nll"}
+    columns: dict[Literal["nll", "aic", "delta_aic", "aic_weight"], str] = {"nll": "nll"}
     if document["aic_comparable"]:
         columns |= {"aic": "AIC", "delta_aic": "Difference", "aic_weight": "Weight"}
     header = ["Run", "Converged", "Parameters", *columns.values()]
@@ -70,13 +72,13 @@ def _summary(document: dict[str, Any]) -> Iterator[RenderableType]:
         yield from (f"  {reason}" for reason in document["reasons"])
 
 
-def _last_common_year(runs: list[dict[str, Any]]) -> Iterator[RenderableType]:
+def _last_common_year(runs: list[ComparedRun]) -> Iterator[RenderableType]:
     years = [set(run["series"][name]["years"]) for run in runs for name in _SERIES]
     if not (common := set.intersection(*years) if years else None):
         return
     year = max(common)
 
-    def cell(series: dict[str, Any]) -> str:
+    def cell(series: YearlyIntervals) -> str:
         return interval(series, series["years"].index(year))
 
     rows = [[run["run"], *(cell(run["series"][name]) for name in _SERIES)] for run in runs]

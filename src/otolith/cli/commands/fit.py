@@ -1,7 +1,6 @@
 """`otolith fit`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from rich.console import RenderableType
 from rich.text import Text
@@ -9,6 +8,7 @@ from rich.text import Text
 from otolith.cli import fitting, options
 from otolith.cli.app import app
 from otolith.cli.terminal import Terminal, table
+from otolith.documents.fit import FitDocument
 from otolith.report.cells import interval
 
 _YEARS_SHOWN = 10
@@ -33,7 +33,7 @@ def fit(
     result.required()
 
 
-def summary(results: dict[str, Any]) -> Iterator[RenderableType]:
+def summary(results: FitDocument) -> Iterator[RenderableType]:
     """The last years' estimates, if they can be trusted, and the verdict."""
     if results["converged"]:
         yield _recent_years(results)
@@ -49,7 +49,7 @@ def summary(results: dict[str, Any]) -> Iterator[RenderableType]:
     yield "Converged." if results["converged"] else "Not converged: do not use these estimates."
 
 
-def _recent_years(results: dict[str, Any]) -> RenderableType:
+def _recent_years(results: FitDocument) -> RenderableType:
     series, ages = results["series"], results["fbar_ages"]
     span = f"{ages[0]}-{ages[-1]}" if len(ages) > 1 else ages[0]
     names = {

@@ -57,7 +57,7 @@ class Parameter(Section):
         return cls.expand(value)
 
 
-def parameter(description: str, **only: tuple) -> Any:
+def parameter(description: str, **only: tuple[object, ...]) -> Any:
     return setting(Parameter, description, only)
 
 

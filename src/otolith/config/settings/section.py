@@ -15,7 +15,10 @@ File = Annotated[str, IS_FILE]
 
 
 def setting(
-    default: Any, description: str, only: Mapping[str, tuple] | None = None, **limits: Any
+    default: Any,
+    description: str,
+    only: Mapping[str, tuple[object, ...]] | None = None,
+    **limits: Any,
 ) -> Any:
     """A documented key. `only` gives the values of sibling keys under which it has an effect."""
     extra: dict[str, Any] | None = {"only": {k: list(v) for k, v in only.items()}} if only else None

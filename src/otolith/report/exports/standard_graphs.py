@@ -121,7 +121,9 @@ def _known(fit: Fit) -> dict[str, object]:
 
 
 def _columns(fit: Fit) -> Iterator[tuple[str, dict[int, float]]]:
-    def with_interval(key: str, name: str, years: np.ndarray) -> Iterator[tuple[str, dict]]:
+    def with_interval(
+        key: str, name: str, years: np.ndarray
+    ) -> Iterator[tuple[str, dict[int, float]]]:
         series = fit.series[key]
         for prefix, values in (
             ("Low_", series.lower),

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from otolith.advice import tables
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
-from otolith.assessment.results import series_document
 from otolith.diagnostics.refit import HEADLINE
 from otolith.report import marks
 from otolith.report.charts import BLACK, BLUE, GREY, Panel, charts, cue
@@ -131,7 +130,7 @@ def projections(fit: Fit, document: Document) -> Iterator[Block]:
 
 
 def _future(past: Series, scenarios: Document, axes: Axes) -> None:
-    recent = {key: values[-_PAST_YEARS:] for key, values in series_document(past).items()}
+    recent = Series(*(x[-_PAST_YEARS:] for x in (past.years, past.estimate, past.log_se)))
     marks.estimate(axes, recent, BLACK, "The fit")
     for position, (name, own) in enumerate(scenarios.items()):
         look = cue(position, marker=True)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from otolith.assessment import fingerprint, results
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit
+from otolith.documents.common import or_nan
 from otolith.report.page import Block, Flagged, Table, Text
 
 _PLAIN = ("estimated", "fixed", "random")
-_NUMBERS = ("estimate", "se", "lower", "upper")
 
 
 def parameters(fit: Fit) -> Iterator[Block]:
@@ -15,7 +15,7 @@ def parameters(fit: Fit) -> Iterator[Block]:
         (
             row["name"],
             row["status"] if row["status"] in _PLAIN else Flagged(row["status"].replace("_", " ")),
-            *(float(row[key]) for key in _NUMBERS),
+            *(float(or_nan(row[key])) for key in ("estimate", "se", "lower", "upper")),
         )
         for row in results.parameters(fit)
     ]

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 
 from otolith.assessment.catches import reported_catch
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
-from otolith.assessment.results import series_document
 from otolith.diagnostics.refit import HEADLINE
 from otolith.model.parameters.scales import Array
 from otolith.report import marks
@@ -57,7 +56,7 @@ def summary(fit: Fit) -> Iterator[Block]:
 
 def _draw(series: dict[str, Series], name: str, reported: Array | None, axes: Axes) -> None:
     own = series[name]
-    marks.estimate(axes, series_document(own), label="Estimate")
+    marks.estimate(axes, own, label="Estimate")
     if own.corrected is not None:
         axes.plot(own.years, own.corrected, "--", color=VERMILION, label="Bias-corrected")
     if name == "catch" and reported is not None:

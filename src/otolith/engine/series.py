@@ -23,9 +23,9 @@ from otolith.engine.laplace import Laplace
 from otolith.engine.update import (
     STIFF,
     ActiveStates,
-    Guide,
-    Probe,
+    Sensitivity,
     Solved,
+    WarmStart,
     bfgs,
     damped,
     probed,
@@ -82,15 +82,15 @@ class StageResult:
     """True where a walk ends, because another has been at the same mode."""
 
 
-Trail = dict[int, StageResult]
+RunResults = dict[int, StageResult]
 
 
-class _Trails:
+class _Results:
     """The outcomes of each walk. Those that count lead down from the last stage."""
 
     def __init__(self, runs: list[range]) -> None:
-        self.runs, self._all = runs, [Trail() for _ in runs]
-        self.owners = [trail for run, trail in zip(runs, self._all, strict=True) for _ in run]
+        self.runs, self._all = runs, [RunResults() for _ in runs]
+        self.owners = [own for run, own in zip(runs, self._all, strict=True) for _ in run]
         self._current, self._outcomes = self._all[-1], list[StageResult]()
 
     def followed(self) -> list[StageResult]:
@@ -123,7 +123,7 @@ class Request(NamedTuple):
 
 
 T = TypeVar("T")
-Walk = Generator[Request, Any, T]
+Coroutine = Generator[Request, Any, T]
 
 
 class ProblemSeries:
@@ -150,7 +150,7 @@ class ProblemSeries:
             for outputs in (steps[:2], steps[3:], steps, recording.hessian.outputs)
         )
         self._parts: dict[bytes, ActiveStates] = {}
-        self._ready: list[tuple[Walk[None], Any]] = []
+        self._ready: list[tuple[Coroutine[None], Any]] = []
         """The walks that can go on, each with the answer to its last request."""
 
     def at(self, stage: int) -> Laplace:
@@ -165,37 +165,37 @@ class ProblemSeries:
         Where there are several modes, it is that of one walk down from the last stage: a walk
         carries on into the next one's run until the two have met.
         """
-        trails = _Trails(_runs(tasks, self._most))
-        self._ready = [(self._walk(run, tasks, trails), None) for run in trails.runs]
+        results = _Results(_runs(tasks, self._most))
+        self._ready = [(self._walk(run, tasks, results), None) for run in results.runs]
         with _collector_paused():
-            self._drive(lambda: progress and progress(*trails.progress()))
-        return trails.followed()[::-1]
+            self._drive(lambda: progress and progress(*results.progress()))
+        return results.followed()[::-1]
 
-    def _walk(self, run: range, tasks: Sequence[Task], trails: _Trails) -> Walk[None]:
+    def _walk(self, run: range, tasks: Sequence[Task], results: _Results) -> Coroutine[None]:
         time, fitted = self.laplace.problem.time, self.laplace.problem.u
-        trail, last, guide = trails.owners[run[-1]], fitted, Guide(fitted)
+        own, last, warm = results.owners[run[-1]], fitted, WarmStart(fitted)
         for stage in reversed(range(run.stop)):
-            if stage < run.start and trails.has_passed(run):
+            if stage < run.start and results.has_passed(run):
                 return
             task = tasks[stage]
             values = [k for k in dict.fromkeys([*task.wanted, task.added]) if k is not None]
-            mode = yield from self._mode(stage, guide, last, values[0] if values else 0)
-            trail[stage] = outcome = StageResult(dict.fromkeys(task.wanted, Derivative()))
+            mode = yield from self._mode(stage, warm, last, values[0] if values else 0)
+            own[stage] = outcome = StageResult(dict.fromkeys(task.wanted, Derivative()))
             if mode is None:
-                guide = Guide(last)
+                warm = WarmStart(last)
                 continue
             outcome.nll, outcome.u = mode.nll, mode.u + mode.rest
             if stage < run[-1]:
-                trail[stage + 1].rise = trail[stage + 1].nll - mode.nll
+                own[stage + 1].rise = own[stage + 1].nll - mode.nll
                 if task.afresh:
                     outcome.met = True
                     return
-            theirs, last = trails.owners[stage].get(stage, outcome), outcome.u
+            theirs, last = results.owners[stage].get(stage, outcome), outcome.u
             if theirs is not outcome and theirs.u is not None:
                 outcome.met = (abs(last - theirs.u) < _SAME_MODE)[~(time > task.time)].all()
                 if outcome.met:
                     return
-            probes: dict[int | None, Probe] = {}
+            probes: dict[int | None, Sensitivity] = {}
             for value in values:
                 replayed = mode.probed.get(value) or (
                     yield Request(self._probe, stage, mode.u, value)
@@ -204,13 +204,13 @@ class ProblemSeries:
             # The walk does not wait for these, so they can be left until they fill a batch.
             for value in task.wanted:
                 self._ready.append((self._differentiate(stage, mode, probes[value], outcome), None))
-            guide = without(mode, probes.get(task.added))
+            warm = without(mode, probes.get(task.added))
             if stage % _RETRY_EVERY == 0:
-                guide = guide._replace(narrow=False)
+                warm = warm._replace(narrow=False)
 
     def _drive(self, tell: Callable[[], object]) -> None:
         """Serve the kind of replay that most walks wait for, until all have ended."""
-        waiting: dict[Batch, list[tuple[Walk[None], Request]]] = defaultdict(list)
+        waiting: dict[Batch, list[tuple[Coroutine[None], Request]]] = defaultdict(list)
 
         def urgency(batch: Batch) -> float:
             count = len(waiting[batch])
@@ -257,18 +257,20 @@ class ProblemSeries:
             self._parts[key] = ActiveStates(whole, time, present)
         return self._parts[key]
 
-    def _mode(self, stage: int, guide: Guide, last: np.ndarray, value: int) -> Walk[Solved | None]:
+    def _mode(
+        self, stage: int, warm: WarmStart, last: np.ndarray, value: int
+    ) -> Coroutine[Solved | None]:
         """Newton's method, with the cheaper steps of `_approach` before and between.
 
         The replay of the Hessian probes `value` too, which costs little there.
         """
         part = self._part(stage)
-        u = np.where(part.present, guide.u, self.laplace.problem.u)
-        patience = 2 if guide.solve else _NEWTON_STEPS
-        if guide.solve and len(part.states) and not guide.narrow:
+        u = np.where(part.present, warm.u, self.laplace.problem.u)
+        patience = 2 if warm.solve else _NEWTON_STEPS
+        if warm.solve and len(part.states) and not warm.narrow:
             joint, gradient = yield Request(self._slope, stage, u)
-            u = yield from self._approach(stage, part, guide._replace(u=u), joint[0], gradient)
-        for done in range(_NEWTON_STEPS * (not guide.narrow)):
+            u = yield from self._approach(stage, part, warm._replace(u=u), joint[0], gradient)
+        for done in range(_NEWTON_STEPS * (not warm.narrow)):
             joint, gradient, hessian, *probe = yield Request(self._whole, stage, u, value)
             mode = solved(part, u, joint[0], gradient, hessian)
             if mode and remainder(mode, gradient) < mode.tolerance:
@@ -276,19 +278,21 @@ class ProblemSeries:
                 return mode
             if not np.isfinite(joint[0]) or (done > patience and hessian.max() > STIFF):
                 break
-            guide = (
-                Guide(u, mode.solve, mode.tolerance) if mode else Guide(u, damped(part, hessian))
+            warm = (
+                WarmStart(u, mode.solve, mode.tolerance)
+                if mode
+                else WarmStart(u, damped(part, hessian))
             )
-            u = yield from self._approach(stage, part, guide, joint[0], gradient)
-            if u is guide.u:
+            u = yield from self._approach(stage, part, warm, joint[0], gradient)
+            if u is warm.u:
                 break
         return self._search(stage, part, (u, last))
 
     def _approach(
-        self, stage: int, part: ActiveStates, guide: Guide, joint: float, gradient: np.ndarray
-    ) -> Walk[np.ndarray]:
-        """BFGS steps that start from the guide's inverse Hessian, and need gradients only."""
-        u, solve, tolerance, _, previous = guide
+        self, stage: int, part: ActiveStates, warm: WarmStart, joint: float, gradient: np.ndarray
+    ) -> Coroutine[np.ndarray]:
+        """BFGS steps that start from the warm start's inverse Hessian, and need gradients only."""
+        u, solve, tolerance, _, previous = warm
         assert solve is not None
         pairs: list[tuple[np.ndarray, np.ndarray]] = []
         longest = 1.0
@@ -323,11 +327,13 @@ class ProblemSeries:
                 return mode
         return None
 
-    def _differentiate(self, stage: int, mode: Solved, probe: Probe, to: StageResult) -> Walk[None]:
+    def _differentiate(
+        self, stage: int, mode: Solved, probe: Sensitivity, to: StageResult
+    ) -> Coroutine[None]:
         slope = yield from self._derivative(stage, mode, probe)
         to.derivatives[probe.value] = Derivative(slope, probe.slope, probe.curvature)
 
-    def _derivative(self, stage: int, mode: Solved, probe: Probe) -> Walk[float]:
+    def _derivative(self, stage: int, mode: Solved, probe: Sensitivity) -> Coroutine[float]:
         """The slope of the joint nll, plus that of half the log determinant along the path."""
         if not len(mode.part.states):
             return probe.slope

@@ -16,13 +16,13 @@ _TOLERANCE = 2.5e-4
 """On the Newton step's length. The log determinant can move by some tens of times as much."""
 STIFF = 3e4
 """Above this ratio of curvatures, a difference of log determinants is checked from both sides."""
-_VAGUE = 0.25
+_DIFFUSE = 0.25
 """A pivot below this belongs to a state with an sd above 4."""
 
 Solve = Callable[[np.ndarray], np.ndarray]
 
 
-class Guide(NamedTuple):
+class WarmStart(NamedTuple):
     """Where to look for a mode, with an inverse Hessian and the precision to aim for."""
 
     u: np.ndarray
@@ -34,7 +34,7 @@ class Guide(NamedTuple):
     """The length of the step that led to `u`."""
 
 
-class Probe(NamedTuple):
+class Sensitivity(NamedTuple):
     """How a mode responds to one value x, with f the joint nll."""
 
     value: int
@@ -134,24 +134,24 @@ def remainder(mode: Solved, gradient: np.ndarray) -> float:
 
 def probed(
     mode: Solved, value: int, slopes: np.ndarray, curvatures: np.ndarray, cross: np.ndarray
-) -> Probe:
+) -> Sensitivity:
     """From the joint nll's gradient by the values, and the value's row of second derivatives."""
     path, own = -mode.solve(cross), curvatures[value]
     moved = cross @ path
     reach = max(np.abs(path).max(initial=0), max(abs(own), abs(moved)) ** 0.5 / 100, 1e-9)
-    return Probe(value, slopes[value] + cross @ mode.rest, own + moved, path, reach)
+    return Sensitivity(value, slopes[value] + cross @ mode.rest, own + moved, path, reach)
 
 
-def without(mode: Solved, probe: Probe | None) -> Guide:
+def without(mode: Solved, probe: Sensitivity | None) -> WarmStart:
     """The mode and inverse Hessian to expect once a value's density is taken away.
 
     For a normal density both are exact to first order: the value has no pull where the joint nll
     is flat in it, and its share of the Hessian has rank one.
     """
-    narrow = bool(mode.exact) and (mode.stiff or mode.weakest < _VAGUE)
-    guide = Guide(mode.u + mode.rest, mode.solve, mode.tolerance, narrow)
+    narrow = bool(mode.exact) and (mode.stiff or mode.weakest < _DIFFUSE)
+    warm = WarmStart(mode.u + mode.rest, mode.solve, mode.tolerance, narrow)
     if probe is None or not probe.curvature > 0:
-        return guide
+        return warm
     path, curvature = probe.path, probe.curvature
     move = -probe.slope / curvature * path
     move /= max(1.0, np.abs(move).max(initial=0))
@@ -159,7 +159,7 @@ def without(mode: Solved, probe: Probe | None) -> Guide:
     def solve(right: np.ndarray) -> np.ndarray:
         return daxpy(path, mode.solve(right), len(path), ddot(path, right) / curvature)
 
-    return guide._replace(u=guide.u + move, solve=solve, moved=move.dot(move) ** 0.5)
+    return warm._replace(u=warm.u + move, solve=solve, moved=move.dot(move) ** 0.5)
 
 
 def bfgs(solve: Solve, pairs: list[tuple[np.ndarray, np.ndarray]], right: np.ndarray) -> np.ndarray:

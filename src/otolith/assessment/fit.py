@@ -11,9 +11,10 @@ from threadpoolctl import ThreadpoolController
 
 from otolith.assessment.outliers import best_choice
 from otolith.assessment.result_file import saved_estimates
+from otolith.assessment.stages import Search, Stage
 from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock
-from otolith.engine import Delta, Laplace, Optimum, delta, optimise
+from otolith.engine import Delta, Laplace, Optimum, delta
 from otolith.errors import NotConverged, Notice
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -171,21 +172,12 @@ def fit(
         first = layout.starting_from({**(start or {}), **(hold or {})})
         laplace = (like and _same_recording(like.laplace, model, first)) or Laplace(model.problem())
         free = np.array([name not in (hold or ()) for name in layout.theta.names], bool)
-        descend = partial(
-            optimise,
-            laplace,
-            free=free,
-            lower=layout.lower,
-            upper=layout.upper,
-            boundaries=None if stock.config.strict else layout.boundaries(),
-            progress=progress,
-            hessian=uncertainty,
-        )
-        optimum = descend(first.theta, first.u, curvature=curvature)
+        search = Search(model, laplace, free, uncertainty, progress)
+        optimum = search.descend(first, curvature)
         if not chosen_start:
-            optimum = _second_try(descend, optimum, first, free, layout.process_sds)
-            again = partial(descend, curvature=optimum.hessian)
-            optimum = best_choice(model, laplace, optimum, lambda mode: again(mode.theta, mode.u))
+            optimum = _second_try(search, optimum, first)
+            again = partial(search.descend, curvature=optimum.hessian)
+            optimum = best_choice(model, laplace, optimum, lambda m: again(Point(m.theta, m.u)))
         result = Fit(stock, model, laplace, optimum, extra_notices=notices)
         if uncertainty and optimum.converged:
             _ = result.series
@@ -193,17 +185,15 @@ def fit(
     return result
 
 
-def _second_try(
-    descend: Callable[..., Optimum], optimum: Optimum, first: Point, free: Array, sds: Array
-) -> Optimum:
+def _second_try(search: Search, optimum: Optimum, first: Point) -> Optimum:
     """Far from the optimum, a process can soak up all the misfit and lead the search astray.
 
     If a search has failed with such an sd, the rest is fitted first, with the sds at their start.
     """
+    sds = search.model.layout.process_sds
     if optimum.converged or not (optimum.theta - first.theta > np.log(3))[sds].any():
         return optimum
-    rough = descend(first.theta, first.u, free=free & ~sds, hessian=False)
-    second = descend(rough.theta, rough.u)
+    second = search.descend(search.through([Stage(held=sds)], first))
     return second if second.converged and second.nll <= optimum.nll else optimum
 
 

@@ -21,6 +21,7 @@ _FIRM = 0.02  # a learnt curvature weaker than this cannot vouch for an optimum
 _ITERATIONS, _ROUNDS = 400, 12
 _PATIENCE = 40  # steps on the learnt curvature before it is replaced by the true one
 _FINISHING_STEPS = 8
+_ROUGH, _ROUGH_STEPS = 0.05, 60  # the gradient and the number of steps that end a rough search
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +79,14 @@ def optimise(
     curvature: np.ndarray | None = None,
     progress: Progress | None = None,
     hessian: bool = True,
+    rough: bool = False,
 ) -> Optimum:
     """Minimise the Laplace nll over the `free` parameters, within hard bounds.
 
     `boundaries` lets parameters be pinned at their natural limits. `curvature` is the Hessian of
     an earlier optimum, as a warm start. `hessian=False` saves measuring the Hessian where the
-    optimiser's own curvature is positive definite, and gives no covariance.
+    optimiser's own curvature is positive definite, and gives no covariance. A `rough` search only
+    comes near the optimum, to give another search its start, and never counts as converged.
     """
     free = np.asarray(free, dtype=bool)
     limits = _reachable(boundaries, np.broadcast_to(lower, free.shape), upper)
@@ -97,6 +100,9 @@ def optimise(
         known = curvature.diagonal() != 0
         descent.adopt(curvature[np.ix_(known, known)], known)
     search = _Search(descent, Pins(descent, free, limits), progress or (lambda *_: None))
+    if rough:
+        search.descend(_ROUGH, _ROUGH_STEPS)
+        return Optimum(descent.at.mode, "outer", descent.at.gradient, search.moving())
     return search.verdict(search.run(hessian), hessian)
 
 

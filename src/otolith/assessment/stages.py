@@ -1,0 +1,73 @@
+"""A search in stages: simpler problems are solved first, and each gives the next its start."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from otolith.engine import Laplace, Optimum, optimise
+from otolith.engine.outer import Progress
+from otolith.model.graph import Model
+from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.scales import Array
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A rough search ahead of the full one. It changes which optimum is found, never the model."""
+
+    held: Array
+    """A mask of the fixed effects that stay where they are."""
+    values: Mapping[int, float] = field(default_factory=dict)
+    """Fixed effects, by position, that are set before the stage, on their scale of estimation."""
+    inputs: Mapping[str, Array] = field(default_factory=dict)
+    """Inputs of the likelihood for this stage alone, such as the weight of a steering penalty."""
+
+
+@dataclass(frozen=True)
+class Search:
+    """The means to descend one model's likelihood, from any point."""
+
+    model: Model
+    laplace: Laplace
+    free: Array
+    """A mask of the fixed effects that the caller does not hold."""
+    uncertainty: bool = True
+    progress: Progress | None = None
+
+    def descend(self, start: Point, curvature: Array | None = None) -> Optimum:
+        """The full search, with everything free."""
+        return self._optimise(
+            self.laplace,
+            start.theta,
+            start.u,
+            free=self.free,
+            curvature=curvature,
+            hessian=self.uncertainty,
+        )
+
+    def through(self, stages: Iterable[Stage], start: Point) -> Point:
+        """Where a series of stages ends. One that cannot start is passed over."""
+        layout = self.model.layout
+        for stage in stages:
+            theta = start.theta.copy()
+            for index, value in stage.values.items():
+                if self.free[index]:
+                    theta[index] = np.clip(value, layout.lower[index], layout.upper[index])
+            laplace, free = self.laplace.with_inputs(stage.inputs), self.free & ~stage.held
+            reached = self._optimise(laplace, theta, start.u, free=free, rough=True)
+            if reached.mode.ok:
+                start = Point(reached.theta, reached.u)
+        return start
+
+    @property
+    def _optimise(self) -> partial[Optimum]:
+        layout = self.model.layout
+        return partial(
+            optimise,
+            lower=layout.lower,
+            upper=layout.upper,
+            boundaries=None if self.model.config.strict else layout.boundaries(),
+            progress=self.progress,
+        )

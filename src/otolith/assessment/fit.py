@@ -3,15 +3,15 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 import autograd.numpy as anp
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from otolith.assessment.outliers import best_choice
 from otolith.assessment.result_file import saved_estimates
-from otolith.assessment.stages import Search, Stage
+from otolith.assessment.search import find_optimum
+from otolith.assessment.stages import Search
 from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock
 from otolith.engine import Delta, Laplace, Optimum, delta
@@ -57,6 +57,8 @@ class Fit:
     optimum: Optimum
     cpu_seconds: float = 0.0
     extra_notices: list[Notice] = field(default_factory=list)
+    saved_fingerprint: str | None = None
+    """That of the saved results which this fit is the same as, whatever version wrote them."""
 
     @property
     def converged(self) -> bool:
@@ -173,28 +175,15 @@ def fit(
         laplace = (like and _same_recording(like.laplace, model, first)) or Laplace(model.problem())
         free = np.array([name not in (hold or ()) for name in layout.theta.names], bool)
         search = Search(model, laplace, free, uncertainty, progress)
-        optimum = search.descend(first, curvature)
-        if not chosen_start:
-            optimum = _second_try(search, optimum, first)
-            again = partial(search.descend, curvature=optimum.hessian)
-            optimum = best_choice(model, laplace, optimum, lambda m: again(Point(m.theta, m.u)))
+        if chosen_start:
+            optimum = search.descend(first, curvature)
+        else:
+            optimum = find_optimum(search, first, curvature)
         result = Fit(stock, model, laplace, optimum, extra_notices=notices)
         if uncertainty and optimum.converged:
             _ = result.series
     result.cpu_seconds = time.process_time() - began
     return result
-
-
-def _second_try(search: Search, optimum: Optimum, first: Point) -> Optimum:
-    """Far from the optimum, a process can soak up all the misfit and lead the search astray.
-
-    If a search has failed with such an sd, the rest is fitted first, with the sds at their start.
-    """
-    sds = search.model.layout.process_sds
-    if optimum.converged or not (optimum.theta - first.theta > np.log(3))[sds].any():
-        return optimum
-    second = search.descend(search.through([Stage(held=sds)], first))
-    return second if second.converged and second.nll <= optimum.nll else optimum
 
 
 def _saved_start(stock: Stock, model: Model) -> tuple[dict[str, float], list[Notice]]:

@@ -11,7 +11,7 @@ from otolith.engine.factor import BandLayout
     ("size", "width", "border", "banded"),
     [(100, 3, 0, 100), (131, 30, 2, 129), (96, 24, 0, 96), (10, 0, 1, 9), (40, 30, 1, 0)],
 )
-def test_against_the_dense_inverse(size, width, border, banded):
+def test_against_the_dense_inverse(size, width, border, banded, either_path):
     rng = np.random.default_rng(0)
     place = rng.permutation(size)
     time = np.where(place < size - border, place, np.nan)
@@ -21,7 +21,7 @@ def test_against_the_dense_inverse(size, width, border, banded):
     matrix += (0.5 - np.linalg.eigvalsh(matrix)[0]) * np.eye(size)
     inverse = np.linalg.inv(matrix)
     rows, cols = np.nonzero(np.tril(pattern))
-    layout = BandLayout(rows, cols, time)
+    layout = BandLayout(rows, cols, time, either_path)
     factor = layout.factorise(matrix[rows, cols])
 
     def close(actual, expected):

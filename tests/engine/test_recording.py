@@ -50,7 +50,7 @@ def problem_of(expression):
 
 
 @pytest.mark.parametrize("name", EXPRESSIONS)
-def test_tapes_match_autograd_at_a_second_point(name):
+def test_tapes_match_autograd_at_a_second_point(name, either_path):
     rng = np.random.default_rng(3)
     problem = problem_of(EXPRESSIONS[name])
     x, scale = rng.uniform(0.4, 1.6, 9), rng.uniform(0.8, 1.2, 3)

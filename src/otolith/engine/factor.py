@@ -14,9 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import lapack
 
-_SMALLEST_BLOCK = 16  # smaller blocks would spend their time in Python
-_SOLVES_AT_ONCE = 256
-_LARGE_PIVOT = 200.0
+from otolith.engine.band import BandFactor, BandPattern
 
 
 class BandLayout:
@@ -25,7 +23,9 @@ class BandLayout:
     `rows` and `cols` list one triangle, without repeats.
     """
 
-    def __init__(self, rows: np.ndarray, cols: np.ndarray, time: np.ndarray) -> None:
+    def __init__(
+        self, rows: np.ndarray, cols: np.ndarray, time: np.ndarray, compiled: bool = False
+    ) -> None:
         self.rows, self.cols, self.size = rows, cols, len(time)
         self.order = np.argsort(time, kind="stable")  # NaN sorts last, into the border
         self.rank = np.argsort(self.order)
@@ -36,26 +36,10 @@ class BandLayout:
         if self.bandwidth + self.size - n > 0.4 * self.size:
             n = self.bandwidth = 0
         self.banded, self.border = n, self.size - n
-        self.block = max(self.bandwidth, _SMALLEST_BLOCK)
-        self.blocks = -(-n // self.block)
         self.in_band, self.in_border = np.flatnonzero(i < n), np.flatnonzero(i >= n)
-        self.band_entries = i[self.in_band], j[self.in_band]
-        self.band_places = (j * self.bandwidth + i)[self.in_band]
+        self.band = BandPattern(i[self.in_band], j[self.in_band], n, compiled)
         self.border_places = (j * self.border + i - n)[self.in_border]
-        self.panel_places = self.panel_place(*self.band_entries)
         self.on_diagonal = np.flatnonzero(i == j)
-
-    def panel_place(self, i: np.ndarray, j: np.ndarray) -> np.ndarray:
-        """Where (i, j), i >= j, lies among panels: each a diagonal block and the one below."""
-        block = self.block
-        return (j // block * block + i) * block + j % block
-
-    @cached_property
-    def band_to_panels(self) -> tuple[np.ndarray, np.ndarray]:
-        """The places of the whole band, in LAPACK's storage and among the panels."""
-        j, offset = np.divmod(np.arange(self.banded * (self.bandwidth + 1)), self.bandwidth + 1)
-        inside = np.flatnonzero(j + offset < self.banded)
-        return inside, self.panel_place((j + offset)[inside], j[inside])
 
     def diagonal(self, values: np.ndarray) -> np.ndarray:
         diagonal = np.zeros(self.size)
@@ -64,27 +48,24 @@ class BandLayout:
 
     def factorise(self, values: np.ndarray, damping: float = 0.0) -> "Factor | None":
         """The factor of the matrix plus `damping` times the identity, if positive definite."""
-        n, failed = self.banded, 0
-        band = np.zeros((n, self.bandwidth + 1))
-        band.ravel()[self.band_places] = values[self.in_band] if self.border else values
-        if damping:
-            band[:, 0] += damping
-        band = band.T
-        if n:
-            band, failed = lapack.dpbtrf(band, lower=1, overwrite_ab=1)
-        border, pivots = np.zeros((self.size, self.border)), band[0]
+        n = self.banded
+        band = self.band.factorise(values[self.in_band] if self.border else values, damping)
+        if band is None:
+            return None
+        border, pivots = np.zeros((self.size, self.border)), band.pivots
         coupling, corner = border[:n], border[n:].T
-        if self.border and not failed:
+        if self.border:
             border.ravel()[self.border_places] = values[self.in_border]
             border[n:].ravel()[:: self.border + 1] += damping
             if n:
-                solved = lapack.dpbtrs(band, coupling, lower=1)[0]
+                solved = band.solve(coupling)
                 corner, coupling = corner - coupling.T @ solved, solved
             corner, failed = lapack.dpotrf(corner, lower=1, overwrite_a=1, clean=0)
+            if failed:
+                return None
             pivots = np.concatenate([pivots, corner.diagonal()])
-        if failed or not isfinite(pivots.sum()):
-            return None
-        return Factor(self, band, coupling, corner, pivots[self.rank])
+        pivots = pivots[self.rank]
+        return Factor(self, band, coupling, corner, pivots) if isfinite(pivots.sum()) else None
 
 
 @dataclass(eq=False)
@@ -92,7 +73,7 @@ class Factor:
     """The factors of A (`band`) and S (`corner`), and W (`coupling`)."""
 
     layout: BandLayout
-    band: np.ndarray
+    band: BandFactor
     coupling: np.ndarray
     corner: np.ndarray
     pivots: np.ndarray
@@ -111,10 +92,10 @@ class Factor:
         if not x.size:
             return x
         if not self.layout.border:
-            return self._solve_band(x)
+            return self.band.solve(x)
         x[n:] = lapack.dpotrs(self.corner, x[n:] - self.coupling.T @ x[:n], lower=1)[0]
         if n:
-            x[:n] = self._solve_band(x[:n]) - self.coupling @ x[n:]
+            x[:n] = self.band.solve(x[:n]) - self.coupling @ x[n:]
         return x
 
     def correlate(self, noise: np.ndarray) -> np.ndarray:
@@ -124,20 +105,21 @@ class Factor:
         if layout.border and x.size:
             x[n:] = lapack.dtrtrs(self.corner, x[n:], lower=1, trans=1)[0]
         if n and x.size:
-            x[:n] = lapack.dtbtrs(self.band, x[:n], uplo="L", trans="T")[0] - self.coupling @ x[n:]
+            x[:n] = self.band.correlate(x[:n]) - self.coupling @ x[n:]
         return x[layout.rank]
 
     def inverse_on_pattern(self) -> np.ndarray:
         """The entries of H^-1 at the layout's rows and columns."""
         layout = self.layout
+        in_band = self.band.inverse_on_pattern()
+        if not layout.border:
+            return in_band
+        side = -self.coupling @ self._symmetric_corner() if layout.banded else self.coupling
+        in_band -= np.einsum("ek,ek->e", side[layout.band.i], self.coupling[layout.band.j])
         entries = np.empty(len(layout.rows))
-        entries[layout.in_band] = self._panels.ravel()[layout.panel_places]
-        if layout.border:
-            side = -self.coupling @ self._symmetric_corner() if layout.banded else self.coupling
-            border = np.concatenate([side, self._corner_inverse])
-            entries[layout.in_border] = border.ravel()[layout.border_places]
-            i, j = layout.band_entries
-            entries[layout.in_band] -= np.einsum("ek,ek->e", side[i], self.coupling[j])
+        entries[layout.in_band] = in_band
+        border = np.concatenate([side, self._corner_inverse])
+        entries[layout.in_border] = border.ravel()[layout.border_places]
         return entries
 
     def covariances(self, left: sparse.csr_array, right: sparse.csr_array) -> np.ndarray:
@@ -149,82 +131,8 @@ class Factor:
             reduced = [x[:, n:].toarray() - x[:, :n] @ self.coupling for x in (left, right)]
             result += np.einsum("ek,ek->e", reduced[0] @ self._symmetric_corner(), reduced[1])
         if n:
-            result += self._band_covariances(left[:, :n], right[:, :n])
+            result += self.band.covariances(left[:, :n], right[:, :n])
         return result
-
-    def _band_covariances(self, left: sparse.csr_array, right: sparse.csr_array) -> np.ndarray:
-        """Rows that stay within two blocks read the panels; the others need a solve each."""
-        touched = (abs(left) + abs(right)).tocoo()
-        first, last = np.full(left.shape[0], self.layout.blocks), np.zeros(left.shape[0], int)
-        np.minimum.at(first, touched.row, touched.col // self.layout.block)
-        np.maximum.at(last, touched.row, touched.col // self.layout.block)
-        near, far = np.flatnonzero(last - first <= 1), np.flatnonzero(last - first > 1)
-        result = np.zeros(left.shape[0])
-        result[near] = ((left[near] @ self._near_inverse) * right[near]).sum(axis=1)
-        for start in range(0, len(far), _SOLVES_AT_ONCE):
-            rows = far[start : start + _SOLVES_AT_ONCE]
-            solved = self._solve_band(right[rows].toarray().T)
-            result[rows] = np.einsum("ek,ke->e", left[rows].toarray(), solved)
-        return result
-
-    @cached_property
-    def _near_inverse(self) -> sparse.csr_array:
-        """The block-tridiagonal part of A^-1."""
-        n, block, panels = self.layout.banded, self.layout.block, self._panels
-        tiles = np.zeros((len(panels), block, 3 * block))
-        tiles[1:, :, :block] = panels[:-1, block:]
-        tiles[:, :, block:] = panels.transpose(0, 2, 1)
-        cols = (np.arange(n) // block - 1)[:, None] * block + np.arange(3 * block)
-        # What lies outside the matrix is zero, so any column will do for it.
-        parts = (
-            tiles.ravel()[: cols.size],
-            cols.clip(0, n - 1).ravel(),
-            3 * block * np.arange(n + 1),
-        )
-        return sparse.csr_array(parts, shape=(n, n))
-
-    @cached_property
-    def _blocks(self) -> tuple[np.ndarray, np.ndarray]:
-        """With A = L D L' in blocks: the inverses of D's, and the blocks below L's diagonal."""
-        layout, block = self.layout, self.layout.block
-        panels = np.zeros((layout.blocks, 2 * block, block))
-        source, target = layout.band_to_panels
-        panels.ravel()[target] = self.band.T.ravel()[source]
-        padding = np.arange(layout.banded - (layout.blocks - 1) * block, block)
-        panels[-1:, padding, padding] = 1.0
-        inverses = panels[:, :block]
-        for triangle in inverses:
-            triangle.T[...] = lapack.dtrtri(triangle.T, 0, 0, 1)[0]
-        return inverses.transpose(0, 2, 1) @ inverses, panels[:, block:] @ inverses
-
-    @cached_property
-    def _panels(self) -> np.ndarray:
-        """The diagonal blocks of A^-1 and those below them, by Takahashi's recursion."""
-        block = self.layout.block
-        panels = np.concatenate(self._blocks, axis=1)
-        later = np.zeros((block, block))
-        for own, below in zip(panels[::-1, :block], panels[::-1, block:], strict=True):
-            carried = later.dot(below)
-            own += below.T.dot(carried)
-            np.negative(carried, below)
-            later = own
-        return panels
-
-    def _solve_band(self, right: np.ndarray) -> np.ndarray:
-        """A^-1 times a vector or a matrix."""
-        layout = self.layout
-        # LAPACK is slow on many columns, but inverted blocks lose digits to large pivots.
-        if right.ndim == 1 or right.shape[1] < 4 or self.pivots.max() > _LARGE_PIVOT:
-            return lapack.dpbtrs(self.band, right, lower=1)[0]
-        inverses, below = self._blocks
-        x = np.zeros((layout.blocks, layout.block, right.shape[1]))
-        x.reshape(-1, right.shape[1])[: len(right)] = right
-        for i in range(layout.blocks - 1):
-            x[i + 1] -= below[i].dot(x[i])
-        x = inverses @ x
-        for i in reversed(range(layout.blocks - 1)):
-            x[i] -= below[i].T.dot(x[i + 1])
-        return x.reshape(-1, right.shape[1])[: len(right)]
 
     @cached_property
     def _corner_inverse(self) -> np.ndarray:

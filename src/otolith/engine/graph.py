@@ -43,7 +43,6 @@ class Step:
     stage: Stage
     order: int
     support: np.ndarray | None = None
-    kernel: Any = None  # kept here by the first tape that replays the step
 
 
 Term = tuple[LinearMap, Step]

@@ -54,7 +54,8 @@ class Laplace:
                 raise ValueError(f"input {name!r} must keep the shape that was recorded")
         self.inputs = self.inputs | {name: np.array(x, dtype=float) for name, x in changes.items()}
         roots = self.recording.inputs
-        self._frame = Frame({roots[name]: x.ravel() for name, x in self.inputs.items()})
+        values = {roots[name]: x.ravel() for name, x in self.inputs.items()}
+        self._frame = Frame(values, workspace=self.recording.workspace)
 
     def _theta_frame(self, theta: np.ndarray) -> Frame:
         return Frame({self.recording.theta: _vector(theta, self.recording.theta)}, self._frame)

@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from otolith.engine.compiled.loading import is_available
+from otolith.engine.compiled.program import Program
+from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.derive import Forward, Jacobian, gradients
 from otolith.engine.factor import BandLayout
 from otolith.engine.graph import Graph, Stage, Step
@@ -16,6 +19,8 @@ from otolith.engine.replay import Tape
 
 Inputs = Mapping[str, np.ndarray]
 Function = Callable[[Any, Any, dict[str, Any]], Any]
+
+_CALLS = 100_000  # the Python around a replay takes about as long as work on this many elements
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,7 @@ class Recording:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
+        self.workspace = Workspace(Program()) if is_available() else None
         self.graph = graph = Graph()
         self.inputs = {
             name: graph.root(np.size(value), Stage.INPUTS) for name, value in problem.inputs.items()
@@ -100,14 +106,15 @@ class Recording:
     @cached_property
     def layout(self) -> BandLayout:
         time = np.asarray(self.problem.time, dtype=float)
-        return BandLayout(self._triangle.rows, self._triangle.cols, time)
+        return BandLayout(self._triangle.rows, self._triangle.cols, time, bool(self.workspace))
 
     @cached_property
     def newton_cost(self) -> float:
         """About how many replays of `slope` take as long as a Hessian and its factor."""
         layout = self.layout
-        factor = layout.size * (200 + (layout.bandwidth**2 + layout.border**2 / 3) / 20)
-        return (self.hessian.cost + factor) / (1 + self.slope.cost + 30 * layout.size)
+        factor = layout.size * (50 + (layout.bandwidth**2 + layout.border**2 / 3) / 20)
+        solve = layout.size * (30 + layout.border)
+        return (self.hessian.elements + factor) / (_CALLS + self.slope.elements + solve)
 
     @cached_property
     def by_theta(self) -> list[Jacobian]:

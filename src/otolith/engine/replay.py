@@ -1,49 +1,43 @@
 """Evaluate recorded steps, computing each only when its own stage has changed."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
+from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.graph import Stage, Step, StepKind, ancestors
-from otolith.engine.kernels import Run, Values, kernel_of
 
-_CALL = 1500  # a numpy call takes about as long as work on this many elements
-_LARGE = 2000
+Values = dict[Step, np.ndarray]
+
+_LARGE = 50_000
 
 
 class Tape:
-    """The steps that some outputs need, in order, by stage.
-
-    Each comes with the large values that can be dropped after it. These are of the last stage,
-    which no other tape shares.
-    """
+    """Some outputs, and the steps that they need."""
 
     def __init__(self, outputs: Sequence[Step]) -> None:
-        self.outputs = outputs
-        self.constants: Values = {}
-        self.stages: list[list[tuple[Step, Run, list[Step]]]] = [[] for _ in Stage]
-        last_use: dict[Step, list[Step]] = {}
-        for step in ancestors(outputs, lambda step: kernel_of(step).needs if step.args else ()):
-            if step.kind is StepKind.CONSTANT:
-                self.constants[step] = step.detail
-            elif step.kind is not StepKind.ROOT:
-                kernel, spent = kernel_of(step), list[Step]()
-                self.stages[step.stage].append((step, kernel.run, spent))
-                if step.stage == Stage.SEEDS:
-                    last_use.update(dict.fromkeys(kernel.needs, spent))
-        for step, spent in last_use.items():
-            if (
-                step.stage == Stage.SEEDS
-                and step.size > _LARGE
-                and step.args
-                and step not in outputs
-            ):
-                spent.append(step)
+        self.outputs = tuple(outputs)
 
     @property
-    def cost(self) -> int:
-        """A rough measure of the work at each new value of the states."""
-        return sum(_CALL + step.size for step, _, _ in self.stages[Stage.STATES])
+    def elements(self) -> int:
+        """How many numbers are computed at each new value of the states."""
+        return sum(step.size for step in ancestors(self.outputs) if step.stage == Stage.STATES)
+
+    @cached_property
+    def stages(self) -> list[list[tuple[Step, list[Step]]]]:
+        """The steps by stage, each with the large values that are dropped after it."""
+        stages: list[list[tuple[Step, list[Step]]]] = [[] for _ in Stage]
+        last_use: dict[Step, list[Step]] = {}
+        for step in sorted(ancestors(self.outputs), key=lambda step: step.stage):
+            if step.kind is not StepKind.ROOT:
+                stages[max(step.stage, Stage.INPUTS)].append((step, spent := list[Step]()))
+                last_use.update(dict.fromkeys(step.args, spent))
+        for step, spent in last_use.items():
+            is_kept = step.stage < Stage.STATES or not step.args or step in self.outputs
+            if step.size > _LARGE and not is_kept:
+                spent.append(step)
+        return stages
 
 
 class Frame:
@@ -51,27 +45,57 @@ class Frame:
 
     Tapes share a frame's values: the Hessian reuses the gradient's work, and every inner
     iteration the work that depends on theta alone. Results must not be written to.
+
+    The first frame may bring a `workspace`, in which all that follow it replay as compiled code.
+    Otherwise numpy replays one step at a time, which is the reference for the other way.
     """
 
-    def __init__(self, roots: Values, parent: "Frame | None" = None) -> None:
+    def __init__(
+        self, roots: Values, parent: "Frame | None" = None, workspace: Workspace | None = None
+    ) -> None:
         self.parent = parent
-        self.stage: int = Stage.INPUTS if parent is None else parent.stage + 1
-        self._values = roots
-        self._done: set[Tape] = set()
+        self._workspace: Workspace | None = parent._workspace if parent else workspace
+        self._roots: tuple[Values, ...] = (*parent._roots, roots) if parent else (roots,)
+        self._values = roots.copy()
+        self._filled: set[Tape] = set()
+        self._results: dict[Tape, list[np.ndarray]] = {}
 
     def run(self, tape: Tape) -> list[np.ndarray]:
-        with np.errstate(all="ignore"):
-            values = self._fill(tape)
-        return [values[output] for output in tape.outputs]
+        if tape not in self._results:
+            with np.errstate(all="ignore"):
+                if self._workspace:
+                    self._results[tape] = self._workspace.run(tape.outputs, self._roots)
+                else:
+                    values = self._fill(tape)
+                    self._results[tape] = [values[output] for output in tape.outputs]
+        return self._results[tape]
 
     def _fill(self, tape: Tape) -> Values:
         values = self._values
-        if tape not in self._done:
-            values.update(self.parent._fill(tape) if self.parent else tape.constants)
-            for step, run, spent in tape.stages[self.stage]:
+        if tape not in self._filled:
+            if self.parent:
+                values.update(self.parent._fill(tape))
+            for step, spent in tape.stages[len(self._roots)]:
                 if step not in values:
-                    values[step] = run(values)
+                    values[step] = _compute(step, [values[arg] for arg in step.args])
                 for old in spent:
                     del values[old]
-            self._done.add(tape)
+            self._filled.add(tape)
         return values
+
+
+def _compute(step: Step, arguments: list[np.ndarray]) -> np.ndarray:
+    match step.kind:
+        case StepKind.LINEAR:
+            total = step.detail[0](arguments[0])
+            for matrix, x in zip(step.detail[1:], arguments[1:], strict=True):
+                total += matrix(x)
+            return total
+        case StepKind.PRODUCT:
+            return arguments[0] * arguments[1]
+        case StepKind.ELEMENTWISE:
+            primitive, constants = step.detail
+            return primitive.fun(*arguments, *constants)
+        case StepKind.FROZEN:
+            return step.detail(*arguments)
+    return step.detail

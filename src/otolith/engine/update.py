@@ -59,7 +59,7 @@ class ActiveStates:
         self._entries = slice(None) if present.all() else entries
         place = np.cumsum(present) - 1
         rows, cols = place[whole.rows[entries]], place[whole.cols[entries]]
-        self.layout = BandLayout(rows, cols, time[present])
+        self.layout = BandLayout(rows, cols, time[present], bool(whole.band.loops))
         self._in_order = self.states[self.layout.order]
 
     def factorise(self, hessian: np.ndarray, damping: float = 0.0) -> Factor | None:

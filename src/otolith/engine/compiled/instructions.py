@@ -1,0 +1,79 @@
+"""The instructions that compute one step. Most products and gathers are never stored."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.engine import ops
+from otolith.engine.compiled import replay_loop as loop
+from otolith.engine.graph import Stage, Step, StepKind
+from otolith.engine.linear import LinearMap
+
+_FIRST = {
+    loop.ADD: loop.SCALE,
+    loop.ADD_PRODUCT: loop.MULTIPLY,
+    loop.SCATTER: loop.GATHER,
+    loop.SCATTER_PRODUCT: loop.GATHER_PRODUCT,
+}
+"""What replaces an operation that adds to every element in order, if it is the step's first."""
+
+
+class Instruction(NamedTuple):
+    """See `replay_loop` for the meaning of each operation."""
+
+    operation: int
+    size: int
+    x: Step | None = None
+    y: Step | None = None
+    rows: np.ndarray | None = None
+    cols: np.ndarray | None = None
+    weights: np.ndarray | float = 1.0
+
+
+class Recipe(NamedTuple):
+    """The instructions read `needs`, which may skip over the step's own arguments."""
+
+    instructions: list[Instruction]
+    needs: tuple[Step, ...]
+
+
+def recipe_of(step: Step) -> Recipe:
+    """It has no instructions if numpy is to compute the step, as it does `exp` and `log`."""
+    if step.kind is StepKind.LINEAR:
+        terms = [_term(m, arg, step.stage) for m, arg in zip(step.detail, step.args, strict=True)]
+    elif step.kind is StepKind.PRODUCT:
+        terms = [_product(step, None, 1.0)]
+    elif step.kind is StepKind.ELEMENTWISE and step.detail[0] is ops.reciprocal:
+        return Recipe([Instruction(loop.RECIPROCAL, step.size, step.args[0])], step.args)
+    else:
+        return Recipe([], step.args)
+    needs = tuple([x for term in terms for x in (term.x, term.y) if x is not None])
+    for place, term in enumerate(terms):
+        if term.rows is None and term.operation in _FIRST:
+            del terms[place]
+            return Recipe([Instruction(_FIRST[term.operation], *term[1:]), *terms], needs)
+    return Recipe([Instruction(loop.ZERO, step.size), *terms], needs)
+
+
+def _term(matrix: LinearMap, arg: Step, stage: Stage) -> Instruction:
+    rows, cols, weights = matrix.rows, matrix.cols, matrix.weights
+    if not isinstance(weights, float):
+        return Instruction(loop.SCATTER_WEIGHTED, len(weights), arg, None, rows, cols, weights)
+    if cols is None and arg.kind is StepKind.PRODUCT and arg.stage == stage:
+        return _product(arg, rows, weights)
+    operation = loop.ADD if rows is None and cols is None else loop.SCATTER
+    return Instruction(operation, matrix.count, arg, None, rows, cols, weights)
+
+
+def _product(step: Step, rows: np.ndarray | None, factor: float) -> Instruction:
+    """Add `factor * step` to some rows, looking through a gather in either of its arguments."""
+    earliest = min(step.stage, Stage.STATES)  # a gather that seldom changes is better stored
+    for y, x in (step.args, step.args[::-1]):
+        if x.kind is StepKind.LINEAR and len(x.args) == 1 and x.stage >= earliest:
+            matrix = x.detail[0]
+            if matrix.rows is None and matrix.is_unweighted:
+                x, cols = x.args[0], matrix.cols
+                return Instruction(loop.SCATTER_PRODUCT, step.size, x, y, rows, cols, factor)
+    x, y = step.args
+    operation = loop.ADD_PRODUCT if rows is None else loop.SCATTER_PRODUCT
+    return Instruction(operation, step.size, x, y, rows, None, factor)

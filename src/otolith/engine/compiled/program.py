@@ -1,0 +1,209 @@
+"""Lay recorded steps out in one array of memory, as tables of instructions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Container, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from otolith.engine.compiled import replay_loop as loop
+from otolith.engine.compiled.instructions import Recipe, recipe_of
+from otolith.engine.compiled.language import padded
+from otolith.engine.graph import Stage, Step, StepKind, ancestors
+from otolith.engine.linear import counting
+
+_LARGEST_ADDRESS = np.iinfo(np.int32).max
+
+
+@dataclass(eq=False, slots=True)
+class NumpyCall:
+    """A step that numpy computes: `function(*arguments, out)`, on these parts of the memory."""
+
+    function: Callable[..., object]
+    places: list[slice]
+
+
+@dataclass(eq=False, slots=True)
+class Block:
+    """Steps of one stage that were laid out together: each is rows of `table`, or numpy's."""
+
+    stage: Stage
+    steps: dict[Step, range | NumpyCall]
+    table: np.ndarray
+    indices: np.ndarray
+    weights: np.ndarray
+
+
+class Selection:
+    """Those steps of a block that a tape needs. Each of `parts` is rows of `table`, or numpy's."""
+
+    def __init__(self, block: Block, wanted: Container[Step]) -> None:
+        self.block, self.parts = block, list[range | NumpyCall]()
+        chosen = [part for step, part in block.steps.items() if step in wanted]
+        self.is_whole = len(chosen) == len(block.steps)
+        rows, first = list[int](), 0
+        for part in chosen:
+            if isinstance(part, range):
+                rows += part
+            else:
+                self.parts += [range(first, len(rows)), part]
+                first = len(rows)
+        self.parts = [part for part in (*self.parts, range(first, len(rows))) if part]
+        self.table = block.table if self.is_whole else block.table[rows]
+
+
+@dataclass(eq=False, slots=True)
+class Plan:
+    """What to run for some outputs, in order, and where the outputs then lie."""
+
+    selections: list[Selection]
+    outputs: list[slice]
+
+
+class Program:
+    """The steps of every tape that has been planned so far.
+
+    A step before the stage `transient` keeps its place, so that later tapes can use its value.
+    The others give theirs up after their last use, which keeps the memory small.
+    """
+
+    def __init__(self, transient: Stage = Stage.SEEDS) -> None:
+        self.transient, self.size = transient, 0
+        self.constants: list[Step] = []
+        self.places: dict[Step, int] = {}
+        self._recipes: dict[Step, Recipe] = {}
+        self._blocks: list[Block] = []
+        self._plans: dict[tuple[Step, ...], Plan] = {}
+        self._free: defaultdict[int, list[int]] = defaultdict(list)
+
+    def place(self, step: Step) -> int:
+        """Where a step that keeps its place begins."""
+        if step not in self.places:
+            self.places[step] = self._allocate(padded(step.size))
+            if step.kind is StepKind.CONSTANT:
+                self.constants.append(step)
+        return self.places[step]
+
+    def plan(self, outputs: tuple[Step, ...]) -> Plan:
+        if outputs not in self._plans:
+            self._plans[outputs] = self._plan(outputs)
+        return self._plans[outputs]
+
+    def _plan(self, outputs: Sequence[Step]) -> Plan:
+        wanted = ancestors(outputs, self._needs)
+        new, passing = defaultdict[Stage, list[Step]](list), []
+        for step in wanted:
+            if step.args and step.stage >= self.transient:
+                passing.append(step)
+            elif step not in self.places:
+                self.place(step)
+                if step.args:
+                    new[step.stage].append(step)
+        for stage, steps in sorted(new.items()):
+            self._blocks.append(_assemble(stage, steps, self._recipes, self.places))
+        places, blocks = self.places, self._blocks
+        if passing:
+            places = places | self._take_turns(passing, outputs)
+            blocks = [*blocks, _assemble(self.transient, passing, self._recipes, places)]
+        needed = set(wanted)
+        selections = [Selection(b, needed) for b in blocks if not needed.isdisjoint(b.steps)]
+        return Plan(selections, [slice(places[x], places[x] + x.size) for x in outputs])
+
+    def _needs(self, step: Step) -> tuple[Step, ...]:
+        if not step.args:
+            return ()
+        if step not in self._recipes:
+            self._recipes[step] = recipe_of(step)
+        return self._recipes[step].needs
+
+    def _take_turns(self, steps: list[Step], outputs: Sequence[Step]) -> dict[Step, int]:
+        """Places for transient steps. Afterwards all of them are free for the next tape."""
+        last_reader = {x: step for step in steps for x in self._needs(step)}
+        places, held, kept = dict[Step, int](), dict[Step, int](), set(outputs)
+        for step in steps:
+            held[step] = size = _size_class(step.size)
+            places[step] = self._free[size].pop() if self._free[size] else self._allocate(size)
+            for x in self._needs(step):
+                if x in held and last_reader[x] is step and x not in kept:
+                    self._free[held.pop(x)].append(places[x])
+        for step, size in held.items():
+            self._free[size].append(places[step])
+        return places
+
+    def _allocate(self, size: int) -> int:
+        self.size += size
+        if self.size > _LARGEST_ADDRESS:
+            raise MemoryError("the recording is too large")
+        return self.size - size
+
+
+def _size_class(size: int) -> int:
+    """Round up to 2 or 3 times a power of two, so that many steps can share a place."""
+    unit = 1 << max(size.bit_length() - 2, 0)
+    return padded(-(-size // unit) * unit)
+
+
+class _Pool:
+    """Arrays laid end to end, each only once."""
+
+    def __init__(self, first: int = 0) -> None:
+        self.arrays, self._starts, self._size = list[np.ndarray](), dict[int, int](), first
+
+    def start(self, array: np.ndarray) -> int:
+        if id(array) not in self._starts:
+            self._starts[id(array)] = self._size
+            self._size += len(array)
+            self.arrays.append(array)
+        return self._starts[id(array)]
+
+
+def _assemble(
+    stage: Stage, steps: list[Step], recipes: dict[Step, Recipe], places: dict[Step, int]
+) -> Block:
+    """The indices begin with 0, 1, 2, ..., which serves for rows or columns that are in order."""
+    every = [each for step in steps for each in recipes[step].instructions]
+    longest = max([each.size for each in every if each.operation >= loop.GATHER], default=0)
+    indices, weights = _Pool(longest), _Pool(len(every))
+    table, factors, parts = list[int](), list[float](), dict[Step, range | NumpyCall]()
+    for step in steps:
+        out, first = places[step], len(factors)
+        for operation, size, x, y, rows, cols, weight in recipes[step].instructions:
+            if isinstance(weight, float):
+                c = len(factors)
+            else:
+                c, weight = weights.start(weight), 0.0
+            table += (
+                *(operation, size, c, out),
+                0 if x is None else places[x],
+                0 if y is None else places[y],
+                0 if rows is None else indices.start(rows),
+                0 if cols is None else indices.start(cols),
+            )
+            factors.append(weight)
+        parts[step] = range(first, len(factors)) or _numpy_call(step, places)
+    return Block(
+        stage,
+        parts,
+        np.array(table, dtype=np.int32).reshape(-1, loop.FIELDS),
+        np.concatenate([counting(longest), *indices.arrays], dtype=np.int32),
+        np.concatenate([factors, *weights.arrays], dtype=float),
+    )
+
+
+def _numpy_call(step: Step, places: dict[Step, int]) -> NumpyCall:
+    """Its arrays have a row for each element, and a column for each point."""
+
+    def by_column(*arrays: np.ndarray) -> None:
+        *arguments, out = arrays
+        for column in range(out.shape[1]):
+            out[:, column] = step.detail(*[x[:, column] for x in arguments])
+
+    def copied(*arrays: np.ndarray) -> None:
+        arrays[-1][...] = primitive.fun(*arrays[:-1], *constants)
+
+    slices = [slice(places[x], places[x] + x.size) for x in (*step.args, step)]
+    if step.kind is StepKind.FROZEN:
+        return NumpyCall(by_column, slices)
+    primitive, constants = step.detail
+    is_plain = isinstance(primitive.fun, np.ufunc) and not constants
+    return NumpyCall(primitive.fun if is_plain else copied, slices)

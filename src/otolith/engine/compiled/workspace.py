@@ -1,0 +1,102 @@
+"""The memory in which a program runs, and the record of which values it holds."""
+
+from collections.abc import Callable, Mapping, Sequence
+from threading import Lock
+from typing import Any
+
+import numpy as np
+
+from otolith.engine.compiled import replay_loop
+from otolith.engine.compiled.language import WIDTH
+from otolith.engine.compiled.loading import address, load
+from otolith.engine.compiled.program import Block, NumpyCall, Plan, Program, Selection
+from otolith.engine.graph import Stage, Step
+
+Roots = Mapping[Step, np.ndarray]
+Call = tuple[Callable[..., object], tuple[Any, ...]]
+
+
+class Workspace:
+    """Holds the values at the latest point, so a run repeats only the stages that have changed.
+
+    With several `lanes` it holds as many points, and each array has a column for each.
+    """
+
+    def __init__(self, program: Program, lanes: int = 1) -> None:
+        self.program, self._lanes = program, lanes
+        self._replay = load(replay_loop, LANES=lanes).replay
+        self._buffer, self._skipped = np.zeros(WIDTH), 0
+        self._memory = self._buffer[:0].reshape(0, lanes)
+        self._constants = 0
+        self._loaded: list[Roots] = []
+        self._done = [set[Block | Selection]() for _ in Stage]
+        self._calls: dict[Selection, list[Call]] = {}
+        self._lock = Lock()
+
+    def run(self, outputs: tuple[Step, ...], stages: Sequence[Roots]) -> list[np.ndarray]:
+        """The outputs, from the roots of each stage, which are known by their identity."""
+        with self._lock:
+            return self._run(self.program.plan(outputs), stages)
+
+    def _run(self, plan: Plan, stages: Sequence[Roots]) -> list[np.ndarray]:
+        same = 0
+        for new, old in zip(stages, self._loaded, strict=False):
+            if new is not old:
+                break
+            same += 1
+        if same < len(stages):
+            self._load(stages, same)
+        if len(self._memory) < self.program.size:
+            self._grow()
+        for selection in plan.selections:
+            block = selection.block
+            done = self._done[block.stage]
+            if block not in done and selection not in done:
+                for function, arguments in self._calls.get(selection) or self._bind(selection):
+                    function(*arguments)
+                if block.stage < self.program.transient:
+                    done.add(block if selection.is_whole else selection)
+        if self._lanes == 1:
+            return [self._memory[place, 0].copy() for place in plan.outputs]
+        return [self._memory[place].copy() for place in plan.outputs]
+
+    def _load(self, stages: Sequence[Roots], same: int) -> None:
+        self._loaded = self._loaded[:same]
+        for done in self._done[Stage.INPUTS + same :]:
+            done.clear()
+        for roots in stages[same:]:
+            for root, values in roots.items():
+                start = self.program.place(root)
+                if len(self._memory) < start + root.size:
+                    self._grow()
+                self._memory[start : start + root.size].T[...] = values.T
+            self._loaded.append(roots)
+
+    def _grow(self) -> None:
+        """Make room for the steps that the program has gained, and set its new constants."""
+        program, size = self.program, self.program.size * self._lanes
+        old, skipped = self._memory.size, self._skipped
+        self._calls.clear()
+        del self._memory
+        self._buffer.resize(size + WIDTH, refcheck=False)  # in place, as it may be large
+        # Vectors are quickest where they begin at a multiple of their own size.
+        self._skipped = -address(self._buffer) // 8 % WIDTH
+        flat = self._buffer[self._skipped : self._skipped + size]
+        if self._skipped != skipped:
+            flat[:old] = self._buffer[skipped : skipped + old]
+        self._memory = flat.reshape(-1, self._lanes)
+        for step in program.constants[self._constants :]:
+            start = program.places[step]
+            self._memory[start : start + step.size, :] = step.detail[:, None]
+        self._constants = len(program.constants)
+
+    def _bind(self, selection: Selection) -> list[Call]:
+        memory, block, calls = self._memory, selection.block, list[Call]()
+        addresses = [address(x) for x in (selection.table, block.indices, block.weights, memory)]
+        for part in selection.parts:
+            if isinstance(part, NumpyCall):
+                calls.append((part.function, tuple([memory[place] for place in part.places])))
+            else:
+                calls.append((self._replay, (*addresses, part.start, part.stop)))
+        self._calls[selection] = calls
+        return calls

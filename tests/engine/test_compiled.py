@@ -1,0 +1,107 @@
+"""Compiled loops against the interpreter and against numpy, and the cache of machine code."""
+
+import numpy as np
+import pytest
+from engine.engine_models import cohorts
+
+import otolith
+from otolith.engine import Laplace
+from otolith.engine.compiled import band_loops, loading
+from otolith.engine.compiled.language import WIDTH
+from otolith.engine.compiled.loading import CACHE, CHOICE, address, load
+from otolith.engine.compiled.translate import translate
+from otolith.errors import InputError
+
+pytestmark = pytest.mark.usefixtures("compiled")
+
+
+@pytest.mark.parametrize(("n", "reach"), [(1, 0), (5, 1), (30, 7), (30, 8), (21, 9), (18, 17)])
+def test_band_loops_do_what_the_interpreter_does_and_stay_inside_their_arrays(n, reach):
+    """The interpreter fails on an index or a slice that leaves its array."""
+    rng, stride = np.random.default_rng(0), reach + WIDTH
+    i, j = np.nonzero(np.tri(n) - np.tri(n, k=-reach - 1))
+    values, places = rng.normal(size=len(i)), (j * (stride - 1) + i).astype(np.int32)
+    vector, matrix = np.r_[rng.normal(size=n), np.zeros(stride)], rng.normal(size=n * WIDTH)
+
+    def results(loops, given):
+        band, inverse = np.zeros(n * stride), np.zeros(n * (reach + stride))
+        x, columns, factor = vector.copy(), matrix.copy(), (given(band), n, reach)
+        assert loops.factorise(given(values), given(places), len(i), 20.0, *factor)
+        loops.solve(*factor, given(x))
+        loops.solve_columns(*factor, given(columns), WIDTH)
+        loops.invert(*factor, given(inverse))
+        return np.concatenate([band, x, columns, inverse])
+
+    expected = results(band_loops, lambda array: array)
+    np.testing.assert_allclose(results(load(band_loops), address), expected, rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    "body", ["while n:\n        pass", "x[0] = n * x[1]", "x[0:n] = 0.0", "n = 1.0", "print(n)"]
+)
+def test_what_the_language_lacks_is_refused(body):
+    with pytest.raises(SyntaxError, match="cannot be compiled"):
+        translate(f"def loop(x: Floats, n: int) -> None:\n    {body}", {})
+
+
+def test_points_that_take_turns_in_the_workspace_keep_their_own_values(monkeypatch):
+    problem, rng = cohorts(12), np.random.default_rng(0)
+    inputs = {name: x + 0.1 for name, x in problem.inputs.items()}
+    where = [[x + rng.normal(0, 0.1, len(x)) for x in (problem.theta, problem.u)] for _ in range(3)]
+
+    def results():
+        first = Laplace(problem)
+        points = [each.point(*at) for each in (first, first.with_inputs(inputs)) for at in where]
+        points += [point.moved(0.01) for point in points]
+        tapes = first.recording.mixed, first.recording.terms, first.recording.hessian
+        return np.concatenate([x for t in tapes for p in points[::-1] for x in p.frame.run(t)])
+
+    actual = results()
+    monkeypatch.setenv(CHOICE, "numpy")
+    np.testing.assert_allclose(actual, results(), rtol=1e-11, atol=1e-11)
+
+
+def test_both_paths_give_the_same_fit(example, monkeypatch):
+    stock = otolith.load(example)
+    compiled = otolith.fit(stock)
+    monkeypatch.setenv(CHOICE, "numpy")
+    plain = otolith.fit(stock)
+    assert compiled.laplace.recording.workspace and not plain.laplace.recording.workspace
+    assert compiled.nll == pytest.approx(plain.nll, abs=1e-8)
+    for name, series in plain.series.items():
+        np.testing.assert_allclose(compiled.series[name].estimate, series.estimate, rtol=1e-6)
+        np.testing.assert_allclose(compiled.series[name].log_se, series.log_se, rtol=1e-4)
+
+
+def root_of_four():
+    """By code that is loaded afresh."""
+    band, values, places = np.zeros(WIDTH), np.array([4.0]), np.zeros(1, np.int32)
+    loops = load.__wrapped__(band_loops)
+    loops.factorise(address(values), address(places), 1, 0.0, address(band), 1, 0)
+    return band[0]
+
+
+def test_machine_code_is_kept_and_a_damaged_file_is_replaced(tmp_path, monkeypatch):
+    monkeypatch.setenv(CACHE, str(tmp_path))
+    assert root_of_four() == 2
+    (saved,) = tmp_path.iterdir()
+    whole = saved.read_bytes()
+    saved.write_bytes(whole[:-100])
+    assert root_of_four() == 2 and saved.read_bytes() == whole
+    monkeypatch.setattr(loading, "_compile", None)
+    assert root_of_four() == 2
+
+
+def test_it_runs_without_a_place_for_the_cache(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv(CACHE, str(tmp_path / "file" / "cache"))
+    assert root_of_four() == 2
+
+
+def test_numpy_takes_over_where_compiled_code_cannot_run_unless_that_was_demanded(monkeypatch):
+    monkeypatch.setattr(loading, "_obstacle", lambda: "No module named 'llvmlite'")
+    assert Laplace(cohorts(5)).recording.workspace is None
+    for choice, message in [("compiled", "No module named"), ("fast", "compiled or numpy")]:
+        monkeypatch.setenv(CHOICE, choice)
+        with pytest.raises(InputError, match=message):
+            Laplace(cohorts(5))

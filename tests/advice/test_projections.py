@@ -201,7 +201,8 @@ def test_covariates_and_deviations_of_m_carry_on(assess):
         x = mean + rho ** (last + ahead - series.years[-1]) * (series(at)[-1] - mean)
         shift = 0.02 * x + 0.7**ahead * mortality.deviations(at)[-1]
         expected = mortality.base(at)[-5:].mean(axis=0) * np.exp(shift)
-        assert future.natural_mortality("stock", last + ahead)[0] == pytest.approx(expected)
+        year = future.year("stock", last + ahead, future.draws.f("future"))
+        assert year.biology.natural_mortality[0] == pytest.approx(expected)
 
     def recruits(x):
         known = {"temperature": {str(last + 1): x}}

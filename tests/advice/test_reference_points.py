@@ -58,7 +58,7 @@ def test_status_agrees_with_draws_of_the_fit(sample):
     status = sample.refpoints(reference_points={"agreed": agreed})["status"]
     points = zip(*draw(fit.laplace, fit.optimum, np.random.default_rng(1), 1500), strict=True)
     states = [fit.model.state(Point(*point)) for point in points]
-    over = np.array([fit.model.quantities.fbar(state)[-1] > fmsy for state in states])
+    over = np.array([state.fbar()[-1] > fmsy for state in states])
     under = np.array([state.stocks["stock"].ssb[-1] < trigger for state in states])
     shares = [over & under, over & ~under, ~over & under, ~over & ~under]
     assert list(status["probabilities"].values()) == pytest.approx(np.mean(shares, 1), abs=0.05)

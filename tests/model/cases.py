@@ -83,7 +83,7 @@ class Case:
 
     @property
     def m(self):
-        return self.state.stocks["stock"].year.natural
+        return self.state.stocks["stock"].year.biology.natural_mortality
 
     @property
     def f(self):

@@ -8,7 +8,7 @@ from scipy.integrate import quad_vec
 
 from otolith.assessment.fit import fit
 from otolith.data.written import regions
-from otolith.model.population.dynamics import cohorts, equilibrium
+from otolith.model.population.cohorts import numbers_by_year, one_year_older, per_recruit
 
 NO_MOVES = "stocks.north.movement={autumn: null, spring: null}"
 
@@ -38,11 +38,14 @@ def test_cohorts_and_equilibrium(n_years, n_ages, n_regions, plus_group):
     for year in range(n_years - 1):
         numbers.append(a_year_on(numbers[-1], matrices[:, :, year], recruits[year], plus_group))
     first = dict(zip("abc", numbers[0], strict=False))
-    found = cohorts(first, {"a": recruits}, as_transfer(matrices), plus_group)
+    found = numbers_by_year(first, {"a": recruits}, as_transfer(matrices), plus_group)
     assert_allclose(list(found.values()), np.swapaxes(numbers, 0, 1))
 
-    steady = np.array(list(equilibrium(as_transfer(matrices[:, :, 0]), "a", plus_group).values()))
+    steady = np.array(list(per_recruit(as_transfer(matrices[:, :, 0]), "a", plus_group).values()))
     assert_allclose(a_year_on(steady, matrices[:, :, 0], 1.0, plus_group), steady)
+
+    survivors = np.einsum("ia,ija->ja", steady, matrices[:, :, 0])
+    assert_allclose(one_year_older(survivors, plus_group), steady[:, 1:])
 
 
 @pytest.mark.parametrize("plus_group", [True, False])
@@ -59,11 +62,12 @@ def test_survival_deviations_are_from_last_years_survivors(plus_group):
 def test_fish_are_conserved_without_mortality(moves_seen):
     back = "stocks.north.movement.spring={seasons: 1-3, forced: 1, rate: 0.2}"
     case = Case("regions", back, f"moves_seen={moves_seen}")
-    year = case.model.stocks["north"].year(case.at, 0.0, {"north": 0.0, "south": 0.0})
+    stock = case.model.stocks["north"]
+    year = stock.year(case.at, stock.biology(case.at)._replace(natural_mortality=0.0))
     assert len(year.moves) == 3
     for time in np.linspace(0, 1, 13):
-        assert sum(year.at({"north": 70.0, "south": 30.0}, time).values()) == pytest.approx(100)
-    assert year.survivors({"north": 70.0, "south": 30.0})["south"] > 0
+        assert sum(year.alive({"north": 70.0, "south": 30.0}, time).values()) == pytest.approx(100)
+    assert year.alive({"north": 70.0, "south": 30.0}, 1.0)["south"] > 0
 
 
 def test_a_moving_stock_month_by_month():

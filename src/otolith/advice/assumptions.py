@@ -27,7 +27,8 @@ class Recruits:
 
     @property
     def description(self) -> str:
-        return self.text + f", but given for {describe(sorted(self.given))}" * bool(self.given)
+        given = f", but given for {describe(sorted(self.given))}" if self.given else ""
+        return self.text + given
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,9 @@ class Assumptions:
         # An SSB target looks one year past the last.
         self.shock_years = range(self._terminal - basis.longest_lag, last_year + 2)
 
-    def _by_year(self, section: Section, field: str, given: dict, first: int) -> dict[int, float]:
+    def _by_year(
+        self, section: Section, field: str, given: dict[str, float], first: int
+    ) -> dict[int, float]:
         for year in given:
             if not (year.isdecimal() and first <= int(year) <= self._last_year):
                 remedy = f"Give single years, from {first} to {self._last_year}."
@@ -84,7 +87,7 @@ class Assumptions:
             "resampled": f"resampled from {span}",
             "lognormal": f"lognormal about the geometric mean of {span}",
         }[model]
-        pool = self.basis.state.stocks[stock.name].numbers[stock.home][rows, 0]
+        pool = self.basis.state.stocks[stock.name].recruits[rows]
         given = self._by_year(config, "known", config.known, self._terminal)
         if given and len(self.basis.model.stocks) > 1 and config is self.config.recruitment:
             cause = "there are several stocks."

@@ -7,7 +7,7 @@ neither the likelihood nor the model's parameters.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import autograd.numpy as anp
 import numpy as np
@@ -17,14 +17,16 @@ from otolith.advice.linear import Linear
 from otolith.assessment.fit import Fit
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
+from otolith.model.population.cohorts import Transfer
 from otolith.model.population.covariates import Effects
-from otolith.model.population.dynamics import Transfer, Year, gathered, total
+from otolith.model.population.dynamics import Year
 from otolith.model.population.stock import Population
-from otolith.model.state import State
+from otolith.model.state import State, StockState
+from otolith.model.sums import sum_by_key
 
-Key = tuple[Any, ...]
-Scale = Literal["log", "real", "correlation"]
-Entry = tuple[Key, Scale, Array]
+Key = tuple[object, ...]
+ErrorScale = Literal["log", "real", "correlation"]
+Estimate = tuple[Key, ErrorScale, Array]
 """A key, the scale on which its errors are normal, and its value."""
 
 Period = Literal["reference", "future", "last"]
@@ -36,16 +38,17 @@ class Basis:
         self.fit, self.model = fit.required(), fit.model
         self.config = advice = fit.stock.config.advice
         model, years = fit.model, fit.model.data.years
+        self.state = state = model.state(fit.at)
         self.conditions: dict[Period, Conditions] = {
-            "reference": Conditions.chosen(model, advice, advice.reference_points),
-            "future": Conditions.chosen(model, advice, advice.projection),
-            "last": Conditions.of_last_year(model),
+            "reference": Conditions.chosen(model, state, advice, advice.reference_points),
+            "future": Conditions.chosen(model, state, advice, advice.projection),
+            "last": Conditions.of_last_year(model, state),
         }
         everything = list(range(len(years)))
         self.recruitment_rows = (
             rows_of(advice.reference_points, "recruitment_years", years) or everything
         )
-        self.last_catch_row = int(np.flatnonzero(model.quantities.caught)[-1])
+        self.last_catch_row = int(np.flatnonzero(model.has_catch)[-1])
         self.last_catch_year = int(years[self.last_catch_row])
         self.first_year = max(self.last_catch_year + 1, int(years[-1]))
         """Of a projection."""
@@ -61,29 +64,28 @@ class Basis:
                 *stock.mortality.effects.lags.values(),
             )
         )
-        self.state = model.state(fit.at)
-        self.moves = {name: stock.movement(fit.at) for name, stock in model.stocks.items()}
         self._estimates = {key: (scale, x) for key, scale, x in self._entries(self.state)}
         self.uncertain = fit.optimum.covariance is not None
         self._loadings = self._linearise()
         self.n_errors = next(iter(self._loadings.values())).shape[0]
 
-    def _entries(self, state: State) -> Iterator[Entry]:
+    def _entries(self, state: State) -> Iterator[Estimate]:
         at, model = state.at, self.model
         for period, conditions in self.conditions.items():
-            for name, gear in conditions.fleets.items():
+            for name, given in conditions.selectivity.items():
                 f = _mean(state.f[name], conditions.f_rows)
-                if gear.selectivity is not None:
-                    f = anp.sum(f) * (gear.selectivity / gear.selectivity.sum())
+                if given is not None:
+                    f = anp.sum(f) * (given / given.sum())
                 yield ("f", period, name), "log", f
             for name, own in state.stocks.items():
-                yield ("m", period, name), "log", _mean(own.year.natural, conditions.rows)
+                m = own.year.biology.natural_mortality
+                yield ("m", period, name), "log", _mean(m, conditions.rows)
         for name, f in state.f.items():
             yield ("f_before_last", name), "log", f[-2]
-        yield ("status_quo",), "log", _mean(model.quantities.fbar(state), self.status_quo_rows)
-        yield ("ssb", None), "log", total(own.ssb[-1] for own in state.stocks.values())
+        yield ("status_quo",), "log", _mean(state.fbar(), self.status_quo_rows)
+        yield ("ssb", None), "log", state.ssb()[-1]
         for region in (None, *model.stocks):
-            yield ("fbar", region), "log", model.quantities.fbar(state, region)[self.last_catch_row]
+            yield ("fbar", region), "log", state.fbar(region)[self.last_catch_row]
         for stock in model.stocks.values():
             yield from self._population(stock, state)
             yield from self._recruitment(stock, at)
@@ -99,12 +101,12 @@ class Basis:
             if process.config.over_years == "ar1":
                 yield ("persistence", process), "correlation", process.persistence(at)
 
-    def _population(self, stock: Population, state: State) -> Iterator[Entry]:
+    def _population(self, stock: Population, state: State) -> Iterator[Estimate]:
         at, name, own = state.at, stock.name, state.stocks[stock.name]
         for region, numbers in own.numbers.items():
             yield ("numbers", name, region), "log", numbers[-1]
         yield ("ssb", name), "log", own.ssb[-self.longest_lag - 2 :]
-        yield ("recruits", name), "log", _mean(own.numbers[name][:, 0], self.recruitment_rows)
+        yield ("recruits", name), "log", _mean(own.recruits, self.recruitment_rows)
         mortality = stock.mortality
         if mortality.deviations or mortality.effects:
             yield ("base_m", name), "log", _mean(mortality.base(at), self.conditions["future"].rows)
@@ -114,7 +116,7 @@ class Basis:
             for route, share in move.shares.items():
                 yield ("move", name, season, route), "log", share
 
-    def _recruitment(self, stock: Population, at: Point) -> Iterator[Entry]:
+    def _recruitment(self, stock: Population, at: Point) -> Iterator[Estimate]:
         """Its expectation is linear in the covariates and in last year's log, or else the logs of
         a curve's parameters are. So a few values of the model's own equation give all the rest."""
         name, recruitment = stock.name, stock.recruitment
@@ -190,24 +192,38 @@ class Draws:
     def f(self, period: Period) -> dict[str, Array]:
         return {name: self["f", period, name] for name in self.basis.model.fleets}
 
-    def natural_mortality(self, period: Period, stock: str) -> Array:
-        given = self.basis.conditions[period].stocks[stock].natural_mortality
-        return self["m", period, stock] if given is None else given
-
-    def year(self, stock: str, natural: Array, fishing: dict[str, Array]) -> Year:
+    def year(self, period: Period, stock: str, f: dict[str, Array], m: Array | None = None) -> Year:
+        """Under the period's biology and F by fleet. An M in the config overrides any other."""
+        conditions, fitted = self.basis.conditions[period], self.basis.state.stocks[stock].year
+        biology = conditions.stocks[stock]
+        if conditions.given(stock, "natural_mortality") is None:
+            biology = biology._replace(
+                natural_mortality=self["m", period, stock] if m is None else m
+            )
         moves = tuple(
-            replace(move, shares=self._shares(stock, season))
-            for season, move in enumerate(self.basis.moves[stock])
+            replace(move, shares=self._shares(stock, season, move.shares))
+            for season, move in enumerate(fitted.moves)
         )
-        return replace(
-            self.basis.state.stocks[stock].year, natural=natural, fishing=fishing, moves=moves
+        return replace(fitted, biology=biology, fishing=self.basis.model.fishing(f), moves=moves)
+
+    def state(
+        self,
+        period: Period,
+        f: dict[str, Array],
+        stocks: dict[str, StockState],
+        covariates: dict[str, Array],
+    ) -> State:
+        """One year of every draw. Surveys keep their selectivity of the model's last year."""
+        fitted, fleets = self.basis.state, self.basis.conditions[period].fleets
+        last = {name: table[-1:] for name, table in fitted.selectivity.items()}
+        return State(
+            fitted.at, f, stocks, fleets, fitted.fbar_weights, last, covariates, projected=True
         )
 
-    def _shares(self, stock: str, season: int) -> Transfer:
+    def _shares(self, stock: str, season: int, routes: Transfer) -> Transfer:
         """Those from each region add up to one, in every draw."""
-        routes = self.basis.moves[stock][season].shares
         shares = {route: self["move", stock, season, route] for route in routes}
-        sums = gathered((origin, share) for (origin, _), share in shares.items())
+        sums = sum_by_key((origin, share) for (origin, _), share in shares.items())
         return {route: share / sums[route[0]] for route, share in shares.items()}
 
 
@@ -220,7 +236,7 @@ def _unit_values(effects: Effects) -> dict[str, dict[str, float]]:
     return {name: {other: float(other == name) for other in effects.lags} for name in effects.lags}
 
 
-def _normal(scale: Scale, x: Array) -> Array:
+def _normal(scale: ErrorScale, x: Array) -> Array:
     if scale == "correlation":
         return (anp.log1p(x) - anp.log1p(-x)) / 2
     return anp.log(x) if scale == "log" else x

@@ -1,9 +1,8 @@
 """The biology and the fishery that advice assumes: averages of chosen years, or given values."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
 from typing import Any
 
-import autograd.numpy as anp
 import numpy as np
 
 from otolith.config.settings.advice import Advice, Averaging, LastYears
@@ -12,9 +11,12 @@ from otolith.config.settings.spans import describe, limits, select
 from otolith.errors import Notice, suggest
 from otolith.model.graph import Model
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import Numbers, gathered, total
+from otolith.model.population.dynamics import Biology
+from otolith.model.state import FleetTables, State
+from otolith.model.sums import total
 
 _DEFAULT_YEARS = 5
+_MAY_BE_GIVEN = ("natural_mortality", "maturity", "stock_weight", "spawning_weight")
 
 
 def rows_of(section: Section, field: str, years: Array) -> list[int] | None:
@@ -34,65 +36,54 @@ def rows_of(section: Section, field: str, years: Array) -> list[int] | None:
     return select(chosen, years.tolist())
 
 
-def check_names(section: Section, field: str, what: str, valid: Any) -> None:
+def check_names(section: Section, field: str, what: str, valid: Collection[str]) -> None:
     for name in getattr(section, field):
         if name not in valid:
             raise section.problem(field, f"no {what} is named '{name}'.", suggest(name, valid))
 
 
-@dataclass(frozen=True)
-class StockConditions:
-    """One stock's tables, by age."""
-
-    fecundity: Array
-    weight: Array
-    f_before: Array
-    m_before: Array
-    natural_mortality: Array | None
-    """Where the config gives it."""
-
-
-@dataclass(frozen=True)
-class FleetConditions:
-    """One fleet's tables, by age."""
-
-    region: str
-    weight: Array
-    landed: Array
-    """The share of the dead fish that is landed."""
-    landed_by_weight: Array
-    selectivity: Array | None
-    """Where the config gives it."""
-
-
 class Conditions:
-    """The data's tables, averaged. The estimates are averaged over the same `rows` in `Basis`."""
+    """The fit's tables, averaged. `Basis` averages F and M alike, with their errors."""
 
-    def __init__(self, model: Model, rows: list[int], f_rows: list[int], given: Advice) -> None:
+    def __init__(
+        self, model: Model, state: State, rows: list[int], f_rows: list[int], given: Advice
+    ) -> None:
         self.model, self.rows, self.f_rows = model, rows, f_rows
         self.notices: list[Notice] = []
-        self._given = given
+        self._given, self._catch_rows = given, [row for row in rows if model.has_catch[row]]
         check_names(given, "stocks", "stock", model.stocks)
         check_names(given, "fleets", "fleet", model.fleets)
-        self.stocks = {name: self._biology(name) for name in model.stocks}
-        self.fleets = {name: self._gear(name) for name in model.fleets}
+        self.stocks = {n: self._biology(n, own.year.biology) for n, own in state.stocks.items()}
+        self.fleets: dict[str, FleetTables] = {}
+        landings: dict[str, Array] = {}
+        for name, tables in state.fleets.items():
+            self.fleets[name], landings[name] = self._fleet(name, tables)
+        self.shares = {
+            "catch": dict.fromkeys(landings, np.ones(())),
+            "landings": landings,
+            "discards": {name: 1 - share for name, share in landings.items()},
+            "landings_at_catch_weight": {name: own.landed for name, own in self.fleets.items()},
+        }
+        """For each kind of yield, the share of each fleet's catch weight at age that counts."""
+        self.selectivity = {n: self._values("selectivity", given.fleets.get(n)) for n in landings}
+        """Where the config gives it."""
 
     @classmethod
-    def chosen(cls, model: Model, advice: Advice, own: Averaging) -> "Conditions":
+    def chosen(cls, model: Model, state: State, advice: Advice, own: Averaging) -> "Conditions":
         years = model.data.years
 
         def rows(field: str) -> list[int] | None:
             return rows_of(own, field, years) or rows_of(advice, field, years)
 
         average = rows("average_years") or list(range(len(years)))[-_DEFAULT_YEARS:]
-        conditions = cls(model, average, rows("selectivity_years") or average, advice)
+        conditions = cls(model, state, average, rows("selectivity_years") or average, advice)
         conditions._check_weights(own)
         return conditions
 
     @classmethod
-    def of_last_year(cls, model: Model) -> "Conditions":
+    def of_last_year(cls, model: Model, state: State) -> "Conditions":
         last = [len(model.data.years) - 1]
-        return cls(model, last, last, Advice())
+        return cls(model, state, last, last, Advice())
 
     def described(self) -> dict[str, Any]:
         """The years that are averaged, and the keys of the values that are given instead."""
@@ -126,26 +117,20 @@ class Conditions:
         counts = np.isfinite(table[rows]).sum(axis=0)
         return np.nansum(table[rows], axis=0) / np.where(counts, counts, np.nan)
 
-    def _biology(self, name: str) -> StockConditions:
-        tables, own = self.model.data.stocks[name], self._given.stocks.get(name)
+    def given(self, stock: str, field: str) -> Array | None:
+        """What the config gives for a table of a stock's biology."""
+        return self._values(field, self._given.stocks.get(stock), self._given.biology)
 
-        def given(field: str) -> Array | None:
-            return self._values(field, own, self._given.biology)
+    def _biology(self, name: str, tables: Biology) -> Biology:
+        given = {field: self.given(name, field) for field in _MAY_BE_GIVEN}
+        if given["spawning_weight"] is None:
+            given["spawning_weight"] = given["stock_weight"]
+        by_field = tables._asdict().items()
+        return Biology(*(self._mean(x, self.rows, given.get(field)) for field, x in by_field))
 
-        weight, at_spawning = given("stock_weight"), given("spawning_weight")
-        at_spawning = weight if at_spawning is None else at_spawning
-        return StockConditions(
-            self._mean(tables.maturity, self.rows, given("maturity"))
-            * self._mean(tables.spawning_weight, self.rows, at_spawning),
-            self._mean(tables.stock_weight, self.rows, weight),
-            self._mean(tables.f_before_spawning, self.rows),
-            self._mean(tables.m_before_spawning, self.rows),
-            given("natural_mortality"),
-        )
-
-    def _gear(self, name: str) -> FleetConditions:
-        fleet, own = self.model.fleets[name], self._given.fleets.get(name)
-        rows = [row for row in self.rows if self.model.quantities.caught[row]]
+    def _fleet(self, name: str, tables: FleetTables) -> tuple[FleetTables, Array]:
+        """Its averaged tables, and the share of the weight at age that is landed."""
+        fleet, own, rows = self.model.fleets[name], self._given.fleets.get(name), self._catch_rows
         landed, of_landed, of_discards = (
             self._mean(getattr(fleet.data, field), rows, self._values(field, own))
             for field in ("landed_fraction", "landing_weight", "discard_weight")
@@ -158,15 +143,14 @@ class Conditions:
         # Landings are a share of the catch, so that with discards they add up to it.
         landed = np.nan_to_num(landed, nan=1.0)
         share = np.divide(kept, both, out=landed.copy(), where=both > 0)
-        weight = self._mean(fleet.catch_weight, rows, weight)
-        weight = np.where(fleet.taken, weight, np.nan_to_num(weight))
-        return FleetConditions(
-            fleet.region, weight, landed, share, self._values("selectivity", own)
+        weight = self._mean(
+            np.where(np.isnan(fleet.catch_weight), np.nan, tables.weight), rows, weight
         )
+        weight = np.where(fleet.taken, weight, np.nan_to_num(weight))
+        return FleetTables(fleet.region, weight, landed), share
 
     def _check_weights(self, section: Section) -> None:
-        years, ages = self.model.data.years, self.model.data.ages
-        rows = [row for row in self.rows if self.model.quantities.caught[row]]
+        years, ages, rows = self.model.data.years, self.model.data.ages, self._catch_rows
         for name, gear in self.fleets.items():
             fleet, own = self.model.fleets[name], self._given.fleets.get(name)
             remedy = f"Choose other years, or give `advice.fleets.{name}.catch_weight`."
@@ -181,22 +165,5 @@ class Conditions:
 
     def fbar(self, f: dict[str, Array], region: str | None = None) -> Array:
         """Mean F summed over the fleets of one region, or of all."""
-        by_age = total(f.values()) if region is None else self.fishing(f)[region]
-        return by_age @ self.model.quantities.fbar_weights
-
-    def fishing(self, f: dict[str, Array]) -> dict[str, Array]:
-        """F by region, from F by fleet."""
-        idle = dict.fromkeys(self.stocks, np.zeros(len(self.model.data.ages)))
-        return idle | gathered((self.fleets[name].region, x) for name, x in f.items())
-
-    def caught(self, f: dict[str, Array], mean: Numbers) -> dict[str, Array]:
-        """The weight at age that each fleet takes from one stock's mean numbers."""
-        return {
-            name: f[name] * mean[gear.region] * gear.weight
-            for name, gear in self.fleets.items()
-            if gear.region in mean
-        }
-
-
-def over_ages(table: Array) -> Array:
-    return anp.sum(table, axis=-1)
+        by_age = total(f.values()) if region is None else self.model.fishing(f)[region]
+        return by_age @ self.model.fbar_weights

@@ -3,14 +3,16 @@
 from collections.abc import Callable, Hashable
 
 import autograd.numpy as anp
+import numpy as np
 
 from otolith.advice.assumptions import Assumptions
-from otolith.advice.basis import Draws, Period
+from otolith.advice.basis import Draws
 from otolith.advice.shocks import Shocks
 from otolith.model.parameters.process import Process
 from otolith.model.parameters.scales import Array
 from otolith.model.population.covariates import Effects
-from otolith.model.population.dynamics import total
+from otolith.model.population.dynamics import Year
+from otolith.model.sums import total
 
 
 class Environment:
@@ -24,9 +26,6 @@ class Environment:
         if key not in self._known:
             self._known[key] = compute()
         return self._known[key]
-
-    def period(self, year: int) -> Period:
-        return "last" if year == self.terminal else "future"
 
     def _next(self, process: Process, before: Array, year: int) -> Array:
         key = "persistence", process
@@ -51,18 +50,27 @@ class Environment:
             return deviations - self.draws["variance", process] / 2
         return deviations
 
+    def survival_error(self, stock: str, region: str, year: int) -> Array:
+        """What multiplies the numbers above the youngest age."""
+        process = self.model.stocks[stock].survival.get(region)
+        if process is None:
+            return np.ones(())
+        return anp.exp(self.of_numbers(process, year)[:, 1 - len(self.model.data.ages) :])
+
     def fishing(self, planned: dict[str, Array], year: int) -> dict[str, Array]:
         """F by fleet, with such process error as has built up since the model's last year."""
         f = dict(planned)
         for name, own in self.assumptions.fishing.items() if year > self.terminal else ():
-            f[name] = f[name] * anp.exp(self._deviations(own.process, year, 0.0) @ own.to_ages)
+            f[name] = f[name] * anp.exp(
+                self._deviations(own.process, year, np.zeros(())) @ own.to_ages
+            )
         return f
 
     def covariate(self, name: str, year: int) -> Array:
         """One column."""
         series = self.model.covariates[name]
         if year in self.assumptions.covariates[name]:
-            return self.assumptions.covariates[name][year]
+            return np.full((len(self.draws.errors), 1), self.assumptions.covariates[name][year])
         if year <= series.years[-1]:
             return self.draws["covariate", name][:, [year - series.years[-1] - 1]]
 
@@ -79,19 +87,18 @@ class Environment:
             for name, lag in effects.lags.items()
         )
 
-    def natural_mortality(self, stock: str, year: int) -> Array:
-        basis, mortality = self.draws.basis, self.model.stocks[stock].mortality
-        if (
-            year == self.terminal
-            or ("base_m", stock) not in basis
-            or self.assumptions.config.natural_mortality == "averaged"
-            or basis.conditions["future"].stocks[stock].natural_mortality is not None
-        ):
-            return self.draws.natural_mortality(self.period(year), stock)
+    def year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
+        """What a stock lives under in a year, given F by fleet."""
+        if year == self.terminal:
+            return self.draws.year("last", stock, f)
+        averaged = self.assumptions.config.natural_mortality == "averaged"
+        if averaged or ("base_m", stock) not in self.draws.basis:
+            return self.draws.year("future", stock, f)
+        mortality = self.model.stocks[stock].mortality
         shift = self.effect(mortality.effects, "m_slope", stock, year)
         if own := mortality.deviations:
             shift = shift + self.deviations(own.process, year)[:, own.column]
-        return self.draws["base_m", stock] * anp.exp(shift)
+        return self.draws.year("future", stock, f, self.draws["base_m", stock] * anp.exp(shift))
 
     def recruits(self, name: str, year: int, previous: Array, parents: Array) -> Array:
         """From last year's recruits, and the SSB that spawned these."""

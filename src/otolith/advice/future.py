@@ -1,17 +1,17 @@
-"""The stocks from one 1 January to the next, under a given F."""
+"""A projected year: the model's annual cycle, under the future's recruitment and deviations."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
-import autograd.numpy as anp
 import numpy as np
 from autograd.tracer import getval
 
-from otolith.advice.conditions import over_ages
 from otolith.advice.environment import Environment
 from otolith.errors import NotConverged
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import Numbers, Year, aged, total
+from otolith.model.population.cohorts import Numbers
+from otolith.model.population.dynamics import Year
+from otolith.model.state import State, StockState
 
 Quantity = tuple[str, str | None, str]
 """`total`, `fleet` or `stock`; the name of that; and what is counted."""
@@ -43,131 +43,82 @@ def first_year(environment: Environment) -> Start:
     start = Start(environment.terminal, older, recruits, ssb, before)
     if basis.first_year == start.year:
         return start
-    return Fished(environment, start, draws.f("last")).following()
+    return ProjectedYear(environment, start, draws.f("last")).following()
 
 
-class Fished:
-    """One year of fishing."""
+class ProjectedYear:
+    """One year under a planned F by fleet. Its `state` can be observed like that of a fit."""
 
     def __init__(self, environment: Environment, start: Start, planned: dict[str, Array]) -> None:
         self._environment, self.start, self._planned = environment, start, planned
-        self._model, conditions = environment.model, environment.draws.basis.conditions
-        self._fishery = conditions["future"]
-        self._biology = conditions[environment.period(start.year)].stocks
-        self.f = environment.fishing(planned, start.year)
-        self._rates = {name: self._year(name, start.year) for name in self._model.stocks}
-        self.numbers = {name: self._recruited(name) for name in self._model.stocks}
+        self._conditions = environment.draws.basis.conditions["future"]
+        self._f = environment.fishing(planned, start.year)
 
-    def _year(self, stock: str, year_of_m: int) -> Year:
-        natural = self._environment.natural_mortality(stock, year_of_m)
-        return self._environment.draws.year(stock, natural, self._fishery.fishing(self.f))
+    @cached_property
+    def state(self) -> State:
+        environment, year, stocks = self._environment, self.start.year, {}
+        for name, older in self.start.older.items():
+            own = environment.year(name, year, self._f)
+            stocks[name] = StockState(own, own.recruited(older, self._recruits(own)))
+        covariates = {n: environment.covariate(n, year)[:, 0] for n in environment.model.covariates}
+        return environment.draws.state("future", self._f, stocks, covariates)
 
-    def _recruited(self, name: str) -> Numbers:
-        start, environment = self.start, self._environment
-        previous, recruitment = start.recruits[name], self._model.stocks[name].recruitment
+    def _recruits(self, year: Year) -> Array:
+        start, environment, name = self.start, self._environment, year.home
+        previous, recruitment = start.recruits[name], environment.model.stocks[name].recruitment
         if given := environment.assumptions.recruits[name].given.get(start.year):
-            return self._with_recruits(name, given)
+            return np.array(given)
         if start.year == environment.terminal:
-            return self._with_recruits(name, previous)
+            return previous
         if recruitment.lag or not recruitment.curve:
             parents = start.ssb[name][max(len(start.ssb[name]) - max(recruitment.lag, 1), 0)]
-            recruits = environment.recruits(name, start.year, previous, parents)
-            return self._with_recruits(name, recruits)
+            return environment.recruits(name, start.year, previous, parents)
         # They are spawned in this same year, and some may even count as spawners.
+        spawn = np.any(getval(year.biology.maturity * year.biology.spawning_weight)[..., 0])
         recruits = previous
         for _ in range(500):
-            parents, guess = self._spawning(name, self._with_recruits(name, recruits)), recruits
+            parents, guess = year.ssb(year.recruited(start.older[name], recruits)), recruits
             recruits = environment.recruits(name, start.year, previous, parents)
-            settled = np.allclose(getval(recruits), getval(guess), rtol=1e-13, atol=0)
-            if settled or not self._biology[name].fecundity[0]:
-                return self._with_recruits(name, recruits)
+            if not spawn or np.allclose(getval(recruits), getval(guess), rtol=1e-13, atol=0):
+                return recruits
         raise NotConverged(
             f"Recruits that spawn in their first year have no level in {start.year}."
         )
 
-    def _with_recruits(self, name: str, recruits: Array) -> Numbers:
-        numbers = {}
-        for region, older in self.start.older[name].items():
-            youngest = np.zeros(len(older)) + (recruits if region == name else 0.0)
-            numbers[region] = anp.concatenate([youngest[:, None], older], axis=1)
-        return numbers
-
-    def _spawning(self, name: str, numbers: Numbers) -> Array:
-        biology = self._biology[name]
-        spawners = self._rates[name].spawners(numbers, name, biology.f_before, biology.m_before)
-        return spawners @ biology.fecundity
-
-    @cached_property
-    def ssb_by_stock(self) -> dict[str, Array]:
-        return {name: self._spawning(name, numbers) for name, numbers in self.numbers.items()}
-
-    @property
-    def ssb(self) -> Array:
-        return total(self.ssb_by_stock.values())
-
-    @cached_property
-    def _caught(self) -> dict[tuple[str, str], Array]:
-        """Weight at age, by stock and fleet."""
-        return {
-            (stock, fleet): weight
-            for stock, numbers in self.numbers.items()
-            for fleet, weight in self._fishery.caught(
-                self.f, self._rates[stock].mean(numbers)
-            ).items()
-        }
-
-    def catch(self, what: str, stock: str | None = None, fleet: str | None = None) -> Array:
-        """`what` is catch, landings or discards."""
-
-        def share(name: str) -> Array:
-            landed = self._fishery.fleets[name].landed_by_weight
-            return {"catch": np.ones(len(landed)), "landings": landed}.get(what, 1 - landed)
-
-        return np.zeros(len(self._environment.draws.errors)) + total(
-            weight @ share(by)
-            for (of, by), weight in self._caught.items()
-            if stock in (None, of) and fleet in (None, by)
-        )
-
     def following(self) -> Start:
-        environment, year = self._environment, self.start.year + 1
+        environment, year, stocks = self._environment, self.start.year + 1, self.state.stocks
+        reached = environment.assumptions.config.mortality_of == "year_reached"
         older: dict[str, Numbers] = {}
-        for name, numbers in self.numbers.items():
-            rates = self._rates[name]
-            if environment.assumptions.config.mortality_of == "year_reached":
-                rates = self._year(name, year)
-            survivors, older[name] = rates.survivors(numbers), {}
-            for region, alive in numbers.items():
-                arrived = aged(survivors.get(region, 0 * alive), self._model.config.plus_group)
-                if process := self._model.stocks[name].survival.get(region):
-                    deviations = environment.of_numbers(process, year)
-                    arrived = arrived * anp.exp(deviations[:, -arrived.shape[1] :])
-                older[name][region] = arrived
-        recruits = {name: numbers[name][:, 0] for name, numbers in self.numbers.items()}
-        ssb = {name: (*self.start.ssb[name], now) for name, now in self.ssb_by_stock.items()}
+        for name, stock in stocks.items():
+            lived = environment.year(name, year, self._f) if reached else stock.year
+            aged = lived.aged(stock.numbers)
+            older[name] = {
+                region: aged.get(region, 0 * n) * environment.survival_error(name, region, year)
+                for region, n in self.start.older[name].items()
+            }
+        recruits = {name: stock.recruits for name, stock in stocks.items()}
+        ssb = {name: (*self.start.ssb[name], stock.ssb) for name, stock in stocks.items()}
         return Start(year, older, recruits, ssb, self._planned)
+
+    def catch(self, what: str, fleet: str | None = None) -> Array:
+        """`what` is catch, landings or discards."""
+        shares = self._conditions.shares[what]
+        return self.state.catch(shares={fleet: shares[fleet]} if fleet else shares)
 
     def quantities(self) -> dict[Quantity, Array]:
         """In total, and by stock and by fleet where there are several."""
-        fishery, stocks = self._fishery, list(self.numbers)
-        found: dict[Quantity, Array] = {}
-        for stock in [None, *stocks] if len(stocks) > 1 else [None]:
-            group, own = "stock" if stock else "total", [stock] if stock else stocks
-            found[group, stock, "ssb"] = total(self.ssb_by_stock[name] for name in own)
-            found[group, stock, "fbar"] = fishery.fbar(self.f, stock)
-            found[group, stock, "recruitment"] = total(self.numbers[n][n][:, 0] for n in own)
-            found[group, stock, "catch"] = self.catch("catch", stock)
-            found[group, stock, "biomass"] = total(
-                over_ages(total(self.numbers[n].values()) * self._biology[n].weight) for n in own
-            )
-        for what, kept in (("landings", True), ("discards", False)):
-            shares = {n: g.landed if kept else 1 - g.landed for n, g in fishery.fleets.items()}
+        state, fbar = self.state, self._conditions.fbar
+        found: dict[Quantity, Array] = {
+            ("stock" if stock else "total", stock, what): value
+            for (stock, what), value in state.totals().items()
+        }
+        landed = {name: f * state.fleets[name].landed for name, f in state.f.items()}
+        discarded = {name: f * (1 - state.fleets[name].landed) for name, f in state.f.items()}
+        for what, f in (("landings", landed), ("discards", discarded)):
             found["total", None, what] = self.catch(what)
-            found["total", None, f"fbar_{what}"] = fishery.fbar(
-                {name: f * shares[name] for name, f in self.f.items()}
-            )
-        for fleet in self.f if len(self.f) > 1 else ():
-            found["fleet", fleet, "fbar"] = fishery.fbar({fleet: self.f[fleet]})
+            found["total", None, f"fbar_{what}"] = fbar(f)
+        for fleet in state.f if len(state.f) > 1 else ():
+            found["fleet", fleet, "fbar"] = fbar({fleet: state.f[fleet]})
             for what in ("catch", "landings", "discards"):
-                found["fleet", fleet, what] = self.catch(what, fleet=fleet)
+                found["fleet", fleet, what] = self.catch(what, fleet)
         return found

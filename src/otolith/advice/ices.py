@@ -150,7 +150,7 @@ class IcesTables:
             yield entry("fbar", year, aim.text)
             yield from (entry(what, year) for what in _AMOUNTS)
         stocks = self._basis.conditions["future"].stocks.values()
-        fished_first = any(biology.f_before.any() for biology in stocks)
+        fished_first = any(biology.f_before_spawning.any() for biology in stocks)
         yield entry("ssb", self._year, "At spawning, under the advised F" if fished_first else "")
         for year in advice.years[:-1]:
             yield entry("recruitment", year, self._source_of_recruits(year))

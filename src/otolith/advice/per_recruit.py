@@ -6,11 +6,12 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.advice.basis import Basis, Draws, Period
-from otolith.advice.conditions import over_ages
 from otolith.config.settings.spans import describe
 from otolith.engine.ops import maximum
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import equilibrium, total
+from otolith.model.population.cohorts import per_recruit
+from otolith.model.state import StockState
+from otolith.model.sums import total
 
 
 def reference_age(basis: Basis, period: Period) -> int:
@@ -39,7 +40,7 @@ class Equilibrium:
         return self._summed(self.ypr, stock)
 
     def recruitment(self, stock: str | None = None) -> Array:
-        return self._summed(dict.fromkeys(self.recruits, 1.0), stock)
+        return self._summed(dict.fromkeys(self.recruits, np.ones(())), stock)
 
     def _summed(self, per_recruit: dict[str, Array], stock: str | None) -> Array:
         return total(r * per_recruit[n] for n, r in self.recruits.items() if stock in (None, n))
@@ -48,23 +49,21 @@ class Equilibrium:
 class PerRecruit:
     def __init__(self, draws: Draws, age: int) -> None:
         self._draws, self._model = draws, draws.basis.model
-        self._conditions = draws.basis.conditions["reference"]
         f = draws.f("reference")
         at_age = total(f.values())[:, age : age + 1]
         self.pattern = {name: x / at_age for name, x in f.items()}
         """F by fleet and age, when their sum is one at the reference age."""
         yield_of = draws.basis.config.reference_points.yield_of
-        self._counted = {
-            name: {"catch": 1.0, "landings": gear.landed_by_weight}.get(yield_of, gear.landed)
-            for name, gear in self._conditions.fleets.items()
-        }
+        self._counted = draws.basis.conditions["reference"].shares[yield_of]
 
     def __call__(self, f: Array, on_curve: bool = False) -> Equilibrium:
         """With mean recruitment, or with that which the stock-recruit curves sustain."""
         by_fleet = {name: x * f[:, None] for name, x in self.pattern.items()}
+        stocks = {name: self._per_recruit(name, by_fleet) for name in self._model.stocks}
+        state = self._draws.state("reference", by_fleet, stocks, {})
         recruits, spr, ypr = {}, {}, {}
         for name, stock in self._model.stocks.items():
-            spr[name], ypr[name] = self._per_recruit(name, by_fleet)
+            spr[name], ypr[name] = state.ssb(name), state.catch(name, self._counted)
             recruits[name] = self._draws["recruits", name][:, 0]
             if on_curve and stock.recruitment.curve:
                 logs = anp.log(self._draws["curve", name])
@@ -76,26 +75,18 @@ class PerRecruit:
         """The recruits that one recruit leaves when the stock is very small."""
         return self._draws["curve", stock][:, 0] * self(f).spr[stock]
 
-    def _per_recruit(self, name: str, f: dict[str, Array]) -> tuple[Array, Array]:
-        stock, conditions = self._model.stocks[name], self._conditions
-        biology = conditions.stocks[name]
-        natural = self._draws.natural_mortality("reference", name)
-        natural = natural + np.zeros(next(iter(f.values())).shape)
-        year = self._draws.year(name, natural, conditions.fishing(f))
-        transfer = year.transfer(dict.fromkeys([stock.home, *stock.regions]))
+    def _per_recruit(self, name: str, f: dict[str, Array]) -> StockState:
+        year = self._draws.year("reference", name, f)
+        survival = year.survival(self._draws.basis.state.stocks[name].numbers)
         if self._model.config.bias_correction.per_recruit:
-            transfer = {key: x * self._lowered(name, key[1]) for key, x in transfer.items()}
-        numbers = equilibrium(transfer, stock.home, self._model.config.plus_group)
-        spawners = year.spawners(numbers, stock.home, biology.f_before, biology.m_before)
-        caught = conditions.caught(f, year.mean(numbers))
-        counted = total([0 * natural, *(x * self._counted[fleet] for fleet, x in caught.items())])
-        return over_ages(spawners * biology.fecundity), over_ages(counted)
+            survival = {key: x * self._lowered(name, key[1]) for key, x in survival.items()}
+        return StockState(year, per_recruit(survival, name, year.plus_group))
 
     def _lowered(self, stock: str, region: str) -> Array:
         """Survival from each age loses half the variance of the age that it leads to."""
         process = self._model.stocks[stock].survival.get(region)
         if process is None:
-            return 1.0
+            return np.ones(())
         n_ages = len(self._model.data.ages)
         reached = np.minimum(np.arange(1, n_ages + 1), n_ages - 1) - n_ages
         return anp.exp(-self._draws["variance", process][:, reached] / 2)

@@ -12,7 +12,7 @@ from otolith.advice.assumptions import Assumptions
 from otolith.advice.basis import Draws
 from otolith.advice.environment import Environment
 from otolith.advice.future import Quantity, first_year
-from otolith.advice.linear import linearised
+from otolith.advice.linear import Linear, linearised
 from otolith.advice.per_recruit import reference_age
 from otolith.advice.reference import MSY, Named, References
 from otolith.advice.shocks import Drawn, Inputs
@@ -48,10 +48,10 @@ def scenarios(references: References) -> dict[str, list[Aim]]:
     return found
 
 
-def _default_scenarios(references: References) -> dict[str, Any]:
-    points = [references.kinds[0], *[MSY] * (references.has_curve)]
+def _default_scenarios(references: References) -> dict[str, Target]:
+    points = [references.kinds[0], MSY] if references.has_curve else references.kinds[:1]
     names = [kind.f for kind in points if not isinstance(references.solution(kind), str)]
-    names += ["fmsy"] * ("fmsy" in references.given)
+    names += ["fmsy"] if "fmsy" in references.given else []
     fished = {name: Target(fbar=name) for name in names}
     return {"last_f": Target(last_f=1), **fished, "no_catch": Target(fbar=0)}
 
@@ -94,12 +94,12 @@ class Projector:
         start, errors = first_year(environment), environment.draws.errors
         values: Values = {}
         # What an SSB target reaches shows only in the year after.
-        aims = [*aims, *[same_f(self.basis.n_errors)] * (aims[-1].kind == "ssb")]
+        aims = [*aims, same_f(self.basis.n_errors)] if aims[-1].kind == "ssb" else aims
         for number, aim in enumerate(aims, 1):
             fished = Manager(environment, start, aim).fish(aims[number:])
             found = fished.quantities()
             if self.limit:
-                found[_OVER_LIMIT] = fished.ssb / self.limit.level.at(errors)
+                found[_OVER_LIMIT] = fished.state.ssb() / self.limit.level.at(errors)
             values |= {(quantity, start.year): value for quantity, value in found.items()}
             if number < len(aims):
                 start = fished.following()
@@ -122,7 +122,7 @@ class Projection:
     def central(self, what: str, year: int) -> float:
         return float(np.median(self.values[("total", None, what), year]))
 
-    def _linearised(self, keys: list[tuple[Quantity, int]]) -> dict:
+    def _linearised(self, keys: list[tuple[Quantity, int]]) -> dict[tuple[Quantity, int], Linear]:
         def run(errors: Array) -> Values:
             return self.projector.run(self.projector.under(errors), self.aims)
 
@@ -159,7 +159,8 @@ class Projection:
             if aim.kind not in ("catch", "landings", "ssb"):
                 continue
             wanted = aim.pooled(aim.level.at(self.projector.central.draws.errors))
-            reached = aim.pooled(self.values[("total", None, aim.kind), year + (aim.kind == "ssb")])
+            shown_in = year + 1 if aim.kind == "ssb" else year
+            reached = aim.pooled(self.values[("total", None, aim.kind), shown_in])
             missed = abs(reached - wanted) > _MET_WITHIN * wanted
             if missed.any():
                 found.append(self._miss(year, aim, missed, float(np.median(reached[missed]))))

@@ -14,7 +14,7 @@ from otolith.advice.roots import Equation, followed, root
 from otolith.config.settings.section import Section
 from otolith.errors import suggest
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import total
+from otolith.model.sums import total
 
 HIGHEST_F = 20.0
 _GRID = np.concatenate([[0.0], np.geomspace(1e-3, HIGHEST_F, 200)])
@@ -158,9 +158,8 @@ class References:
         per_recruit = PerRecruit(Draws(self.basis, errors), self.age)
         f = followed(condition(per_recruit), f + np.zeros(len(errors)))
         state, conditions = per_recruit(f, kind is MSY), self.basis.conditions["reference"]
-        by_region = {None: total(per_recruit.pattern.values())} | conditions.fishing(
-            per_recruit.pattern
-        )
+        by_region: dict[str | None, Array] = {None: total(per_recruit.pattern.values())}
+        by_region.update(self.basis.model.fishing(per_recruit.pattern).items())
         values = {}
         for group in self.groups:
             values[group, kind.f] = f * by_region[group][..., self.age]

@@ -7,7 +7,7 @@ import numpy as np
 from autograd.tracer import getval
 
 from otolith.advice.environment import Environment
-from otolith.advice.future import Fished, Start
+from otolith.advice.future import ProjectedYear, Start
 from otolith.advice.linear import Linear
 from otolith.advice.per_recruit import reference_age
 from otolith.advice.reference import Named, References
@@ -15,7 +15,7 @@ from otolith.advice.roots import solve
 from otolith.config.settings.advice import BelowLimit, Rule, SsbYear, Target
 from otolith.engine.ops import maximum, minimum
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import total
+from otolith.model.sums import total
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ class Manager:
     def _of(self, quantity: Linear) -> Array:
         return self._aim.pooled(quantity.at(self._draws.errors))
 
-    def fish(self, later: Sequence[Aim]) -> Fished:
+    def fish(self, later: Sequence[Aim]) -> ProjectedYear:
         """`later` has the targets of the years to come."""
         aim, level = self._aim, self._level
         if aim.kind in ("last_f", "previous_f"):
@@ -105,7 +105,7 @@ class Manager:
             unit = total(realised.values())[:, reference_age(self._basis, "future")]
         unit = aim.pooled(unit)
 
-        def at(fbar: Array) -> Fished:
+        def at(fbar: Array) -> ProjectedYear:
             return self._fished(pattern, fbar / unit)
 
         if aim.kind in ("catch", "landings"):
@@ -114,36 +114,38 @@ class Manager:
             return at(self._reaching(at, level, later))
         return at(self._by_rule(at, aim.rule) if aim.rule else level)
 
-    def _fished(self, f: dict[str, Array], factor: Array) -> Fished:
+    def _fished(self, f: dict[str, Array], factor: Array) -> ProjectedYear:
         scaled = {name: x * factor[:, None] for name, x in f.items()}
-        return Fished(self._environment, self._start, scaled)
+        return ProjectedYear(self._environment, self._start, scaled)
 
     def _solve(self, gap: Callable[[Array], Array], highest: Array | None = None) -> Array:
         lowest = np.zeros(len(self._level))
         highest = self._basis.config.projection.max_fbar if highest is None else highest
         return solve(gap, lowest, lowest + highest)
 
-    def _reaching(self, at: Callable[[Array], Fished], ssb: Array, later: Sequence[Aim]) -> Array:
+    def _reaching(
+        self, at: Callable[[Array], ProjectedYear], ssb: Array, later: Sequence[Aim]
+    ) -> Array:
         """Next year's SSB may depend on next year's F, which is the same unless it is set."""
         stocks = self._basis.conditions["future"].stocks.values()
-        matters = any(biology.f_before.any() for biology in stocks)
+        matters = any(biology.f_before_spawning.any() for biology in stocks)
         then = same_f(self._basis.n_errors)
         if matters and later and later[0].kind != "ssb":
             then = later[0]
 
         def gap(fbar: Array) -> Array:
             following = Manager(self._environment, at(fbar).following(), then).fish(())
-            return ssb - self._aim.pooled(following.ssb)
+            return ssb - self._aim.pooled(following.state.ssb())
 
         return self._solve(gap)
 
-    def _by_rule(self, at: Callable[[Array], Fished], rule: ControlRule) -> Array:
+    def _by_rule(self, at: Callable[[Array], ProjectedYear], rule: ControlRule) -> Array:
         origin, trigger = self._of(rule.origin), self._of(rule.trigger)
 
         def ssb(fbar: Array) -> Array:
             if rule.ssb_year == "previous":
                 return self._aim.pooled(total(past[-1] for past in self._start.ssb.values()))
-            return self._aim.pooled(at(fbar).ssb)
+            return self._aim.pooled(at(fbar).state.ssb())
 
         def gap(fbar: Array) -> Array:
             share = (ssb(fbar) - origin) / maximum(trigger - origin, 1e-9 * trigger)
@@ -153,5 +155,5 @@ class Manager:
         if rule.limit is None:
             return fbar
         if rule.below_limit == "zero":
-            return fbar * (getval(ssb(fbar)) >= getval(self._of(rule.limit)))
+            return fbar * np.where(getval(ssb(fbar)) >= getval(self._of(rule.limit)), 1.0, 0.0)
         return minimum(fbar, self._reaching(at, self._of(rule.limit), ()))

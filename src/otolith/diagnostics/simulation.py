@@ -24,7 +24,7 @@ def drawn(fit: Fit, rng: np.random.Generator, conditional: bool) -> tuple[Stock,
     truth: dict[str | None, Document] = {}
     for (stock, name), values in model.series(at).items():
         if name in REPORTED:
-            rows = model.quantities.caught if name == "catch" else slice(None)
+            rows = model.has_catch if name == "catch" else slice(None)
             truth.setdefault(stock, {})[name] = {"years": years[rows], "estimate": values[rows]}
     document = plain({"series": truth.pop(None), "series_by_stock": truth})
     return with_data(fit.stock, draw_data(model, at, rng)), document

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from types import SimpleNamespace
 
 import autograd.numpy as anp
 import numpy as np
@@ -10,11 +11,12 @@ from otolith.config.idle_keys import unused_parameters
 from otolith.config.settings.parameter import Effect
 from otolith.config.settings.population import RecruitmentEffect
 from otolith.config.settings.schema import Config
+from otolith.config.settings.spans import select
 from otolith.data.checks import Findings
 from otolith.data.stock import StockData
 from otolith.engine import Problem
 from otolith.errors import Notice
-from otolith.model.fishing.fleet import Fleet
+from otolith.model.fishing.fleet import Fleet, years_with_catch
 from otolith.model.fishing.gear import Gear
 from otolith.model.fishing.survey import Survey
 from otolith.model.observations.build import observations
@@ -24,11 +26,10 @@ from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
 from otolith.model.population.covariates import CovariateSeries
-from otolith.model.population.dynamics import gathered
-from otolith.model.population.quantities import Quantities
 from otolith.model.population.stock import Population
 from otolith.model.starting_values import guess
 from otolith.model.state import State
+from otolith.model.sums import sum_by_key, total
 
 
 class Model:
@@ -52,8 +53,11 @@ class Model:
         for name, catch in data.fleets.items():
             with findings.collect():
                 self.fleets[name] = Fleet(registry, config.fleets[name], catch, data, rough.f[name])
-        self.quantities = Quantities(registry, config, data, self.fleets)
-        fbar = self.quantities.fbar_weights
+        assert config.fbar_ages is not None
+        self.fbar_ages = data.ages[select(config.fbar_ages, data.ages.tolist())]
+        self.fbar_weights = fbar = np.isin(data.ages, self.fbar_ages) / len(self.fbar_ages)
+        self.has_catch = years_with_catch(data)
+        self.quantities = SimpleNamespace(caught=self.has_catch, fbar_ages=self.fbar_ages)
         for name, biology in data.stocks.items():
             with findings.collect():
                 self.stocks[name] = Population(
@@ -64,12 +68,11 @@ class Model:
                 self.surveys[name] = Survey(registry, config.surveys[name], index, data, rough)
         findings.refuse_if_any()
         self.gears: dict[str, Gear] = {**self.fleets, **self.surveys}
-        self._lenders = {name: self._lender(gear) for name, gear in self.gears.items()}
+        self._selects_as = {n: self._selectivity_source(gear) for n, gear in self.gears.items()}
 
         start = self.state(START)
         for survey in self.surveys.values():
-            measure = self.quantities.measure(survey.measures, survey.region, survey.time)
-            survey.add_catchability(registry, self.covariates, measure, start)
+            survey.add_catchability(registry, self.covariates, start)
         self.observations = observations(
             registry, config, data, self.fleets, self.surveys, self.covariates, start
         )
@@ -90,57 +93,71 @@ class Model:
         effects = (s for part in parts for s in part.walk() if isinstance(s, Effect))
         used = [s for s in effects if s.key.endswith(f"effects.{covariate}")]
         # The first year's recruitment is not predicted.
-        needed = [self.data.years[isinstance(e, RecruitmentEffect) :] - e.lag for e in used]
+        years = self.data.years
+        needed = [(years[1:] if isinstance(e, RecruitmentEffect) else years) - e.lag for e in used]
         return np.concatenate([np.zeros(0, dtype=int), *needed])
 
-    def _lender(self, gear: Gear) -> Gear:
+    def _selectivity_source(self, gear: Gear) -> Gear:
         """The gear whose selectivity this one has: itself, unless it is the `same_as` another's."""
         config, seen = gear.config.selectivity, [gear]
         while config and (name := seen[-1].same_as) is not None:
             if self.gears[name] in seen:
                 raise config.problem("same_as", "it leads in a circle.", "Give one a curve.")
             seen.append(self.gears[name])
-        lender = seen[-1]
-        if config and lender is not gear:
-            if not lender.selectivity and not (
-                gear.name in self.surveys and lender.name in self.fleets
+        source = seen[-1]
+        if config and source is not gear:
+            if not source.selectivity and not (
+                gear.name in self.surveys and source.name in self.fleets
             ):
-                cause = f"'{lender.name}' has no selectivity curve."
+                cause = f"'{source.name}' has no selectivity curve."
                 raise config.problem("same_as", cause, "Give it one, or name another.")
-            gear.possible &= lender.selectivity.possible if lender.selectivity else lender.taken
-        return lender
+            gear.possible &= source.selectivity.possible if source.selectivity else source.taken
+        return source
 
     def state(self, at: Point) -> State:
         curves = {
             name: gear.selectivity(at) for name, gear in self.gears.items() if gear.selectivity
         }
-        selectivity = {n: curves[g.name] for n, g in self._lenders.items() if g.name in curves}
+        selectivity = {n: curves[g.name] for n, g in self._selects_as.items() if g.name in curves}
         f = {name: fleet.f(at, selectivity.get(name)) for name, fleet in self.fleets.items()}
-        for name, lender in self._lenders.items():
-            if name != lender.name and lender.name not in curves:
-                # A fleet without a curve lends the pattern of its F.
-                selectivity[name] = f[lender.name] / anp.mean(f[lender.name], axis=1, keepdims=True)
-        fishing = dict.fromkeys(self.stocks, np.zeros((len(self.data.years), len(self.data.ages))))
-        fishing |= gathered((fleet.region, f[name]) for name, fleet in self.fleets.items())
+        for name, source in self._selects_as.items():
+            if name != source.name and source.name not in curves:
+                # The selectivity of a fleet without a curve is the pattern of its F.
+                selectivity[name] = f[source.name] / anp.mean(f[source.name], axis=1, keepdims=True)
+        fishing = self.fishing(f)
         stocks = {name: stock(at, fishing) for name, stock in self.stocks.items()}
-        return State(at, f, selectivity, stocks)
+        fleets = {name: fleet.tables(at) for name, fleet in self.fleets.items()}
+        covariates = {name: series(at) for name, series in self.covariates.items()}
+        return State(at, f, stocks, fleets, self.fbar_weights, selectivity, covariates)
+
+    def fishing(self, f: Mapping[str, Array]) -> dict[str, Array]:
+        """F by region, from F by fleet."""
+        unfished = dict.fromkeys(self.stocks, np.zeros(next(iter(f.values())).shape))
+        return unfished | sum_by_key((self.fleets[name].region, x) for name, x in f.items())
 
     def processes(self, state: State) -> list[Realised]:
         """The deviations of every process."""
         parts: list[CovariateSeries | Gear] = [*self.covariates.values(), *self.gears.values()]
         found = [realised for part in parts for realised in part.processes(state.at)]
-        return found + [realised for stock in state.stocks.values() for realised in stock.processes]
+        for name, stock in self.stocks.items():
+            found += stock.processes(state.at, state.stocks[name])
+        return found
 
     @property
     def inputs(self) -> dict[str, Array]:
         return {o.input_name(k): value for o in self.observations for k, value in o.inputs.items()}
 
+    @property
+    def tables(self) -> dict[str, Array]:
+        """The biology. Any of these may join the `inputs`; the rest are recorded as constants."""
+        return {table.name: table.values for table in self._registry.tables}
+
     def terms(self, theta: Array, u: Array, inputs: Mapping[str, Array]) -> dict[str, Array]:
         """The named parts of the joint negative log-likelihood."""
-        at = Point(theta, u)
+        at = Point(theta, u, inputs)
         state = self.state(at)
         realised = self.processes(state)
-        terms = gathered((r.process.name, r.process.nll(at, r.deviations)) for r in realised)
+        terms = sum_by_key((r.process.name, r.process.nll(at, r.deviations)) for r in realised)
         return terms | self.other_terms(state, inputs)
 
     def other_terms(self, state: State, inputs: Mapping[str, Array]) -> dict[str, Array]:
@@ -163,5 +180,10 @@ class Model:
 
     def series(self, at: Point) -> dict[tuple[str | None, str], Array]:
         """Yearly quantities by (stock, name), with None for the total over all stocks."""
-        unfished = [stock.recruitment.unfished_ssb(at) for stock in self.stocks.values()]
-        return self.quantities.series(self.state(at), unfished)
+        series = self.state(at).totals()
+        unfished = {name: stock.recruitment.unfished_ssb(at) for name, stock in self.stocks.items()}
+        for group in dict.fromkeys(stock for stock, _ in series):
+            own = [ssb for name, ssb in unfished.items() if group in (None, name)]
+            if len(known := [ssb for ssb in own if ssb is not None]) == len(own):
+                series[group, "depletion"] = series[group, "ssb"] / total(known)
+        return series

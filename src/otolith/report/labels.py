@@ -25,7 +25,7 @@ class Labels:
         model = self.fit.model
         return {
             "ssb": self.with_unit("SSB", "biomass"),
-            "fbar": f"F({describe(model.quantities.fbar_ages.tolist())})",
+            "fbar": f"F({describe(model.fbar_ages.tolist())})",
             "recruitment": self.with_unit(f"Recruits, age {model.data.ages[0]}", "numbers"),
             "catch": self.catch("biomass"),
             "biomass": self.with_unit("Total biomass", "biomass"),

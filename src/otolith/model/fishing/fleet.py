@@ -12,7 +12,12 @@ from otolith.model.parameters.blocks import START, Point
 from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
-from otolith.model.state import State
+from otolith.model.state import FleetTables, State
+
+
+def years_with_catch(data: StockData) -> Array:
+    """Which years the catch data reach. A survey may run past them."""
+    return data.years <= max(s.years[1] for s in (*data.fleets.values(), *data.fleet_sums.values()))
 
 
 class Fleet(Gear):
@@ -54,6 +59,7 @@ class Fleet(Gear):
         known = np.where(self._known > 0, self._known, self._known.mean())
         guess = np.log(rough_f / known)[:, self.taken]
 
+        self._add_weights(registry, years_with_catch(data))
         self.level: levels.Level
         if model == "separable":
             catch = self.observed_total("numbers")[0]
@@ -66,6 +72,14 @@ class Fleet(Gear):
             self.level = part.get(model, levels.LevelAtAge)(
                 registry, config.fishing, data.years, data.ages[self.taken], guess
             )
+
+    def _add_weights(self, registry: Registry, caught: Array) -> None:
+        unweighed = (np.isnan(self.catch_weight) & self.possible).any(axis=1) & caught
+        if years := self.years[unweighed].tolist():
+            cause = f"weights are missing in {describe(years)}, so the catch there is too low."
+            registry.tell(self.config, "", cause, "Fill them in.")
+        weight = np.nan_to_num(self.catch_weight) * caught[:, None]
+        self._weight = registry.add_table(f"catch_weight.{self.name}", weight)
 
     def _seen_at_age(self) -> Array:
         landed, discards = self.data.at_age, self.data.discards
@@ -103,12 +117,14 @@ class Fleet(Gear):
         known = self._known * np.ones(self.possible.shape)
         return f if f.shape == known.shape and (known == 1).all() else f * known
 
-    def dead(self, state: State) -> Array:
-        """Numbers killed, landed or not, at all ages."""
-        return state.f[self.name] * state.present(self.region, None)
+    def tables(self, at: Point) -> FleetTables:
+        return FleetTables(self.region, self._weight(at), self.data.landed_fraction)
 
     def numbers(self, state: State) -> Array:
-        return self.of_taken(self.dead(state))
+        return self.of_taken(state.dead(self.name))
+
+    def weight(self, state: State) -> Array:
+        return state.fleets[self.name].weight
 
     @property
     def catch_weight(self) -> Array:
@@ -128,11 +144,15 @@ class Fleet(Gear):
 class CatchPart(Sampled):
     """A fleet's landings or its dead discards, where the two are observed apart."""
 
-    def __init__(self, fleet: Fleet, samples: Samples, share: Array, data: StockData) -> None:
+    def __init__(self, fleet: Fleet, samples: Samples, data: StockData) -> None:
         super().__init__(samples, data)
-        self._fleet, self._share = fleet, share
+        self._fleet = fleet
         self.taken &= fleet.taken
-        self.possible = fleet.possible & self.taken & (share > 0)
+        self.possible = fleet.possible & self.taken & (self._share(fleet.data.landed_fraction) > 0)
+
+    def _share(self, landed: Array) -> Array:
+        return landed if self.samples is self._fleet.data else 1 - landed
 
     def numbers(self, state: State) -> Array:
-        return self.of_taken(self._fleet.dead(state) * self._share)
+        fleet = self._fleet.name
+        return self.of_taken(state.dead(fleet) * self._share(state.fleets[fleet].landed))

@@ -1,6 +1,5 @@
 """What fleets and surveys have in common: they take fish of some ages, with a selectivity."""
 
-import autograd.numpy as anp
 import numpy as np
 
 from otolith.config.settings.gear import GearSettings
@@ -13,6 +12,7 @@ from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
 from otolith.model.state import State
+from otolith.model.sums import over_ages
 
 
 class Sampled:
@@ -22,8 +22,6 @@ class Sampled:
         self.samples, self.name, self.region = samples, samples.name, samples.region
         self.years, self.ages = data.years, data.ages
         self.stock_weight = data.stocks[samples.region].stock_weight
-        weight = self.stock_weight if samples.weight is None else samples.weight
-        self.weight = np.nan_to_num(weight)
         self.taken = (data.ages >= samples.ages[0]) & (data.ages <= samples.ages[1])
         self.possible = np.tile(self.taken, (len(data.years), 1))
         """By year and age: whether it can take any fish."""
@@ -41,15 +39,27 @@ class Sampled:
         """The numbers it is expected to take, by year and by the ages in `taken`."""
         raise NotImplementedError
 
+    def in_years_of(self, state: State, table: Array) -> Array:
+        """A table of its own. Its last sampled year holds for a projected state."""
+        if state.projected and table.ndim == 2 and len(table) > 1:
+            return table[self.years == min(self.samples.years[1], self.years[-1])]
+        return table
+
+    def weight(self, state: State) -> Array:
+        """The mean weight of the fish that it takes, at all ages."""
+        if self.samples.weight is None:
+            return state.stocks[self.region].year.biology.stock_weight
+        return self.in_years_of(state, np.nan_to_num(self.samples.weight))
+
     def at_age(self, state: State, units: str) -> Array:
         numbers = self.numbers(state)
-        return numbers * self.weight[:, self.taken] if units == "biomass" else numbers
+        return numbers * self.of_taken(self.weight(state)) if units == "biomass" else numbers
 
     def total(self, state: State, units: str) -> Array:
-        return anp.sum(self.at_age(state, units), axis=1)
+        return over_ages(self.at_age(state, units))
 
     def of_taken(self, table: Array) -> Array:
-        return table if self.taken.all() else table[:, np.flatnonzero(self.taken)]
+        return table if self.taken.all() else table[..., np.flatnonzero(self.taken)]
 
 
 class Gear(Sampled):

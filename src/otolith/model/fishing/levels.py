@@ -4,7 +4,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.config.settings.gear import Fishing, Reverting
-from otolith.config.settings.spans import describe
+from otolith.config.settings.spans import Label, describe
 from otolith.model.parameters.blocks import Point, States
 from otolith.model.parameters.process import Process, Realised, columns_of
 from otolith.model.parameters.registry import Registry
@@ -78,7 +78,7 @@ class Annual(Level):
         self._source = np.arange(len(years))
         if config.annual_f.groups is None:
             fixed = config.annual_f.fixed
-            spans = list(fixed) if isinstance(fixed, dict) else ["0+"] * (fixed is not None)
+            spans = list(fixed) if isinstance(fixed, dict) else [] if fixed is None else ["0+"]
             own = np.union1d(
                 known, registry.select(config.annual_f, "fixed", spans, years) if spans else known
             )
@@ -121,7 +121,7 @@ class _Reverting:
         registry: Registry,
         config: Reverting,
         years: Array,
-        columns: list,
+        columns: list[Label],
         guess: Array,
     ) -> None:
         self._rho = registry.add(config.correlation, CORRELATION, 0.8)

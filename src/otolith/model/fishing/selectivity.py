@@ -130,7 +130,7 @@ class Selectivity:
         wanted, owner = owner, _without_idle_curves(owner, observed_years)
         for number in sorted(set(wanted.tolist()) - {0, *owner.tolist()}):
             cause = "nothing is observed in these years, so they take the nearest other curve."
-            registry.tell(configs[number], "years", cause, "Remove the block.")
+            registry.warn("no_effect", configs[number], "years", cause, "Remove the block.")
 
         self.curves: list[Curve] = []
         self.possible = np.zeros((len(years), len(ages)), dtype=bool)

@@ -14,12 +14,31 @@ from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import POSITIVE, Array, Scale
 from otolith.model.parameters.smooth import Smooth
 from otolith.model.population.covariates import CovariateSeries, Effects
-from otolith.model.population.dynamics import total
 from otolith.model.starting_values import Guess, filled
 from otolith.model.state import State
+from otolith.model.sums import over_ages, total
 
-Measure = Callable[[State], Array]
-"""A yearly total of the stock that an index without ages is proportional to."""
+
+def _biomass(state: State, region: str, time: float | None) -> Array:
+    return over_ages(state.present(region, time) * state.stocks[region].year.biology.stock_weight)
+
+
+def _fishable_biomass(state: State, region: str, time: float | None) -> Array:
+    """At midyear, with each age weighted by its share of the region's F."""
+    own = [name for name, fleet in state.fleets.items() if fleet.region == region]
+    weighed = total(state.f[n] * state.fleets[n].weight for n in own) * state.present(region, 0.5)
+    return over_ages(weighed) / over_ages(total(state.f[n] for n in own))
+
+
+_MEASURES: dict[str, Callable[[State, str, float | None], Array]] = {
+    "ssb": lambda state, region, time: state.ssb(region),
+    "biomass": _biomass,
+    "numbers": lambda state, region, time: over_ages(state.present(region, time)),
+    "fishable_biomass": _fishable_biomass,
+    "catch": lambda state, region, time: state.catch(),
+    "fbar": lambda state, region, time: state.fbar(region),
+}
+"""The totals that an index without ages can be proportional to."""
 
 
 class Survey(Gear):
@@ -36,7 +55,8 @@ class Survey(Gear):
         self.time = samples.time
         self.aged = samples.at_age is not None
         self.measures = config.measured(self.aged)
-        if self.measures != "selected" and self.aged:
+        self._measure = _MEASURES.get(self.measures)
+        if self._measure and self.aged:
             cause = f"a survey with data at age cannot measure {self.measures}."
             raise config.problem("measures", cause, "Remove `measures`, or drop the data at age.")
 
@@ -56,15 +76,11 @@ class Survey(Gear):
             self._add_selectivity(registry, config.selectivity, rough)
 
     def add_catchability(
-        self,
-        registry: Registry,
-        covariates: dict[str, CovariateSeries],
-        measure: Measure | None,
-        start: State,
+        self, registry: Registry, covariates: dict[str, CovariateSeries], start: State
     ) -> None:
         """Comes last, as its starting value is the ratio of the data to the starting population."""
-        config, self._measure = self.config, measure
-        ages = self.ages[self.taken] if measure is None else None
+        config = self.config
+        ages = None if self._measure else self.ages[self.taken]
         ratio = self._log_ratio(start)
         scale = Scale(0.0, config.catchability_ceiling or np.inf)
         self._scale, self._smooth, self._q = scale, None, None
@@ -105,7 +121,7 @@ class Survey(Gear):
         else:
             weighed = samples.total is not None and samples.total_units == "biomass"
             if weighed and self._measure is None:
-                available = available * self.weight[:, self.taken]
+                available = available * self.of_taken(self.weight(start))
             observed = samples.total
             if observed is None:
                 observed = np.nansum(self.observed_numbers()[:, self.taken], 1)
@@ -119,7 +135,7 @@ class Survey(Gear):
 
     def _available(self, state: State) -> Array:
         if self._measure:
-            return self._measure(state)[:, None]
+            return self._measure(state, self.region, self.time)[:, None]
         fish = state.present(self.region, self.time)
         fish = self.of_taken(fish) if self._pooling is None else fish @ self._pooling
         if self.name in state.selectivity:
@@ -141,9 +157,10 @@ class Survey(Gear):
         available = self._available(state)
         if self._power:
             # An age that it cannot take has no log.
-            absent = 0.0 if self._measure else 1.0 - self.possible[:, self.taken]
+            possible = self.in_years_of(state, self.possible[:, self.taken])
+            absent = 0.0 if self._measure else 1.0 - possible
             available = anp.exp(self._power(state.at) * anp.log(available + absent)) - absent
-        return self.catchability(state.at) * available
+        return self.in_years_of(state, self.catchability(state.at)) * available
 
     def total(self, state: State, units: str) -> Array:
         return self.numbers(state)[:, 0] if self._measure else super().total(state, units)

@@ -20,8 +20,8 @@ from otolith.model.parameters.correlation import (
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import OBSERVATION_SD, POSITIVE, REAL, Array, Limit, Scale
 from otolith.model.parameters.smooth import Smooth
-from otolith.model.population.dynamics import total
 from otolith.model.state import State
+from otolith.model.sums import total
 
 _DISTANCE = Scale(
     0.0,
@@ -83,7 +83,7 @@ class AtAge(LogTable):
         self._set_table(table, self._possible)
         if n_lost := int(((table > 0) & ~self._possible).sum()):
             cause = f"{n_lost} observations lie where the model allows no fish, and are left out."
-            registry.tell(config, "", cause, "Check what is fixed at 0.")
+            registry.warn("dropped", config, "", cause, "Check what is fixed at 0.")
         self._weighting = known_variance(
             gear.samples.at_age_weighting, gear.samples.at_age_variance, self._cells
         )
@@ -137,9 +137,10 @@ class AtAge(LogTable):
             self._correlation = registry.add(config.factor, REAL, 0.0, entries, "each")
 
     def log_predicted(self, state: State) -> Array:
-        predicted = self.gear.numbers(state)[self._rows]
-        logs = anp.log(predicted if self._possible.all() else predicted + ~self._possible)
-        if not self._scalings:
+        predicted = self._observed_rows(state, self.gear.numbers(state))
+        possible = self._design(state, self._possible)
+        logs = anp.log(predicted if possible.all() else predicted + np.where(possible, 0.0, 1.0))
+        if state.projected or not self._scalings:
             return logs
         return logs - total(
             (factor.raw(state.at) @ to_years)[:, None] * ages
@@ -152,12 +153,13 @@ class AtAge(LogTable):
             return anp.exp(self._sd_smooth(at)[0])
         return self._sd(at) if self._sd else np.ones(self.seen.shape[1])
 
-    def sd(self, at: Point, log_predicted: Array) -> Array:
-        sd, (factor, known) = self.base_sd(at), self._weighting
+    def sd(self, state: State, log_predicted: Array) -> Array:
+        sd, (factor, known) = self.base_sd(state.at), self._weighting
         if self._power:
-            sd = anp.sqrt(anp.log1p(sd * anp.exp((self._power(at) - 1) * log_predicted)))
+            sd = anp.sqrt(anp.log1p(sd * anp.exp((self._power(state.at) - 1) * log_predicted)))
         if np.ndim(factor):
-            sd = anp.sqrt(anp.square(sd) * factor + known)
+            known = self._design(state, np.broadcast_to(known, factor.shape))
+            sd = anp.sqrt(anp.square(sd) * self._design(state, factor) + known)
         return sd
 
     def correlation(self, at: Point) -> Correlation:
@@ -170,7 +172,7 @@ class AtAge(LogTable):
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         log_predicted = self.log_predicted(state)
-        sd = self.sd(state.at, log_predicted)
+        sd = self.sd(state, log_predicted)
         z = (self._values(state.at, inputs) - log_predicted) * (1 / sd)
         w, log_sd = self.correlation(state.at).whiten(z)
         density = anp.sum(inputs["keep"] * standard_nll(w, self.heavy_tails))
@@ -178,13 +180,16 @@ class AtAge(LogTable):
 
     def fitted(self, state: State) -> Fitted:
         log_predicted = self.log_predicted(state)
-        sd = np.broadcast_to(self.sd(state.at, log_predicted), self.seen.shape)
+        sd = np.broadcast_to(self.sd(state, log_predicted), self.seen.shape)
         return Fitted(self._observed, np.exp(log_predicted) * self._possible, sd)
 
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
+        log_predicted = self.log_predicted(state)
+        w = standard_draws(rng, log_predicted.shape, self.heavy_tails)
+        errors = self.sd(state, log_predicted) * self.correlation(state.at).colour(w)
+        return np.where(self._design(state, self.seen), np.exp(log_predicted + errors), np.nan)
+
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
-        fitted = self.fitted(state)
-        w = standard_draws(rng, self.seen.shape, self.heavy_tails)
-        drawn = fitted.predicted * np.exp(fitted.sd * self.correlation(state.at).colour(w))
         table = np.full(self.gear.possible.shape, np.nan)
-        table[self._cells] = np.where(self.seen, drawn, np.nan)
+        table[self._cells] = self.draw(state, rng)
         return with_samples(data, self.source, at_age=table, at_age_units="numbers", total=None)

@@ -40,6 +40,8 @@ class Observation(ABC):
     inputs: dict[str, Array]
     seen: Array
     """The cells that hold an observation."""
+    _rows: slice | Array
+    """Where its `years` lie among those of a fit's state."""
 
     @property
     def name(self) -> str:
@@ -49,11 +51,26 @@ class Observation(ABC):
         """The name of one of its inputs among those of the whole model."""
         return f"{self.name}/{field}"
 
+    def _observed_rows(self, state: State, table: Array) -> Array:
+        """Of a table that follows from the state. All draws of a projected year are observed."""
+        return table if state.projected else table[self._rows]
+
+    def _design(self, state: State, table: Array) -> Array:
+        """Of a table by its `years`. A projected year is sampled like the last with most cells."""
+        if not state.projected:
+            return table
+        n_seen = self.seen.reshape(len(self.seen), -1).sum(axis=1)
+        return table[np.full(len(state.numbers), np.flatnonzero(n_seen == n_seen.max())[-1])]
+
     @abstractmethod
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array: ...
 
     @abstractmethod
     def fitted(self, state: State) -> Fitted: ...
+
+    @abstractmethod
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
+        """New observations in the data's units: a row for each year, or each projected draw."""
 
     @abstractmethod
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:

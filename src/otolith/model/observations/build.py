@@ -45,11 +45,11 @@ def observations(
     findings = Findings()
     for name, fleet in fleets.items():
         with findings.collect():
-            discards, landed = fleet.data.discards, fleet.data.landed_fraction
-            landings = CatchPart(fleet, fleet.data, landed, data) if discards else fleet
+            discards = fleet.data.discards
+            landings = CatchPart(fleet, fleet.data, data) if discards else fleet
             found += of(landings, fleet.config, "catch")
             if discards and (observed := config.fleets[name].discards):
-                found += of(CatchPart(fleet, discards, 1 - landed, data), observed, "catch")
+                found += of(CatchPart(fleet, discards, data), observed, "catch")
     for survey in surveys.values():
         with findings.collect():
             found += of(survey, survey.config, "index")

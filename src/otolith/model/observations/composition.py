@@ -28,6 +28,13 @@ def sampled_rows(gear: Sampled, config: CompositionSettings) -> Array:
     return np.flatnonzero((samples.sample_size > ZERO) & (n_seen >= needed))
 
 
+def _with_constant(proportions: Array, constant: float, cells: Array) -> Array:
+    if not constant:
+        return proportions
+    added = constant * cells
+    return (proportions + added) / (1 + added.sum(axis=1, keepdims=True))
+
+
 class Composition(Observation):
     kind = "composition"
 
@@ -46,16 +53,16 @@ class Composition(Observation):
         table = np.nan_to_num(samples.at_age[self._cells])
         if n_lost := int(((table > 0) & ~self.seen).sum()):
             cause = f"{n_lost} positive proportions are at ages of zero selectivity, and left out."
-            registry.tell(config, "", cause)
+            registry.warn("dropped", config, "", cause)
         table = table * self.seen
         sums = table.sum(axis=1)
         self.sample_size = samples.sample_size[self._rows] * (1.0 if config.rescale else sums)
-        self._observed = self._with_constant(table / sums[:, None], config.add_to_observed)
+        self._observed = _with_constant(table / sums[:, None], config.add_to_observed, self.seen)
 
         self.distribution = families[config.distribution](self.seen, config.zeros)
         if self.distribution.has_zeros and config.zeros != "missing":
             cause = f"This has no effect: the {config.distribution} fits zeros as they are."
-            registry.tell(config, "zeros", cause, "Remove it.")
+            registry.warn("no_effect", config, "zeros", cause, "Remove it.")
         self.measure = self.distribution.measure
         self.inputs = self.distribution.prepare(self._observed, self.sample_size)
         self._parameters = {
@@ -63,19 +70,14 @@ class Composition(Observation):
             for role, (scale, start) in self.distribution.parameters(self.sample_size).items()
         }
 
-    def _with_constant(self, proportions: Array, constant: float) -> Array:
-        if not constant:
-            return proportions
-        added = constant * self.seen
-        return (proportions + added) / (1 + added.sum(axis=1, keepdims=True))
-
     def parameters(self, at: Point) -> dict[str, Array]:
         return {role: block(at) for role, block in self._parameters.items()}
 
     def predicted(self, state: State) -> Array:
-        amounts = self.gear.at_age(state, self.gear.samples.at_age_units)[self._rows]
+        at_age = self.gear.at_age(state, self.gear.samples.at_age_units)
+        amounts, seen = self._observed_rows(state, at_age), self._design(state, self.seen)
         proportions = amounts / anp.sum(amounts, axis=1, keepdims=True)
-        return self._with_constant(proportions, self._config.add_to_predicted)
+        return _with_constant(proportions, self._config.add_to_predicted, seen)
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         return self.distribution.nll(self.predicted(state), self.parameters(state.at), inputs)
@@ -83,10 +85,15 @@ class Composition(Observation):
     def fitted(self, state: State) -> Fitted:
         return Fitted(np.where(self.seen, self._observed, np.nan), self.predicted(state))
 
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
+        seen, sample_size = self._design(state, self.seen), self._design(state, self.sample_size)
+        distribution = type(self.distribution)(seen, self._config.zeros)
+        return distribution.simulate(
+            self.predicted(state), self.parameters(state.at), sample_size, rng
+        )
+
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         table = np.full(self.gear.possible.shape, np.nan)
         table[self._rows] = 0.0
-        table[self._cells] = self.distribution.simulate(
-            self.predicted(state), self.parameters(state.at), self.sample_size, rng
-        )
+        table[self._cells] = self.draw(state, rng)
         return with_samples(data, self.source, at_age=table)

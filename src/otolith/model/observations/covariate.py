@@ -21,9 +21,10 @@ class CovariateValues(Observation):
     measure = "values"
 
     def __init__(self, registry: Registry, series: CovariateSeries, data: CovariateData) -> None:
-        self.source, self._series = series.name, series
+        self.source = series.name
         self._known = np.isfinite(data.values)
         self.years = data.years[self._known]
+        self._rows = self.years - series.years[0]
         self.seen = np.ones(len(self.years), dtype=bool)
         self.inputs = {"value": data.values[self._known], "keep": 1.0 * self.seen}
         self._given = None if data.sd is None else data.sd[self._known]
@@ -35,8 +36,8 @@ class CovariateValues(Observation):
             raise series.config.problem("sd_column", cause, "Add it, or remove those values.")
 
     def _moments(self, state: State) -> tuple[Array, Array]:
-        true = self._series(state.at)[self.years - self._series.years[0]]
-        return true, self._estimated(state.at) if self._given is None else self._given
+        sd = self._estimated(state.at) if self._given is None else self._design(state, self._given)
+        return self._observed_rows(state, state.covariates[self.source]), sd
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         true, sd = self._moments(state)
@@ -45,10 +46,13 @@ class CovariateValues(Observation):
     def fitted(self, state: State) -> Fitted:
         return Fitted(self.inputs["value"], self._moments(state)[0])
 
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
+        return rng.normal(*self._moments(state))
+
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         own = data.covariates[self.source]
         values = own.values.copy()
-        values[self._known] = rng.normal(*self._moments(state))
+        values[self._known] = self.draw(state, rng)
         return replace(
             data, covariates={**data.covariates, self.source: replace(own, values=values)}
         )

@@ -11,8 +11,8 @@ from otolith.model.observations.base import Fitted, with_samples
 from otolith.model.parameters.correlation import standard_nll
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import total
 from otolith.model.state import State
+from otolith.model.sums import total
 
 
 class FleetSum(LogTable):
@@ -43,7 +43,9 @@ class FleetSum(LogTable):
     def _moments(self, state: State) -> tuple[Array, Array]:
         """The log of the predicted sum, and its covariance in each year."""
         pairs = list(zip(self._members, self._to_ages, strict=True))
-        catches = [member.gear.numbers(state)[self._rows] @ to_ages for member, to_ages in pairs]
+        catches = [
+            self._observed_rows(state, m.gear.numbers(state)) @ to_ages for m, to_ages in pairs
+        ]
         everything = total(catches)
 
         def covariances() -> Iterator[Array]:
@@ -76,10 +78,13 @@ class FleetSum(LogTable):
         sd = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2))
         return Fitted(self._observed, np.exp(log_predicted), sd)
 
-    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
         log_predicted, covariance = self._moments(state)
-        w = rng.standard_normal((*self.seen.shape, 1))
+        w = rng.standard_normal((*log_predicted.shape, 1))
         drawn = np.exp(log_predicted + (np.linalg.cholesky(covariance) @ w)[..., 0])
+        return np.where(self._design(state, self.seen), drawn, np.nan)
+
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         table = np.full((len(data.years), len(data.ages)), np.nan)
-        table[self._cells] = np.where(self.seen, drawn, np.nan)
+        table[self._cells] = self.draw(state, rng)
         return with_samples(data, self.source, at_age=table)

@@ -42,9 +42,17 @@ class Recaptures(Observation):
         self._dispersion = registry.add(config.dispersion, _DISPERSION, 1.0, kinds, "each")
 
     def moments(self, state: State) -> tuple[Array, Array]:
-        """The mean of each count, and its size over its mean."""
-        mean = self._pairs * self._survival(state.at)[self._kind] / state.numbers[self._cells]
-        return mean, self._dispersion(state.at)[self._kind]
+        """The mean of each count, and its size over its mean.
+
+        Each draw of a projected year repeats the releases and scans of the last year of release.
+        """
+        (years, ages), kind, pairs = self._cells, self._kind, self._pairs
+        if state.projected:
+            last = years == years.max()
+            numbers, kind, pairs = state.numbers[:, ages[last]], kind[last], pairs[last]
+        else:
+            numbers = state.numbers[years, ages]
+        return pairs * self._survival(state.at)[kind] / numbers, self._dispersion(state.at)[kind]
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         (mean, ratio), count = self.moments(state), inputs["value"]
@@ -57,14 +65,16 @@ class Recaptures(Observation):
     def cdf(self, mean: Array, ratio: Array) -> tuple[Array, Array]:
         """P(X < x) and P(X <= x) of each count, given its `moments`."""
         count, size, chance = self.inputs["value"], mean * ratio, ratio / (1 + ratio)
-        below = np.where(count > 0, betainc(size, count + (count == 0), chance), 0.0)
+        below = np.where(count > 0, betainc(size, np.where(count == 0, 1.0, count), chance), 0.0)
         return below, betainc(size, count + 1, chance)
 
     def fitted(self, state: State) -> Fitted:
         return Fitted(self.inputs["value"], self.moments(state)[0])
 
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
+        mean, ratio = self.moments(state)
+        return rng.negative_binomial(mean * ratio, ratio / (1 + ratio)).astype(float)
+
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         assert data.tags is not None
-        mean, ratio = self.moments(state)
-        counts = rng.negative_binomial(mean * ratio, ratio / (1 + ratio))
-        return replace(data, tags=replace(data.tags, recaptured=counts.astype(float)))
+        return replace(data, tags=replace(data.tags, recaptured=self.draw(state, rng)))

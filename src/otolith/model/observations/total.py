@@ -44,7 +44,7 @@ class Total(Observation):
         self._mean_unbiased = mean_unbiased and self._logged
         wanted = config.units or ("biomass" if kind == "catch" else "numbers")
         self._totals, self.units = gear.observed_total(wanted)
-        self.measure = f"{'log ' * self._logged}{self.units}"
+        self.measure = f"log {self.units}" if self._logged else self.units
         if config.units and config.units != self.units:
             cause = f"the data give this total in {self.units}."
             raise config.problem("units", cause, "Remove `units`, which is for sums over ages.")
@@ -68,12 +68,12 @@ class Total(Observation):
         self._add_sd(registry, config)
 
     def _add_sd(self, registry: Registry, config: TotalSettings) -> None:
-        self._given, self._scale = np.ones(len(self._rows)), None
+        self._given, self._scale = np.ones(len(self.years)), None
         if (cv := self.gear.samples.cv) is not None:
             cv = cv[self._rows]
             if lacking := self.years[~(cv > 0)].tolist():
                 cause = f"there is no CV for {describe(lacking)}, so those totals get no weight."
-                registry.tell(config, "", cause, "Add it to the data, or set `cv`.")
+                registry.warn("dropped", config, "", cause, "Add it to the data, or set `cv`.")
             cv = np.where(cv > 0, cv, _UNKNOWN_CV)
             self._given = np.sqrt(np.log1p(cv**2)) if self._logged else cv
             if config.sd_scale:
@@ -93,7 +93,8 @@ class Total(Observation):
 
     def _moments(self, state: State) -> tuple[Array, Array]:
         """The mean and sd of `value`."""
-        predicted, sd = self.gear.total(state, self.units)[self._rows], self._sd(state.at)
+        predicted = self._observed_rows(state, self.gear.total(state, self.units))
+        sd = self._design(state, self._sd(state.at))
         if not self._logged:
             return predicted, sd * predicted
         centre = anp.log(predicted)
@@ -108,9 +109,12 @@ class Total(Observation):
         sd = self._sd(state.at) if self._logged else None
         return Fitted(self._totals[self._rows], predicted, sd)
 
-    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
+    def draw(self, state: State, rng: np.random.Generator) -> Array:
         drawn = rng.normal(*self._moments(state))
-        totals = self._totals.copy()
         # A normal draw can fall below zero, which no input file could hold.
-        totals[self._rows] = np.exp(drawn) if self._logged else np.where(drawn > 0, drawn, np.nan)
+        return np.exp(drawn) if self._logged else np.where(drawn > 0, drawn, np.nan)
+
+    def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
+        totals = self._totals.copy()
+        totals[self._rows] = self.draw(state, rng)
         return with_samples(data, self.source, total=totals, total_units=self.units)

@@ -1,7 +1,7 @@
 """Parameters and states as the model's equations see them: arrays read from a point."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import autograd.numpy as anp
@@ -18,10 +18,23 @@ class Point:
 
     theta: Array
     u: Array
+    inputs: Mapping[str, Array] = field(default_factory=dict)
+    """The inputs of a recording, which stand in for any `Table` of the same name."""
 
 
 START = Point(None, None)
 """The starting values, which can be read while the model is still being built."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of the data that the equations read, such as weights by year and age."""
+
+    name: str
+    values: Array
+
+    def __call__(self, at: Point) -> Array:
+        return at.inputs.get(self.name, self.values)
 
 
 @dataclass(eq=False)

@@ -39,7 +39,8 @@ class Process:
         self.config, self.name = config, config.key
         self.columns: list[Label] = np.asarray(columns).tolist()
         self.walks = config.over_years == "random_walk"
-        self._sd = [registry.add(config.sd, _sd_scale(config), sd, self.columns[bool(first_sd) :])]
+        others = self.columns[1:] if first_sd else self.columns
+        self._sd = [registry.add(config.sd, _sd_scale(config), sd, others)]
         if first_sd:
             self._sd.insert(0, registry.add(first_sd[0], PROCESS_SD, first_sd[1], self.columns[:1]))
         if config.penalised and not all(block.fixed.all() for block in self._sd):
@@ -56,7 +57,7 @@ class Process:
             self._ages = registry.add(config.age_correlation, scale, correlation)
         elif config.over_ages != "iid" and config.line_of("over_ages"):
             cause = "there is one deviation a year, so this has no effect."
-            registry.tell(config, "over_ages", cause, "Remove it.")
+            registry.warn("no_effect", config, "over_ages", cause, "Remove it.")
         registry.undefined.append((self._sd, [b for b in (self._years, self._ages) if b]))
 
     def sd(self, at: Point) -> Array:
@@ -167,7 +168,7 @@ class Deviations:
     ) -> None:
         columns, self.column = columns_of(registry, config, members)
         self.process = Process(registry, config, columns, sd)
-        years = years[self.process.walks :]
+        years = years[1:] if self.process.walks else years
         start = np.zeros((len(years), len(columns)))
         self.states = registry.add_states(
             States(config.key, years, columns, start, random=not config.penalised)

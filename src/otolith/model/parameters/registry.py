@@ -8,8 +8,8 @@ import numpy as np
 from otolith.config.settings.parameter import Groups, Parameter
 from otolith.config.settings.section import Section
 from otolith.config.settings.spans import Label, describe, select
-from otolith.errors import Notice
-from otolith.model.parameters.blocks import Block, Entry, States
+from otolith.errors import Notice, Slip
+from otolith.model.parameters.blocks import Block, Entry, States, Table
 from otolith.model.parameters.scales import Array, Scale
 
 _SETTINGS = ("start", "fixed", "lower", "upper", "prior", "share")
@@ -19,6 +19,7 @@ class Registry:
     def __init__(self) -> None:
         self.entries: list[Entry] = []
         self.states: list[States] = []
+        self.tables: list[Table] = []
         self.notices: list[Notice] = []
         self.claimed: set[str] = set()
         """The keys of the parameters that some part uses."""
@@ -46,12 +47,13 @@ class Registry:
         given = {name: self._by_member(config, name, labels) for name in _SETTINGS}
         # One start for all members is no word on any of them.
         blanket = members is not None and not isinstance(config.start, dict)
+        own_settings = [name for name in _SETTINGS if not (blanket and name == "start")]
         for position, value in (hold or {}).items():
-            if all(given[name][position] is None for name in _SETTINGS[blanket:]):
+            if all(given[name][position] is None for name in own_settings):
                 given["fixed"][position] = value
         group = self.groups(config, config.groups or groups, labels)
         # Fixing or sharing part of a group splits it.
-        sets: dict[tuple, list[int]] = {}
+        sets: dict[tuple[object, ...], list[int]] = {}
         for position, identity in enumerate(
             zip(group, given["fixed"], given["share"], strict=True)
         ):
@@ -71,8 +73,17 @@ class Registry:
         self.states.append(states)
         return states
 
+    def add_table(self, name: str, values: Array) -> Table:
+        self.tables.append(Table(name, values))
+        return self.tables[-1]
+
     def tell(self, config: Section, field: str, cause: str, remedy: str = "") -> None:
         self.notices.append(config.notice(field, cause, remedy))
+
+    def warn(self, kind: str, config: Section, field: str, cause: str, remedy: str = "") -> None:
+        """A notice of what is probably not meant. Its kind is `no_effect` or `dropped`."""
+        subject = f"{config.key}.{field}".strip(".")
+        self.notices.append(Slip.of(config.notice(field, cause, remedy), kind, subject))
 
     def select(
         self, config: Section, field: str, spans: Any, members: Sequence[Label] | Array
@@ -82,7 +93,8 @@ class Registry:
         positions = select(spans, labels)
         if not positions and config.written:
             choices = f"It applies to {describe(labels)}." if labels != [""] else "Give one value."
-            self.tell(config, field, f"'{spans}' matches nothing and has no effect.", choices)
+            cause = f"'{spans}' matches nothing and has no effect."
+            self.warn("no_effect", config, field, cause, choices)
         return positions
 
     def groups(self, config: Section, groups: Groups, members: Sequence[Label] | Array) -> Array:

@@ -12,7 +12,7 @@ from otolith.model.parameters.blocks import Point, States
 from otolith.model.parameters.process import Process, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import REAL, Array
-from otolith.model.population.dynamics import total
+from otolith.model.sums import total
 
 
 class CovariateSeries:

@@ -1,6 +1,7 @@
 """Numbers at age in the first year."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import autograd.numpy as anp
 import numpy as np
@@ -13,7 +14,9 @@ from otolith.model.parameters.process import Deviations, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import AMOUNT, POSITIVE, Array
 from otolith.model.parameters.smooth import Smooth, required
-from otolith.model.population.dynamics import Numbers, Year, equilibrium, total
+from otolith.model.population.cohorts import Numbers, per_recruit
+from otolith.model.population.dynamics import Biology, Year
+from otolith.model.sums import total
 
 
 class ByAge:
@@ -64,14 +67,11 @@ class EquilibriumStart:
         registry: Registry,
         config: InitialNumbers,
         data: StockData,
-        home: str,
         reference: Array,
-        plus_group: bool,
         guess: Array,
     ) -> None:
         """`reference` weighs the ages in mean F."""
-        self._home, self._plus_group, self._reference = home, plus_group, reference
-        self._config = config
+        self._config, self._reference = config, reference
         if config.reference_age is not None:
             self._reference = 1.0 * (data.ages == config.reference_age)
             if not self._reference.any():
@@ -96,17 +96,13 @@ class EquilibriumStart:
                 cause = "the first year has no F at the reference ages, so it gives no pattern."
                 raise self._config.problem("f", cause, "Fix `f` at 0, or use `model: by_age`.")
             scale = scale / reference
-        first = Year(
-            year.natural[0],
-            {region: scale * f for region, f in fishing.items()},
-            year.moves,
-            year.moves_seen_all_season,
-        )
-        per_recruit = equilibrium(first.transfer(fishing), self._home, self._plus_group)
+        biology = Biology(*(table[0] for table in year.biology))
+        first = replace(year, biology=biology, fishing={r: scale * f for r, f in fishing.items()})
+        numbers = per_recruit(first.survival(fishing), year.home, year.plus_group)
         recruits = self._recruits(at)
         if self._deviations:
             recruits = recruits * anp.exp(self._deviations(at)[0])
-        return {region: recruits * n for region, n in per_recruit.items()}
+        return {region: recruits * n for region, n in numbers.items()}
 
     def processes(self, at: Point) -> list[Realised]:
         return [self._deviations.realised(at)] if self._deviations else []

@@ -1,5 +1,7 @@
 """Natural mortality."""
 
+from collections.abc import Callable
+
 import autograd.numpy as anp
 import numpy as np
 
@@ -24,22 +26,23 @@ class NaturalMortality:
         data: StockData,
         biology: BiologyData,
         covariates: dict[str, CovariateSeries],
+        stock_weight: Callable[[Point], Array],
     ) -> None:
-        self._years = data.years
-        self._table = np.maximum(biology.natural_mortality, _LEAST)
+        self._years, self._weight = data.years, stock_weight
+        table = np.maximum(biology.natural_mortality, _LEAST)
         self._rate = self._exponent = None
-        start = self._table.mean(axis=0)
+        start = table.mean(axis=0)
         if config.model == "scaled":
-            self._table, start = self._table / self._table.mean(), self._table.mean()
+            table, start = table / table.mean(), table.mean()
         elif config.model != "given":
-            self._table = np.ones_like(self._table)
+            table = np.ones_like(table)
+        self._table = registry.add_table(f"natural_mortality.{biology.name}", table)
         if config.model == "allometric":
             if (biology.stock_weight <= 0).any():
                 cause = "some stock weights are zero, and have no power."
                 raise config.problem("model", cause, "Fill in those weights, or use `scaled`.")
-            self._log_weight = np.log(biology.stock_weight)
             self._exponent = registry.add(config.exponent, REAL, -0.3)
-            start = start * np.exp(0.3 * self._log_weight.mean(axis=0))
+            start = start * np.exp(0.3 * np.log(biology.stock_weight).mean(axis=0))
         if config.model != "given":
             self._rate = registry.add(config.rate, _RATE, start, data.ages)
         self.deviations: Deviations | None = None
@@ -49,8 +52,8 @@ class NaturalMortality:
 
     def base(self, at: Point) -> Array:
         """M by year and age, before deviations and the effects of covariates."""
-        m = self._table if self._rate is None else self._table * self._rate(at)
-        return m * anp.exp(self._exponent(at) * self._log_weight) if self._exponent else m
+        m = self._table(at) if self._rate is None else self._table(at) * self._rate(at)
+        return m * anp.exp(self._exponent(at) * anp.log(self._weight(at))) if self._exponent else m
 
     def expected(self, at: Point) -> Array:
         """With the effects of covariates, but before deviations."""

@@ -9,8 +9,10 @@ from otolith.config.settings.population import MoveSettings
 from otolith.config.settings.schema import Config
 from otolith.model.parameters.blocks import START, Point
 from otolith.model.parameters.registry import Registry
-from otolith.model.parameters.scales import Limit, Scale
-from otolith.model.population.dynamics import SeasonalMove, Transfer, total
+from otolith.model.parameters.scales import Array, Limit, Scale
+from otolith.model.population.cohorts import Transfer
+from otolith.model.population.dynamics import SeasonalMove
+from otolith.model.sums import total
 
 _RATE = Scale(
     0.0, 1.0, floor=Limit(1e-7, "0: no fish move"), ceiling=Limit(1 - 1e-7, "1: all move")
@@ -33,10 +35,10 @@ class _Route:
         if self.voluntary:
             self._rate = registry.add(config.rate, _RATE, 0.1, seasons[self.voluntary])
 
-    def odds(self, at: Point, season: int) -> object:
+    def odds(self, at: Point, season: int) -> Array:
         """Of making this move, against staying. Forced moves from one region share out evenly."""
         if self._rate is None or season in self.forced:
-            return 1.0
+            return np.ones(())
         return anp.exp(self._rate.raw(at)[self.voluntary.index(season)])
 
 
@@ -65,7 +67,7 @@ class Movement:
         for origin in self._regions:
             routes = [r for r in self._routes if r.config.origin == origin and season in r.open]
             forced = [route for route in routes if season in route.forced]
-            odds: dict[str, object] = {} if forced else {origin: 1.0}
+            odds: dict[str, Array] = {} if forced else {origin: np.ones(())}
             for route in forced or routes:
                 if route.config.destination in odds:
                     cause = f"another move between these regions is open in season {season + 1}."

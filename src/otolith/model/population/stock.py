@@ -1,6 +1,6 @@
 """One stock's numbers through time, and the deviations of its recruitment and survival."""
 
-from functools import cached_property, partial
+from functools import cached_property
 
 import autograd.numpy as anp
 import numpy as np
@@ -12,8 +12,9 @@ from otolith.model.parameters.process import Process, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
 from otolith.model.population import initial
+from otolith.model.population.cohorts import Numbers, numbers_by_year, per_recruit
 from otolith.model.population.covariates import CovariateSeries
-from otolith.model.population.dynamics import Numbers, Year, aged, cohorts, equilibrium
+from otolith.model.population.dynamics import Biology, Year
 from otolith.model.population.mortality import NaturalMortality
 from otolith.model.population.movement import Movement
 from otolith.model.population.recruitment import Recruitment
@@ -33,18 +34,21 @@ class Population:
     ) -> None:
         """`guess` has rough numbers by year and age."""
         self.name = self.home = biology.name
-        self.biology, self.config, self._data = biology, config, data
+        self.config, self._data, self._given = config, data, biology
         self.settings = own = config.population(self.name)
-        self.fecundity = biology.maturity * biology.spawning_weight
+        self._maturity, self._stock_weight, self._spawning_weight = (
+            registry.add_table(f"{table}.{self.name}", getattr(biology, table))
+            for table in ("maturity", "stock_weight", "spawning_weight")
+        )
         self.mortality = NaturalMortality(
-            registry, own.natural_mortality, data, biology, covariates
+            registry, own.natural_mortality, data, biology, covariates, self._stock_weight
         )
         self.movement = Movement(registry, config, list(own.movement.values()), list(data.stocks))
         self._check_spawning_time()
         self._unfished_rows = registry.select(
             own.recruitment, "unfished_years", own.recruitment.unfished_years or "0+", data.years
         ) or list(range(len(data.years)))
-        rough_ssb = (guess * self.fecundity).sum(axis=1)
+        rough_ssb = (guess * (biology.maturity * biology.spawning_weight)).sum(axis=1)
         self.recruitment = Recruitment(
             registry, own.recruitment, data, covariates, guess[:, 0], rough_ssb, self.unfished_spr
         )
@@ -53,9 +57,7 @@ class Population:
         away = [region for region in self.regions if region != self.home]
         self.initial: initial.ByAge | initial.EquilibriumStart
         if first.model == "equilibrium":
-            self.initial = initial.EquilibriumStart(
-                registry, first, data, self.home, fbar_weights, config.plus_group, guess[0]
-            )
+            self.initial = initial.EquilibriumStart(registry, first, data, fbar_weights, guess[0])
         else:
             self.initial = initial.ByAge(registry, first, data, self.home, away, guess[0])
 
@@ -72,7 +74,7 @@ class Population:
             raise first.problem("model", cause, "Change `recruitment`, or use `by_age`.")
 
     def _check_spawning_time(self) -> None:
-        times = np.concatenate([self.biology.f_before_spawning, self.biology.m_before_spawning])
+        times = np.concatenate([self._given.f_before_spawning, self._given.m_before_spawning])
         if self.settings.movement and np.ptp(times) > 1e-9:
             cause = "a stock that moves must spawn at one time of year."
             remedy = "Make the fractions of F and of M before spawning equal and constant."
@@ -81,10 +83,10 @@ class Population:
     @cached_property
     def regions(self) -> list[str]:
         """Where fish above the youngest age can be on 1 January."""
-        year = self.year(START, 0.0, dict.fromkeys(self._data.stocks, 0.0))
+        year = self.year(START, self.biology(START))
         reached: set[str] = set()
         for _ in self._data.stocks:
-            reached |= set(year.survivors(dict.fromkeys([self.home, *reached], 1.0)))
+            reached |= {to for _, to in year.survival([self.home, *reached])}
         return [region for region in self._data.stocks if region in reached]
 
     def _add_processes(self, registry: Registry, guess: Array) -> None:
@@ -127,59 +129,45 @@ class Population:
                 States(name, years[1:], ages[1:].tolist(), start, random=not config.penalised)
             )
 
-    def year(self, at: Point, natural: Array, fishing: dict[str, Array]) -> Year:
-        return Year(natural, fishing, self.movement(at), self.config.moves_seen == "all_season")
+    def biology(self, at: Point) -> Biology:
+        """By year and age. The rest of the model, and all advice, take the biology from here."""
+        return Biology(
+            self.mortality(at),
+            self._maturity(at),
+            self._stock_weight(at),
+            self._spawning_weight(at),
+            self._given.f_before_spawning,
+            self._given.m_before_spawning,
+        )
+
+    def year(self, at: Point, biology: Biology, fishing: dict[str, Array] | None = None) -> Year:
+        """Unfished, unless F is given by region."""
+        fishing = fishing or dict.fromkeys(self._data.stocks, np.zeros(()))
+        all_season = self.config.moves_seen == "all_season"
+        return Year(
+            self.home, biology, fishing, self.config.plus_group, self.movement(at), all_season
+        )
 
     def unfished_spr(self, at: Point) -> Array:
         """SSB per recruit without fishing, under the mean biology of the `unfished_years`."""
-
-        def mean(table: Array) -> Array:
-            return anp.mean(table[self._unfished_rows, :], axis=0)
-
-        regions, before = self._data.stocks, mean(self.biology.m_before_spawning)
-        year = self.year(at, mean(self.mortality.expected(at)), dict.fromkeys(regions, 0.0))
-        numbers = equilibrium(year.transfer(regions), self.home, self.config.plus_group)
-        fecundity = mean(self.biology.maturity) * mean(self.biology.spawning_weight)
-        return anp.sum(year.spawners(numbers, self.home, before, before) * fecundity)
+        biology = self.biology(at)._replace(natural_mortality=self.mortality.expected(at))
+        year = self.year(at, Biology(*(anp.mean(x[self._unfished_rows, :], 0) for x in biology)))
+        return year.ssb(per_recruit(year.survival(self._data.stocks), self.home, year.plus_group))
 
     def __call__(self, at: Point, fishing: dict[str, Array]) -> StockState:
-        biology = self.biology
-        year = self.year(at, self.mortality(at), fishing)
-        regions = list(dict.fromkeys([self.home, *self.regions]))
-        first = self.initial(at, year)
-        first = {region: first[region] for region in regions}
-        log_recruits = self.recruitment(at)
-        if self.older:
-            numbers = self._from_states(at, first, log_recruits)
-        else:
-            recruits = {self.home: anp.exp(log_recruits)}
-            numbers = cohorts(first, recruits, year.transfer(regions), self.config.plus_group)
-        spawners = year.spawners(
-            numbers, self.home, biology.f_before_spawning, biology.m_before_spawning
-        )
-        ssb = anp.sum(spawners * self.fecundity, axis=1)
-
-        log_recruits = anp.concatenate([anp.log(first[self.home][:1]), log_recruits])
-        processes = self._deviations(at, year, numbers, log_recruits, ssb)
-        processes += self.mortality.processes(at)
-        processes += [
-            self._realised(at, r.process, r.deviations, *r.states)
-            for r in self.initial.processes(at)
-        ]
-        return StockState(year, numbers, ssb, processes)
-
-    def _from_states(self, at: Point, first: Numbers, log_recruits: Array) -> Numbers:
-        n_years, n_ages = self.fecundity.shape
-        numbers = {}
-        for region, first_year in first.items():
-            youngest, older = np.zeros((n_years - 1, 1)), np.zeros((n_years - 1, n_ages - 1))
-            if region == self.home:
-                youngest = anp.exp(log_recruits)[:, None]
-            if region in self.older:
-                older = anp.exp(self.older[region](at))
-            later = anp.concatenate([youngest, older], axis=1)
-            numbers[region] = anp.concatenate([first_year[None, :], later])
-        return numbers
+        """All years at once, from F by region."""
+        year = self.year(at, self.biology(at), fishing)
+        everywhere = self.initial(at, year)
+        first = {region: everywhere[region] for region in (self.home, *self.regions)}
+        recruits = anp.exp(self.recruitment(at))
+        if not self.older:
+            survival = year.survival(first)
+            numbers = numbers_by_year(first, {self.home: recruits}, survival, year.plus_group)
+            return StockState(year, numbers)
+        older: Numbers = {self.home: np.zeros((len(recruits), len(self._data.ages) - 1))}
+        older |= {region: anp.exp(states(at)) for region, states in self.older.items()}
+        later = year.recruited(older, recruits)
+        return StockState(year, {r: anp.concatenate([first[r][None, :], later[r]]) for r in first})
 
     def _realised(
         self, at: Point, process: Process, deviations: Array, *states: States
@@ -189,30 +177,34 @@ class Population:
             deviations = deviations + process.variance(at) / 2
         return Realised.from_zero(process, deviations, *states)
 
-    def _deviations(
-        self, at: Point, year: Year, numbers: Numbers, log_recruits: Array, ssb: Array
-    ) -> list[Realised]:
-        realised = partial(self._realised, at)
+    def processes(self, at: Point, state: StockState) -> list[Realised]:
+        """The deviations of recruitment, survival, M and the first year."""
         found, recruits = [], self.recruitment.states
-        of_recruits = self.recruitment.deviations(at, log_recruits, ssb) if recruits else None
-        if self.recruitment_process and recruits:
-            found.append(realised(self.recruitment_process, of_recruits, recruits))
-        survivors = year.survivors(numbers) if self.older else {}
+        if recruits:
+            first = self.initial(at, state.year)[self.home][:1]
+            logs = anp.concatenate([anp.log(first), self.recruitment(at)])
+            of_recruits = self.recruitment.deviations(at, logs, state.ssb)
+            if self.recruitment_process:
+                found.append(self._realised(at, self.recruitment_process, of_recruits, recruits))
+        expected = state.year.aged(state.numbers) if self.older else {}
         for region, states in self.older.items():
-            process = self.survival[region]
-            deviations = states(at) - anp.log(aged(survivors[region][:-1], self.config.plus_group))
+            # e[y,a] = log N[y,a] - log(what the annual cycle makes of N[y-1])
+            process, deviations = self.survival[region], states(at) - anp.log(expected[region][:-1])
             if recruits and len(process.columns) > deviations.shape[1]:
                 joined = anp.concatenate([of_recruits, deviations], axis=1)
-                found.append(realised(process, joined, recruits, states))
+                found.append(self._realised(at, process, joined, recruits, states))
             else:
-                found.append(realised(process, deviations, states))
-        return found
+                found.append(self._realised(at, process, deviations, states))
+        found += self.mortality.processes(at)
+        first_year = self.initial.processes(at)
+        return found + [self._realised(at, r.process, r.deviations, *r.states) for r in first_year]
 
     def earlier_recruits_nll(self, at: Point, state: StockState) -> Array:
         """The first year's older fish as the survivors of earlier recruitments."""
         process, config = self.recruitment_process, self.settings.initial_numbers
         assert process is not None and isinstance(self.initial, initial.ByAge)
-        n_ages = int(np.argmin([*(self.initial.numbers.on_bound == 0), False]))
+        empty = np.flatnonzero(self.initial.numbers.on_bound)
+        n_ages = empty[0] if len(empty) else len(self._data.ages)
         z = anp.mean(state.year.z(self.home)[:3], axis=0)
         log_numbers = self.initial.numbers.raw(at)[:n_ages]
         if self.config.plus_group and n_ages == len(z):

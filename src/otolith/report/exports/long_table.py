@@ -10,8 +10,8 @@ from otolith.assessment.fit import Fit
 from otolith.assessment.tables import fitted_rows
 from otolith.data.tabular.csv_text import format_csv
 from otolith.data.written import Written
-from otolith.model.population.dynamics import total
 from otolith.model.state import State
+from otolith.model.sums import total
 
 COLUMNS = (
     *("module_name", "label", "time", "era", "year", "month", "season", "subseason", "birthseas"),
@@ -66,15 +66,15 @@ def _at_age(fit: Fit, state: State) -> Iterator[Row]:
 
     for name, stock in state.stocks.items():
         area, numbers = name if len(state.stocks) > 1 else None, total(stock.numbers.values())
-        natural = np.broadcast_to(stock.year.natural, numbers.shape)
+        biology = stock.year.biology
         yield from rows("NUMBERS_AT_AGE", "abundance", numbers, area=area)
+        yield from rows("BIOMASS_AT_AGE", "biomass", numbers * biology.stock_weight, area=area)
         yield from rows(
-            "BIOMASS_AT_AGE", "biomass", numbers * data.stocks[name].stock_weight, area=area
+            "Natural_Mortality", "natural_mortality", biology.natural_mortality, area=area
         )
-        yield from rows("Natural_Mortality", "natural_mortality", natural, area=area)
-    for name, fleet in fit.model.fleets.items():
-        yield from rows("F_AT_AGE", "fishing_mortality", state.f[name], fleet=name)
-        yield from rows("CATCH_AT_AGE", "catch_dead", fleet.dead(state), fleet=name)
+    for name, f in state.f.items():
+        yield from rows("F_AT_AGE", "fishing_mortality", f, fleet=name)
+        yield from rows("CATCH_AT_AGE", "catch_dead", state.dead(name), fleet=name)
 
 
 def _catches(fit: Fit) -> Iterator[Row]:

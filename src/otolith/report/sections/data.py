@@ -78,10 +78,11 @@ def _catches(fit: Fit) -> Iterator[Block]:
 def _biology(fit: Fit) -> Iterator[Block]:
     model = fit.model
     for name, stock in model.stocks.items():
+        biology = stock.biology(fit.at)
         tables = {
-            "Stock weight": stock.biology.stock_weight,
-            "Proportion mature": stock.biology.maturity,
-            "M, as in the model": stock.mortality(fit.at) * np.ones(stock.fecundity.shape),
+            "Stock weight": biology.stock_weight,
+            "Proportion mature": biology.maturity,
+            "M, as in the model": biology.natural_mortality,
         }
         panels = [
             Panel(title, partial(marks.by_age, model.data.years, model.data.ages, table))

@@ -1,4 +1,4 @@
-"""Roots of many equations at once, and their derivatives."""
+"""Roots of many equations at once, their derivatives, and the peaks of a curve."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,9 @@ from otolith.model.parameters.scales import Array
 Equation = Callable[[Array], Array]
 """One equation a draw, each in its own unknown."""
 
-_TOLERANCE, _MOST_STEPS = 1e-11, 300
+_TOLERANCE, _MOST_STEPS, _ROUNDING = 1e-11, 300, 1e-12
+_SHARES = np.geomspace(0.01, 1, 16)
+"""Of the way from the lower end to the upper."""
 
 
 def root(gap: Equation, lower: Array, upper: Array) -> tuple[Array, Array]:
@@ -56,4 +58,30 @@ def followed(gap: Equation, x: Array, is_root: Array | bool = True) -> Array:
 
 
 def solve(gap: Equation, lower: Array, upper: Array) -> Array:
-    return followed(gap, *root(gap, lower, upper))
+    """As `root`, with derivatives, for a `gap` that may rise through zero and then fall again.
+
+    Landings do so when a fleet that discards fishes before one that lands. If no point reaches
+    zero, the answer is the nearest of those that were tried.
+    """
+    x, found = root(gap, lower, upper)
+    if (short := ~found & (x > lower)).any():
+        points = np.array([lower + share * (upper - lower) for share in _SHARES])
+        gaps = np.array([getval(gap(point)) for point in points])
+        # The first point above zero; failing that, the last of the highest.
+        highest = len(gaps) - 1 - np.argmax(gaps[::-1], axis=0)
+        chosen = np.where((gaps > 0).any(axis=0), np.argmax(gaps > 0, axis=0), highest)
+        if (short := short & (chosen < len(gaps) - 1)).any():
+            nearer = np.take_along_axis(points.reshape(len(gaps), -1), chosen[None], axis=0)[0]
+            x, found = root(gap, lower, np.where(short, nearer, upper))
+    return followed(gap, x, found)
+
+
+def peaks(values: Array) -> Array:
+    """The position of each local maximum of a sampled curve, ends excluded.
+
+    A step as small as rounding error is neither a rise nor a fall.
+    """
+    steps = np.diff(values)
+    moving = np.flatnonzero(abs(steps) > _ROUNDING * abs(values).max())
+    rising = steps[moving] > 0
+    return moving[:-1][rising[:-1] & ~rising[1:]] + 1

@@ -4,35 +4,40 @@ import errno
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 
+from otolith.assessment.folder_lock import lock_file, patiently
+from otolith.data.paths import is_device
 from otolith.errors import InputError, Location
 
 _LOCK, _STAGING, _READY = ".otolith.lock", ".otolith.staging", ".otolith.ready"
+_REMOVALS = ".otolith.removals"
+"""Within a set of files, a folder that has an empty file for each one to remove."""
 _HELD: ContextVar[frozenset[Path]] = ContextVar("locked folders", default=frozenset())
 
 
-def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
+def write_files(
+    folder: Path, files: Mapping[str, str | bytes | Path], remove: Collection[str] = ()
+) -> None:
     """Put a set of files, named by relative paths of our own making, into a folder.
 
     All are first written aside. One rename then declares the set complete, and only after that
     does each take its place, so a set that is cut short is either dropped or finished next time.
+    A `Path` is copied. The files named in `remove` go in the same step.
     """
     with locked(folder):
-        staging = folder / _STAGING
+        for name in [*files, *remove]:
+            _check_replaceable(folder / name)
+        staging, removals = folder / _STAGING, {f"{_REMOVALS}/{name}": b"" for name in remove}
         try:
             staging.mkdir()
-            for name, content in files.items():
-                _make_room(folder / name)
-                (staging / name).parent.mkdir(parents=True, exist_ok=True)
-                with open(staging / name, "wb") as file:
-                    file.write(_encoded(content))
-                    file.flush()
-                    os.fsync(file.fileno())
-            staging.rename(folder / _READY)
+            for name, content in {**files, **removals}.items():
+                _write(staging / name, content)
+            patiently(partial(staging.rename, folder / _READY))
         finally:
             _settle(folder)
 
@@ -62,10 +67,11 @@ def locked(folder: Path) -> Iterator[None]:
     if folder in _HELD.get():
         yield
         return
+    _check_name(folder)
     outside = _HELD.set(_HELD.get() | {folder})
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with _lock_file(folder / _LOCK):
+        with lock_file(folder / _LOCK):
             _settle(folder)
             yield
     except OSError as error:
@@ -78,45 +84,50 @@ def locked(folder: Path) -> Iterator[None]:
         _HELD.reset(outside)
 
 
-@contextmanager
-def _lock_file(path: Path) -> Iterator[None]:
-    """The holder removes the file, so whoever waited on it must start again with a new one."""
-    while True:
-        with open(path, "ab") as lock:
-            _wait_for(lock.fileno())
-            try:
-                current = os.path.samestat(os.fstat(lock.fileno()), path.stat())
-            except FileNotFoundError:
-                continue
-            if current:
-                try:
-                    yield
-                finally:
-                    with suppress(OSError):  # Windows keeps a file that is open.
-                        path.unlink()
-                return
-
-
-def _wait_for(descriptor: int) -> None:
-    if sys.platform == "win32":
-        import msvcrt
-
-        msvcrt.locking(descriptor, msvcrt.LK_LOCK, 1)
-    else:
-        import fcntl
-
-        fcntl.flock(descriptor, fcntl.LOCK_EX)
-
-
 def _encoded(content: str | bytes) -> bytes:
     return content.encode(errors="replace") if isinstance(content, str) else content
 
 
-def _make_room(target: Path) -> None:
+def _write(path: Path, content: str | bytes | Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path, "wb") as file:
+        file.write(content.read_bytes() if isinstance(content, Path) else _encoded(content))
+        file.flush()
+        os.fsync(file.fileno())
+    if isinstance(content, Path):
+        original = content.stat()
+        os.utime(path, (original.st_atime, original.st_mtime))
+
+
+def _check_name(path: Path) -> None:
+    if sys.platform == "win32" and (device := next(filter(is_device, path.parts), None)):
+        cause = f"Windows reserves the name '{device}' for a device."
+        raise InputError(cause, "Choose another name.", Location(path))
+
+
+def _check_replaceable(target: Path) -> None:
     """Whatever could stop a file from taking its place must fail before any other has."""
-    target.parent.mkdir(parents=True, exist_ok=True)
+    _check_name(target)
     if target.is_dir():
         raise InputError("A folder is in the way of this file.", "Move it.", Location(target))
+    if not target.exists():
+        if not next(parent for parent in target.parents if parent.exists()).is_dir():
+            raise InputError("A file is in the way of its folder.", "Move it.", Location(target))
+        return
+    if sys.platform == "win32" and not os.access(target, os.W_OK):
+        cause = "This file is read-only, so nothing is written."
+        raise InputError(cause, "Allow writing to it, or choose another place.", Location(target))
+    # This changes nothing, but Windows refuses it while a program such as Excel has the file open.
+    _change(target, partial(target.replace, target), "nothing is written")
+
+
+def _change(target: Path, action: Callable[[], object], consequence: str) -> None:
+    try:
+        patiently(action)
+    except PermissionError:
+        cause = f"This file is open in another program or is protected, so {consequence}."
+        remedy = "Close it (in Excel, say), and run the command again."
+        raise InputError(cause, remedy, Location(target)) from None
 
 
 def _settle(folder: Path) -> None:
@@ -124,10 +135,18 @@ def _settle(folder: Path) -> None:
     ready = folder / _READY
     if not ready.is_dir():
         return
+    waiting = "the folder's newest files wait to take their places"
+    for mark in _files_under(ready / _REMOVALS):
+        target = folder / mark.relative_to(ready / _REMOVALS)
+        _change(target, partial(target.unlink, missing_ok=True), waiting)
+        mark.unlink()
     # JSON goes last: scripts take its arrival to mean that the tables are there.
-    for path in sorted(ready.rglob("*"), key=lambda path: path.suffix == ".json"):
-        if path.is_file():
-            target = folder / path.relative_to(ready)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            path.replace(target)
-    shutil.rmtree(ready)
+    for path in sorted(_files_under(ready), key=lambda path: path.suffix == ".json"):
+        target = folder / path.relative_to(ready)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _change(target, partial(path.replace, target), waiting)
+    patiently(partial(shutil.rmtree, ready))
+
+
+def _files_under(folder: Path) -> list[Path]:
+    return [path for path in folder.rglob("*") if path.is_file()]

@@ -5,7 +5,7 @@ import sys
 import traceback
 import warnings
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
 
@@ -33,13 +33,15 @@ COMMANDS = [
 ]
 """The modules of `cli.commands`, in the order of the help page."""
 
+_CONTEXT = {"help_option_names": ["-h", "--help"]}
+
 app = typer.Typer(
     help="Age-structured fish stock assessment. Start with `otolith init --example`.",
     epilog="Exit codes: 0 done, 1 a check failed, 2 bad usage, config or data, 3 not converged, "
     "70 an unexpected error.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings=_CONTEXT,
 )
 
 
@@ -65,6 +67,15 @@ def commands() -> typer.Typer:
     return app
 
 
+def _hide_types_of_flags(command: Any) -> None:
+    """A flag takes no value, but typer's help would show `<bool>` beside it."""
+    for parameter in command.get_params(command.context_class(command, **_CONTEXT)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        _hide_types_of_flags(subcommand)
+
+
 def run() -> None:
     guard_streams()
     if not (os.environ.get(DEBUG) or sys.warnoptions):
@@ -75,7 +86,9 @@ def run() -> None:
 
         rich_utils.COLOR_SYSTEM = None
     try:
-        commands()(prog_name="otolith")
+        command = typer.main.get_command(commands())
+        _hide_types_of_flags(command)
+        command(prog_name="otolith")
     except InputError as error:
         _leave(BAD_INPUT, "\n".join(f"error: {problem}" for problem in error.problems))
     except NotConverged as error:

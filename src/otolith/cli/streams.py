@@ -1,5 +1,6 @@
 """Standard output and error that outlive their readers."""
 
+import errno
 import os
 import sys
 from collections.abc import Callable
@@ -7,6 +8,9 @@ from typing import Any, TextIO, cast
 
 from otolith.errors import InputError, Location
 from otolith.report.cells import printable
+
+_READER_GONE = (errno.EPIPE, errno.EINVAL)
+"""Windows reports a closed pipe as an invalid argument."""
 
 
 def write(stream: TextIO, text: str, styled: bool = False) -> None:
@@ -46,6 +50,6 @@ class _Guarded:
             action(*arguments)
         except OSError as error:
             os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
-            if self._essential and not isinstance(error, BrokenPipeError):
+            if self._essential and error.errno not in _READER_GONE:
                 cause, remedy = f"Cannot write: {error.strerror}.", "Send it elsewhere."
                 raise InputError(cause, remedy, Location("standard output")) from None

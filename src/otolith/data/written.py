@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from otolith.data.paths import is_device
 from otolith.data.stock import Floats, Samples, StockData
 from otolith.data.tokens import format_number
 from otolith.errors import Notice
@@ -27,7 +28,7 @@ def file_labels(names: Iterable[str]) -> dict[str, str]:
     labels: dict[str, str] = {}
     for number, name in enumerate(names, 1):
         label = re.sub("[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", name))[:40] or str(number)
-        while label.lower() in (taken.lower() for taken in labels.values()):
+        while is_device(label) or label.lower() in (taken.lower() for taken in labels.values()):
             label += str(number)
         labels[name] = label
     return labels

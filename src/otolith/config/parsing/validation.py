@@ -14,6 +14,7 @@ from otolith.config.parsing.yaml_text import scalar
 from otolith.config.settings.parameter import Parameter
 from otolith.config.settings.section import KeyPath, Section
 from otolith.config.settings.spans import limits
+from otolith.data.paths import path_to
 from otolith.data.text import clean_name, excerpt
 from otolith.errors import InputError, Location, Notice, suggest
 
@@ -120,8 +121,8 @@ def rebase(name: str, folder: Path, home: Path) -> str:
     if folder == home or os.path.isabs(name):
         return name
     path = folder / name
-    relative = os.path.relpath(os.path.realpath(path.parent), os.path.realpath(home))
-    return (Path(relative) / path.name).as_posix()
+    way = path_to(os.path.realpath(path.parent), os.path.realpath(home))
+    return (Path(way) / path.name).as_posix()
 
 
 def _arm(node: Node, shape: Shape) -> Shape:

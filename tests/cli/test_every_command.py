@@ -37,6 +37,12 @@ def test_it_takes_json_and_quiet_and_has_help(name):
     assert COMMANDS[name].help
 
 
+@pytest.mark.parametrize("command", [[], ["self-test"]])
+def test_help_shows_no_type_beside_a_flag(command):
+    shown = cli(*command, "--help").out
+    assert "--help" in shown and "bool" not in shown.lower()
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", COMMANDS)
 def test_it_honours_json_quiet_no_color_and_a_closed_pipe(name, here, monkeypatch):

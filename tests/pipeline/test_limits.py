@@ -1,10 +1,10 @@
-import resource
-
 import pytest
 from cli.running import cli, process
 from pipeline.oversized import OVERSIZED
 
 import otolith
+
+resource = pytest.importorskip("resource", reason="needs the limits of Unix")
 
 
 def _one_gigabyte():

@@ -4,7 +4,6 @@ import errno
 import itertools
 import json
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -16,6 +15,7 @@ import otolith
 from otolith.assessment.output import finish_writing, locked, write_files
 from otolith.errors import InputError
 
+resource = pytest.importorskip("resource", reason="needs the limits and forks of Unix")
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 
 

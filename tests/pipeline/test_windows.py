@@ -1,4 +1,4 @@
-"""What Windows does differently, brought about here with the errors that Python documents for it."""
+"""What Windows does differently, brought about with the errors that Python documents for it."""
 
 import errno
 import io
@@ -21,7 +21,7 @@ from otolith.diagnostics.runner import processes
 from otolith.errors import InputError
 
 WINDOWS = SimpleNamespace(platform="win32", executable=sys.executable, path=sys.path)
-OLD, NEW = ({name: word for name in ("a.csv", "z.csv", "results.json")} for word in (b"1", b"2"))
+OLD, NEW = (dict.fromkeys(("a.csv", "z.csv", "results.json"), word) for word in (b"1", b"2"))
 
 
 @pytest.fixture(autouse=True)
@@ -144,7 +144,7 @@ def test_a_closed_pipe_is_no_error(tmp_path):
         def write(self, text):
             raise OSError(errno.EINVAL, "Invalid argument")
 
-    with Closed(open(tmp_path / "pipe", "wb")) as pipe:  # noqa: SIM115
+    with Closed(open(tmp_path / "pipe", "wb")) as pipe:
         assert streams._Guarded(pipe, essential=True).write("SSB") == 3
 
 

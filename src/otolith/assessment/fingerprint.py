@@ -3,13 +3,13 @@
 import dataclasses
 import hashlib
 import json
-import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from otolith.config.load import Stock
+from otolith.data.paths import path_to
 from otolith.version import __version__
 
 NOT_OF_THE_FIT = {"name", "accept_warnings", "extends", "advice", "diagnostics"}
@@ -46,7 +46,7 @@ def fingerprint(stock: Stock) -> str:
 def file_hashes(stock: Stock) -> dict[str, str | None]:
     """The SHA-256 of each input file, by its path from the config."""
     paths = (stock.path, *stock.data.files)
-    return {Path(os.path.relpath(p, stock.path.parent)).as_posix(): _file_hash(p) for p in paths}
+    return {path_to(p, stock.path.parent): _file_hash(p) for p in paths}
 
 
 def _file_hash(path: Path) -> str | None:

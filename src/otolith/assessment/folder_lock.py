@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import TypeVar
 
@@ -53,11 +54,9 @@ def _posix_lock(path: Path) -> Iterator[None]:
 @contextmanager
 def _windows_lock(path: Path) -> Iterator[None]:
     """Windows removes no file that is open, so only the last of those who wait can remove it."""
-    assert sys.platform == "win32"
-    import msvcrt
-
+    msvcrt = import_module("msvcrt")
     try:
-        with patiently(lambda: open(path, "ab")) as lock:  # noqa: SIM115
+        with patiently(lambda: open(path, "ab")) as lock:
             # LK_LOCK would give up after ten seconds, and would not hear Ctrl-C until then.
             while True:
                 try:

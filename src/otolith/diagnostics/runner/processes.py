@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 from otolith.diagnostics.runner.tasks import WORKER_DIED, Order, TaskResult, perform, unpack
 
@@ -20,6 +20,7 @@ _ATTEMPTS = 2
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 _BROKEN = (EOFError, OSError, pickle.UnpicklingError)
+Item = TypeVar("Item")
 
 
 def outcomes(orders: list[Order], packed: bytes, jobs: int) -> Iterator[tuple[str, TaskResult]]:
@@ -47,7 +48,7 @@ def outcomes(orders: list[Order], packed: bytes, jobs: int) -> Iterator[tuple[st
         for feeder in feeders:
             feeder.start()
         for _ in orders:
-            if isinstance(result := finished.get(), Exception):
+            if isinstance(result := _next_of(finished), Exception):
                 raise result
             yield result
     finally:
@@ -55,6 +56,13 @@ def outcomes(orders: list[Order], packed: bytes, jobs: int) -> Iterator[tuple[st
             worker.dismiss()
         for feeder in filter(Thread.is_alive, feeders):
             feeder.join()
+
+
+def _next_of(queue: SimpleQueue[Item]) -> Item:
+    """On Windows, a wait without a time limit is deaf to Ctrl-C."""
+    while True:
+        with suppress(Empty):
+            return queue.get(timeout=0.2)
 
 
 class _Worker:
@@ -95,12 +103,17 @@ class _Worker:
 
 
 def _started() -> subprocess.Popen[bytes]:
+    # Ctrl-C is for the parent to handle. Windows has process groups in place of sessions.
+    own_group = 0
+    if sys.platform == "win32":
+        own_group = subprocess.CREATE_NEW_PROCESS_GROUP
     return subprocess.Popen(
         [sys.executable, "-c", _START, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | _ONE_THREAD,
-        start_new_session=True,  # Ctrl-C is for the parent to handle.
+        start_new_session=True,
+        creationflags=own_group,
     )
 
 
@@ -111,18 +124,20 @@ def _send(pipe: BinaryIO, message: Any) -> None:
 
 def serve() -> None:
     """A worker's life. A thread watches the pipe, which closes even if the parent is killed."""
-    replies = os.fdopen(os.dup(1), "wb")
+    orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows, loading a library can hang while another thread waits on standard input.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # A stray print must not garble a reply.
     inbox: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:
-        with suppress(*_BROKEN), open(0, "rb") as orders:
+        with suppress(*_BROKEN):
             while True:
                 inbox.put(pickle.load(orders))
         os._exit(0)
 
     Thread(target=listen, daemon=True).start()
     context = unpack(inbox.get())
-    with suppress(BrokenPipeError):
+    with suppress(OSError):  # The parent is gone.
         while True:
             _send(replies, perform(pickle.loads(inbox.get()), context))

@@ -35,11 +35,12 @@ class Slip(Notice):
     """A notice that is a warning: the input can be fitted, but is probably not what was meant."""
 
     label: str = field(kw_only=True)
-    """Its kind and subject, as in `outlier/catch/at_age/2024/4`. A config accepts it by this."""
+    """Its kind and subject, as in `outlier/catch/at_age/2024/age 4`, for `accept_warnings`."""
 
     @classmethod
     def of(cls, notice: Notice, *label: object) -> "Slip":
-        return cls(notice.cause, notice.remedy, notice.location, label="/".join(map(str, label)))
+        parts = (str(part).replace("/", "-") for part in label if part != "")
+        return cls(notice.cause, notice.remedy, notice.location, label="/".join(parts))
 
     def __str__(self) -> str:
         return f"{super().__str__()} [{self.label}]"

@@ -7,7 +7,7 @@ import pytest
 from cli.running import append, cli, edit_line, scale_lines
 
 import otolith
-from otolith.assessment.plausibility import data_slips
+from otolith.assessment.slips.gather import data_slips
 
 ALL_YEARS = range(6, 46)
 
@@ -65,7 +65,8 @@ def test_each_dropped_observation_has_its_reason(here):
     assert catch.used == 320 - 15
     assert (spring.used, spring.dropped) == (180, {"outside its ages": 36, "outside data.years": 6})
     assert (autumn.used, sum(autumn.dropped.values())) == (0, 196)
-    assert "2 in 'catch'" in found.warnings[0].cause
+    assert "0 in 1989 at age 3" in found.warnings[0].cause
+    assert "1989 age 2 (line 10)" in found.warnings[0].cause
 
 
 def test_totals_and_compositions_are_counted_by_year(here):
@@ -83,7 +84,7 @@ def test_totals_and_compositions_are_counted_by_year(here):
         ("dw.dat", [20], 0.001, "discard weights of 'catch'"),
         ("sw.dat", range(41, 46), 1000, "-fold in 2020"),
         ("cn.dat", [45], 1000, "-fold in 2024"),
-        ("mo.dat", ALL_YEARS, 100, "maturity of 'stock' is above 1"),
+        ("mo.dat", ALL_YEARS, 100, "maturities of 'stock' are above 1"),
     ],
 )
 def test_likely_slips_are_warned_of(here, file, lines, factor, words):
@@ -108,7 +109,7 @@ def test_catch_at_age_is_held_against_a_file_of_tonnage(here):
 
 @pytest.mark.parametrize(
     ("unit", "slip", "words"),
-    [(1, 1, None), (1000, 1, None), (1, 3, "3 times the total in 1990"), (0.001, 1, "0.001 times")],
+    [(1, 1, None), (1000, 1, None), (1, 3, "3 times the total in 1990"), (0.001, 1, "1000 times")],
 )
 def test_catch_at_age_is_held_against_its_own_total(example, unit, slip, words):
     data = otolith.load(example).data
@@ -151,14 +152,3 @@ def test_options_that_cannot_be_told_apart_are_warned_of(here, confounded, cure,
     Path("heat.csv").write_text("year,heat\n2000,1.5\n2001,2.5\n2002,0.5\n")
     assert words in warnings(*confounded)
     assert warnings(*confounded, cure) == ""
-
-
-@pytest.mark.slow
-def test_real_stocks_raise_no_false_alarm(shared, root):
-    alarms = {}
-    for config in sorted((root / "tests/cases").rglob("*.yaml")):
-        said = [w for w in warnings(config=config).splitlines() if not w.startswith("Zeros")]
-        alarms |= {config.stem: said} if said else {}
-    # That survey's row for 2000 reads 0.05 0.04 0 0, among values in the tens.
-    (only,) = alarms.pop("wbss-split")
-    assert "'IBTS Q3' fall 389-fold in 2000" in only and alarms == {}

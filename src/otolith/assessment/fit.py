@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 
 from otolith.assessment.result_file import saved_estimates
 from otolith.assessment.search import find_optimum
+from otolith.assessment.slips.names import check_names
 from otolith.assessment.stages import Search
 from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock
@@ -154,16 +155,17 @@ def fit(
 
     `like` is a fit of a similar model, which lends its estimates and curvature as a warm start,
     and its recording if only the observations differ. `start` and `hold` give parameters by name,
-    on their scales of estimation; `start` replaces the warm start. Without `uncertainty` there
-    are no standard errors, which is quicker. `progress` is called with the stage, the iteration,
-    the nll and the largest gradient.
+    on their scales of estimation; `start` replaces the warm start. A name that matches nothing is
+    an error in `hold`, and a warning in `start`. Without `uncertainty` there are no standard
+    errors, which is quicker. `progress` is called with the stage, the iteration, the nll and the
+    largest gradient.
     """
     began = time.process_time()
     # Many small BLAS calls run slower with threads.
     with _THREADS.limit(limits=1):
         model = Model(stock.config, stock.data)
         layout, curvature = model.layout, None
-        notices: list[Notice] = []
+        notices = check_names(layout, start, hold)
         # Whoever chooses the start wants the optimum that it leads to.
         chosen_start = stock.config.start_from is not None if start is None else bool(start)
         if start is None and like is not None:

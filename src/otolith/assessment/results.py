@@ -5,7 +5,9 @@ import numpy as np
 from otolith.assessment import fingerprint
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
 from otolith.assessment.likelihood import describe_likelihood
+from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
+from otolith.assessment.slips import gather
 from otolith.documents.common import Header, YearlyIntervals
 from otolith.documents.fit import FitDocument, ParameterRow
 from otolith.model.population.dynamics import total
@@ -25,6 +27,7 @@ def results(fit: Fit) -> FitDocument:
     """The content of `results.json`, as plain data."""
     model, optimum, layout = fit.model, fit.optimum, fit.model.layout
     state, components = model.state(fit.at), fit.laplace.components(optimum.theta, optimum.u)
+    said = gather.of_fit(fit)
     document: FitDocument = {
         **header(fit),
         "converged": fit.converged,
@@ -53,7 +56,8 @@ def results(fit: Fit) -> FitDocument:
         "numbers_at_age": state.numbers,
         "f_at_age": total(state.f.values()),
         "parameters": parameters(fit),
-        "notices": [str(notice) for notice in fit.notices],
+        "warnings": [message_row(warning) for warning in gather.warnings(said)],
+        "notices": [str(notice) for notice in said],
         "config": fit.stock.config.model_dump(mode="json", exclude_defaults=True),
         "config_hash": fingerprint.config_hash(fit.stock),
         "data_hash": fingerprint.data_hash(fit.stock),

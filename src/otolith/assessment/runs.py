@@ -3,11 +3,12 @@
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import BaseModel, ValidationError, model_validator
+from pydantic import BaseModel, Field, ValidationError, model_validator
 
 from otolith.assessment.output import finish_writing
 from otolith.assessment.result_file import read_result
 from otolith.assessment.saved import RESULTS
+from otolith.documents.messages import MessageRow
 from otolith.errors import InputError, Location
 
 
@@ -62,6 +63,8 @@ class Run(BaseModel, allow_inf_nan=False):
     config: dict[str, Any]
     data_hash: str
     inputs: dict[str, str | None]
+    warnings: list[MessageRow] = Field(default_factory=list, exclude=True)
+    """They are no part of a baseline."""
 
     @model_validator(mode="after")
     def _whole_if_converged(self) -> Self:

@@ -1,17 +1,18 @@
 """Checking a config and its data without fitting."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from otolith.assessment.confounding import confounded
+from otolith.assessment.messages import message_row
 from otolith.assessment.observation_counts import Count, census
-from otolith.assessment.plausibility import against_total_catch, data_slips
 from otolith.assessment.result_file import VERSIONS, plain
-from otolith.config.load import Stock, load
+from otolith.assessment.slips import gather
+from otolith.assessment.slips.agreement import against_total_catch
+from otolith.config.load import load
 from otolith.data.checks import Findings
-from otolith.documents.checks import MessageRow, ValidateDocument
-from otolith.errors import InputError, Notice
+from otolith.documents.checks import ValidateDocument
+from otolith.errors import InputError, Notice, Slip
 from otolith.model.graph import Model
 
 
@@ -34,9 +35,9 @@ class Validation:
         return {
             **VERSIONS,
             "valid": self.valid,
-            "problems": [_message(notice) for notice in self.problems],
-            "warnings": [_message(notice) for notice in self.warnings],
-            "notices": [_message(notice) for notice in self.notices],
+            "problems": [message_row(notice) for notice in self.problems],
+            "warnings": [message_row(notice) for notice in self.warnings],
+            "notices": [message_row(notice) for notice in self.notices],
             "observations": plain(self.observations),
             "n_fixed": self.n_fixed,
             "n_random": self.n_random,
@@ -55,36 +56,18 @@ def validate(
         stock = load(config, overrides)
     except InputError as error:
         return Validation(error.problems)
-    findings, warnings, model = Findings(), data_slips(stock.data), None
+    findings, model = Findings(), None
     with findings.collect():
         model = Model(stock.config, stock.data)
+    found = gather.before_fit(stock, model)
     with findings.collect():
-        warnings += against_total_catch(stock.data, Path(total_catch)) if total_catch else []
+        found += against_total_catch(stock.data, Path(total_catch)) if total_catch else []
+    said = gather.for_user(stock, found)
+    # A key without effect is both a notice and a warning.
+    of_loading = {*stock.notices, *(model.notices if model else ())}
+    notices = [notice for notice in said if notice in of_loading or not isinstance(notice, Slip)]
+    validation = Validation(findings.problems, [*gather.warnings(said)], notices)
     if model is None:
-        return Validation(findings.problems, warnings, list(stock.notices))
-    counts = census(stock, model)
-    return Validation(
-        findings.problems,
-        [*warnings, *_zeros(stock, counts), *confounded(model)],
-        list(dict.fromkeys([*stock.notices, *model.notices])),
-        counts,
-        model.layout.theta.size,
-        model.layout.u.size,
-    )
-
-
-def _zeros(stock: Stock, counts: list[Count]) -> Iterator[Notice]:
-    """A total of zero under a yearly F is a closed year, and is not lost."""
-    fleets = stock.config.fleets.items()
-    closed = {n for n, f in fleets if (f.fishing.model, f.observed_as) == ("separable", "total")}
-    zeros = {c.source: n for c in counts if (n := c.dropped.get("zero")) and c.source not in closed}
-    if zeros:
-        listed = ", ".join(f"{n} in '{source}'" for source, n in zeros.items())
-        cause = f"Zeros in a lognormal series count as missing, not as few fish: {listed}."
-        yield Notice(cause, "Use `edits` to replace them, or to drop them knowingly.")
-
-
-def _message(notice: Notice) -> MessageRow:
-    where = notice.location
-    file, line = (str(where.file), where.line) if where else (None, None)
-    return {"file": file, "line": line, "cause": notice.cause, "remedy": notice.remedy}
+        return validation
+    counts, theta, u = census(stock, model), model.layout.theta, model.layout.u
+    return replace(validation, observations=counts, n_fixed=theta.size, n_random=u.size)

@@ -16,8 +16,11 @@ if TYPE_CHECKING:
 def load(
     terminal: Terminal, config: Path, overrides: Sequence[str] | None, strict: bool
 ) -> "Stock":
+    """The warnings about its data come now, since a slip can make a fit slow or stop it."""
+    from otolith.assessment.slips import gather
+
     stock = otolith.load(config, [*(overrides or ()), *(["strict=true"] if strict else [])])
-    terminal.warn(stock.notices)
+    terminal.warn(gather.of_stock(stock))
     return stock
 
 
@@ -32,8 +35,7 @@ def fit_and_save(terminal: Terminal, stock: "Stock", output: Path) -> tuple["Fit
             update(f"{doing}, nll {nll:.4f}, gradient {gradient:.1e}")
 
         fit = otolith.fit(stock, progress=progress)
-    terminal.warn(fit.notices)
-    terminal.warn(fit.verdict.held if fit.converged else ())
+    _warn(terminal, fit)
     document = otolith.results(fit)
     folder = save_results(fit, output, document)
     terminal.tell(f"Wrote {folder / 'results.json'} and its tables.")
@@ -57,5 +59,11 @@ def any_fit(terminal: Terminal, stock: "Stock", output: Path) -> "Fit":
             terminal.warn([f"The fit in {output} {cause}. If it was made with --set, repeat that."])
         return fit_and_save(terminal, stock, output)[0]
     terminal.tell(f"Using the fit in {output}.")
-    terminal.warn([*fit.notices, *fit.verdict.held])
+    _warn(terminal, fit)
     return fit
+
+
+def _warn(terminal: Terminal, fit: "Fit") -> None:
+    from otolith.assessment.slips import gather
+
+    terminal.warn([*gather.of_fit(fit), *(fit.verdict.held if fit.converged else ())])

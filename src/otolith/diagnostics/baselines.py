@@ -13,6 +13,7 @@ from otolith.diagnostics.drift import Drift, Tolerances, changes, moves
 from otolith.diagnostics.fresh_runs import FreshRun, fresh_runs, loaded
 from otolith.diagnostics.runner import Runner
 from otolith.documents.checks import CheckDocument, CheckStatus
+from otolith.documents.messages import MessageRow
 from otolith.errors import InputError, Location
 
 _SUFFIX = ".baseline.json"
@@ -29,6 +30,7 @@ class BaselineCheck:
     changed: dict[str, list[str]] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     cpu_seconds: float = 0.0
+    warnings: list[MessageRow] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,7 @@ def _judged(
         changes(baseline, refit.run) if baseline else {},
         [refit.failure] if refit.failure else [],
         refit.cpu_seconds,
+        refit.run.warnings,
     )
 
 

@@ -17,7 +17,7 @@ from otolith.diagnostics.fresh_runs import fresh_runs, loaded
 from otolith.diagnostics.refit import format_records
 from otolith.diagnostics.runner import Runner
 from otolith.documents.checks import AicRanking, CompareDocument
-from otolith.errors import InputError
+from otolith.errors import InputError, Slip
 
 _PARTS = ("estimate", "lower", "upper")
 
@@ -54,6 +54,7 @@ class Comparison:
             **VERSIONS,
             "aic_comparable": not refusals,
             "reasons": refusals,
+            "warnings": [row for run in self.runs.values() for row in run.warnings],
             "notices": [*self.of_fits, *self._notices(ranked=not refusals)],
             "runs": [
                 {
@@ -126,7 +127,9 @@ def compare(runs: Sequence[Path | str], *, runner: Runner | None = None) -> Comp
             else:
                 saved[label] = read_run(path)
     findings.refuse_if_any()
-    said = [str(notice) for stock in stocks.values() for notice in stock.notices]
+    notices = (notice for stock in stocks.values() for notice in stock.notices)
+    # The warnings come with each run.
+    said = [str(notice) for notice in notices if not isinstance(notice, Slip)]
     for label, fresh in fresh_runs("compare", stocks, runner).items():
         if isinstance(fresh, InputError):
             raise fresh

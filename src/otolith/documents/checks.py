@@ -5,15 +5,9 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from otolith.documents.common import Number, Versions, YearlyIntervals
+from otolith.documents.messages import MessageRow
 
 CheckStatus = Literal["passed", "failed", "updated", "not_converged", "error"]
-
-
-class MessageRow(TypedDict):
-    file: str | None
-    line: int | None
-    cause: str
-    remedy: str
 
 
 class CountRow(TypedDict):
@@ -52,6 +46,7 @@ class ComparedRun(AicRanking):
 
 class CompareDocument(Versions):
     aic_comparable: bool
+    warnings: list[MessageRow]
     reasons: list[str]
     notices: list[str]
     runs: list[ComparedRun]
@@ -75,6 +70,7 @@ class CheckedStock(TypedDict):
     moved: list[DriftRow]
     changed: dict[str, list[str]]
     problems: list[str]
+    warnings: list[MessageRow]
     cpu_seconds: float
 
 

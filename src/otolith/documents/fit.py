@@ -1,8 +1,11 @@
 """The results of a fit. `docs/results.md` says what each key means."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from otolith.documents.common import Header, Number, YearlyIntervals
+from otolith.documents.messages import MessageRow
 
 
 class CheckRow(TypedDict):
@@ -79,6 +82,8 @@ class FitDocument(Header):
     numbers_at_age: list[list[Number]]
     f_at_age: list[list[Number]]
     parameters: list[ParameterRow]
+    warnings: NotRequired[list[MessageRow]]
+    """Absent from the results of version 0.1.0."""
     notices: list[str]
     config: dict[str, object]
     config_hash: str

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from otolith.assessment.slips import gather
+from otolith.assessment.slips.confounding import confounded
+from otolith.assessment.slips.dropped import dropped_data
 from otolith.config.gear_data import apply_gear_settings
 from otolith.config.inputs import FORMATS, narrowed
 from otolith.config.load import Stock, load_with, with_data
@@ -14,7 +17,7 @@ from otolith.data.checks import Findings
 from otolith.data.stock import StockData
 from otolith.errors import InputError, Notice
 from otolith.model.graph import Model
-from otolith.study.truth import OperatingModel, observed_sections
+from otolith.study.truth import OperatingModel, RealStock, observed_sections
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,11 @@ def estimation_model(
         notices.append(stock.config.notice("start_from", cause))
         stock.config.start_from = None
     template = EstimationModel(stock, ()).on(data)
-    return EstimationModel(template, notices + Model(template.config, template.data).notices)
+    model = Model(template.config, template.data)
+    notices += [*model.notices, *confounded(model)]
+    if type(source) is RealStock:  # Simulated data have no slips.
+        notices += dropped_data(model)
+    return EstimationModel(template, gather.for_user(stock, notices, tell_accepted=False))
 
 
 def _align_fbar(stock: Stock, source: OperatingModel) -> None:

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from otolith.assessment.fingerprint import fingerprint
+from otolith.assessment.slips import gather
 from otolith.config.load import Stock
 from otolith.config.settings.observation import Edit, Observed
 from otolith.config.settings.schema import Config
@@ -75,7 +76,7 @@ class RealStock:
 
     @property
     def notices(self) -> Sequence[Notice]:
-        return self.stock.notices
+        return gather.of_stock(self.stock)
 
     def draw(self, rng: np.random.Generator) -> Simulated:
         return Simulated(self.stock.data)
@@ -105,7 +106,7 @@ class ModelStock(RealStock):
 
     @property
     def notices(self) -> Sequence[Notice]:
-        return [*self.stock.notices, *self.own_notices]
+        return [*super().notices, *self.own_notices]
 
     def draw(self, rng: np.random.Generator) -> Simulated:
         model = self.model

@@ -51,6 +51,7 @@ def check(
     quiet: options.Quiet = False,
 ) -> None:
     """Refit stocks, and fail if their results have moved from saved baselines."""
+    from otolith.assessment.messages import saved_warning
     from otolith.assessment.output import write_files
     from otolith.report.exports.junit import format_junit
 
@@ -66,6 +67,7 @@ def check(
             overrides=overrides or (),
             runner=runner,
         )
+    terminal.warn(saved_warning(row) for outcome in checked.outcomes for row in outcome.warnings)
     terminal.show(*_summary(checked))
     terminal.result(checked.document())
     for outcome in checked.outcomes:

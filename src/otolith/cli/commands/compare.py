@@ -37,13 +37,14 @@ def compare(
     quiet: options.Quiet = False,
 ) -> None:
     """Set several runs side by side, ranked by AIC where that is valid."""
+    from otolith.assessment.messages import saved_warning
     from otolith.assessment.output import write_files
 
     terminal = Terminal(json, quiet)
     with refitting.runner(terminal, Path(), jobs, scheduler) as runner:
         comparison = otolith.compare(runs, runner=runner)
     document = comparison.document()
-    terminal.warn(document["notices"])
+    terminal.warn([*map(saved_warning, document["warnings"]), *document["notices"]])
     if output:
         write_files(output, comparison.files())
         terminal.tell(f"Wrote {output / 'compare.json'} and its tables.")

@@ -9,7 +9,7 @@ from rich.console import RenderableType
 
 import otolith
 from otolith.cli import options
-from otolith.cli.app import CHECK_FAILED, app
+from otolith.cli.app import app
 from otolith.cli.terminal import Terminal, table
 from otolith.errors import InputError
 
@@ -26,9 +26,6 @@ def validate(
             metavar="FILE", help="A Lowestoft file of tonnage, to hold the catch at age against."
         ),
     ] = None,
-    fail_on_warning: Annotated[
-        bool, typer.Option("--fail-on-warning", help="Exit with 1 if there is a likely slip.")
-    ] = False,
     overrides: options.Set = None,
     json: options.Json = False,
     quiet: options.Quiet = False,
@@ -36,16 +33,11 @@ def validate(
     """Check a config and its data without fitting, and count the observations."""
     terminal = Terminal(json, quiet)
     found = otolith.validate(config, overrides or (), total_catch)
-    terminal.warn(found.notices)
-    for warning in found.warnings:
-        terminal.tell(f"warning: {warning}")
+    terminal.warn([*found.warnings, *found.notices])
     terminal.result(found.document())
     if not found.valid:
         raise InputError.of(found.problems)
     terminal.show(*_summary(found))
-    if fail_on_warning and found.warnings:
-        terminal.fail(f"{config} has {len(found.warnings)} warning(s).")
-        raise typer.Exit(CHECK_FAILED)
 
 
 def _summary(found: "Validation") -> Iterator[RenderableType]:

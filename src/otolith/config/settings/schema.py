@@ -91,6 +91,9 @@ class Config(PopulationSettings):
     start_from: File | None = setting(
         None, "A `results.json` whose estimates are the starting values, where names agree."
     )
+    accept_warnings: list[str] = setting(
+        list, "Labels of [warnings](warnings.md) that you have looked into, or their first parts."
+    )
     advice: Advice = setting(Advice, "Reference points, projections and catch options.")
     diagnostics: Diagnostics = setting(Diagnostics, "Settings for the diagnostics.")
 

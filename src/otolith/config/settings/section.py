@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
-from otolith.errors import InputError, Location, Notice
+from otolith.errors import InputError, Location, Notice, Slip
 
 KeyPath = tuple[str, ...]
 Lines = Mapping[KeyPath, Location]
@@ -94,6 +94,10 @@ class Section(BaseModel):
     def notice(self, field: str, cause: str, remedy: str = "") -> Notice:
         key = ".".join(filter(None, (self.key, field)))
         return Notice(f"{key}: {cause}" if key else cause, remedy, self.location(field))
+
+    def slip(self, kind: str, field: str, cause: str, remedy: str = "") -> Slip:
+        key = ".".join(filter(None, (self.key, field)))
+        return Slip.of(self.notice(field, cause, remedy), kind, key)
 
     def problem(self, field: str, cause: str, remedy: str) -> InputError:
         return InputError.of([self.notice(field, cause, remedy)])

@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping
 
 from otolith.assessment.fit import Fit
+from otolith.assessment.slips import gather
+from otolith.errors import Slip
 from otolith.report.page import Block, Flagged, Table, Text
 
 _RESULTS = {True: "passed", False: Flagged("FAILED"), None: "not reached"}
 
 
 def verdict(fit: Fit, failures: Mapping[str, str], left_out: Mapping[str, str]) -> Iterator[Block]:
+    said = gather.of_fit(fit)
+    if warnings := [str(warning) for warning in gather.warnings(said)]:
+        yield Text("Warnings: look into these before you use the results.", "warning", warnings)
     if fit.converged:
         layout = fit.model.layout
         yield Text(
@@ -28,7 +33,7 @@ def verdict(fit: Fit, failures: Mapping[str, str], left_out: Mapping[str, str]) 
     if held := fit.verdict.held:
         text = "These parameters are held, not estimated. Intervals take them as known."
         yield Text(text, "warning", [str(parameter) for parameter in held])
-    if notices := list(dict.fromkeys(map(str, fit.notices))):
+    if notices := [str(notice) for notice in said if not isinstance(notice, Slip)]:
         yield Text("Notes on the config and the data:", "warning", notices)
     if left_out:
         reasons = [f"{file}: {reason}" for file, reason in left_out.items()]

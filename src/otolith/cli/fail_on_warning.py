@@ -1,0 +1,65 @@
+"""`--fail-on-warning`, which every command gets unless it only writes input files."""
+
+import inspect
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import wraps
+from typing import Annotated
+
+import typer
+
+from otolith.errors import Slip
+
+_WITHOUT = ("init", "convert", "schema")
+_FLAG = inspect.Parameter(
+    "fail_on_warning",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=False,
+    annotation=Annotated[
+        bool, typer.Option("--fail-on-warning", help="Exit with 1 if there is a likely slip.")
+    ],
+)
+_shown: ContextVar[list[Slip]] = ContextVar("warnings")
+
+
+class WarningsFound(Exception):
+    """A command did its work, but warned under `--fail-on-warning`."""
+
+    def __init__(self, warnings: list[Slip], quiet: bool) -> None:
+        unheard = [str(warning) for warning in warnings] if quiet else []
+        count = f"{len(warnings)} warning(s), with --fail-on-warning."
+        super().__init__("\nwarning: ".join([count, *unheard]))
+
+
+def record(warning: Slip) -> None:
+    """The terminal tells of each warning that passes through it."""
+    _shown.get([]).append(warning)
+
+
+def add_to_commands(app: typer.Typer) -> None:
+    for command in app.registered_commands:
+        callback = command.callback
+        if callback is None or callback.__name__ in _WITHOUT:
+            continue
+        if _FLAG.name not in inspect.signature(callback).parameters:
+            command.callback = _with_flag(callback)
+
+
+def _with_flag(callback: Callable[..., None]) -> Callable[..., None]:
+    @wraps(callback)
+    def command(fail_on_warning: bool, **arguments: object) -> None:
+        shown: list[Slip] = []
+        _shown.set(shown)
+        try:
+            callback(**arguments)
+        except typer.Exit as leaving:
+            if leaving.exit_code:  # Any other failure keeps its own code.
+                raise
+        if fail_on_warning and shown:
+            raise WarningsFound(shown, quiet=bool(arguments.get("quiet")))
+
+    signature = inspect.signature(callback)
+    parameters = [*signature.parameters.values(), _FLAG]
+    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {**callback.__annotations__, _FLAG.name: _FLAG.annotation}
+    return command

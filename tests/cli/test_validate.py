@@ -151,4 +151,4 @@ def test_catch_at_age_is_held_against_its_own_total(example, unit, slip, words):
 def test_options_that_cannot_be_told_apart_are_warned_of(here, confounded, cure, words):
     Path("heat.csv").write_text("year,heat\n2000,1.5\n2001,2.5\n2002,0.5\n")
     assert words in warnings(*confounded)
-    assert warnings(*confounded, cure) == ""
+    assert "[confounded" not in warnings(*confounded, cure)

@@ -1,6 +1,7 @@
 """`--fail-on-warning`, which every command gets unless it only writes input files."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from contextvars import ContextVar
 from functools import wraps
@@ -8,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from otolith.cli.app import CHECK_FAILED
+from otolith.cli.streams import write
 from otolith.errors import Slip
 
 _WITHOUT = ("init", "convert", "schema")
@@ -20,15 +23,6 @@ _FLAG = inspect.Parameter(
     ],
 )
 _shown: ContextVar[list[Slip]] = ContextVar("warnings")
-
-
-class WarningsFound(Exception):
-    """A command did its work, but warned under `--fail-on-warning`."""
-
-    def __init__(self, warnings: list[Slip], quiet: bool) -> None:
-        unheard = [str(warning) for warning in warnings] if quiet else []
-        count = f"{len(warnings)} warning(s), with --fail-on-warning."
-        super().__init__("\nwarning: ".join([count, *unheard]))
 
 
 def record(warning: Slip) -> None:
@@ -56,7 +50,10 @@ def _with_flag(callback: Callable[..., None]) -> Callable[..., None]:
             if leaving.exit_code:  # Any other failure keeps its own code.
                 raise
         if fail_on_warning and shown:
-            raise WarningsFound(shown, quiet=bool(arguments.get("quiet")))
+            for warning in shown if arguments.get("quiet") else ():
+                write(sys.stderr, f"warning: {warning}\n")
+            write(sys.stderr, f"error: {len(shown)} warning(s), with --fail-on-warning.\n")
+            raise typer.Exit(CHECK_FAILED)
 
     signature = inspect.signature(callback)
     parameters = [*signature.parameters.values(), _FLAG]

@@ -12,6 +12,7 @@ nav:
   - tutorial.md
   - How to:
       - formats.md
+      - warnings.md
       - peers.md
       - diagnostics.md
       - residuals.md

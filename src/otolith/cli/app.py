@@ -62,8 +62,11 @@ def _options(
 
 def commands() -> typer.Typer:
     """The application with all its commands."""
+    from otolith.cli.fail_on_warning import add_to_commands
+
     for name in COMMANDS:
         import_module(f"otolith.cli.commands.{name}")
+    add_to_commands(app)
     return app
 
 

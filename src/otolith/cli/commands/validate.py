@@ -8,7 +8,7 @@ import typer
 from rich.console import RenderableType
 
 import otolith
-from otolith.cli import fail_on_warning, options
+from otolith.cli import options
 from otolith.cli.app import app
 from otolith.cli.terminal import Terminal, table
 from otolith.errors import InputError
@@ -38,9 +38,6 @@ def validate(
     if not found.valid:
         raise InputError.of(found.problems)
     terminal.show(*_summary(found))
-
-
-fail_on_warning.add_to_commands(app)
 
 
 def _summary(found: "Validation") -> Iterator[RenderableType]:

@@ -39,17 +39,20 @@ def lowestoft_stock(seed, names=("IBTS Q1", "Eggs")):
     fleets = {}
     for name in [["catch"], ["A", "B"]][rng.integers(2)]:
         catch = table(1e7) * rng.choice([1, 1, 1, 0, np.nan], weight.shape)
-        catch[-1] = np.nan
+        weights, landed = [table(9) for _ in range(3)], table()
+        for values in catch, *weights:
+            values[-1] = np.nan
+        landed[-1] = 1
         fleets[name] = FleetData(
             name=name,
             region="stock",
             years=(span[0], span[1] - 1),
             ages=all_ages,
             at_age=catch,
-            weight=table(9),
-            landed_fraction=table(),
-            landing_weight=table(9),
-            discard_weight=table(9),
+            weight=weights[0],
+            landed_fraction=landed,
+            landing_weight=weights[1],
+            discard_weight=weights[2],
         )
     surveys = {}
     for number, name in enumerate(names):

@@ -3,15 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from otolith.assessment.output import write_new_files
-from otolith.config.init.start import new_config, read_sources
+from otolith.config.init.start import config_from_r, new_config, read_sources
 from otolith.config.load import load
 from otolith.config.parsing.config_path import is_config
 from otolith.data.asap.writer import write_asap
 from otolith.data.lowestoft.writer import write_lowestoft
+from otolith.data.r.file import is_r_file
 from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.errors import InputError, Location, Notice, suggest
+
+if TYPE_CHECKING:
+    from otolith.assessment.sam_comparison import SamComparison
 
 Sources = Path | str | Sequence[Path | str]
 
@@ -25,6 +30,7 @@ class Created:
 
     files: list[Path]
     notices: tuple[Notice, ...] = ()
+    sam: "SamComparison | None" = None
 
 
 def init(
@@ -34,17 +40,36 @@ def init(
     preset: str | None = None,
     sam_config: Path | None = None,
     first_age: int | None = None,
+    objects: Sequence[str] = (),
     force: bool = False,
 ) -> Created:
-    """Write a config for Lowestoft files, a tidy CSV file, or one ASAP3 file for each region.
+    """Write a config for Lowestoft files, a tidy CSV file, ASAP3 files, or R's saved objects.
 
-    The result has the `files` that were written, and the `notices` about them.
+    The result has the `files` that were written, and the `notices` about them. `objects` names
+    those to use in R's files. From a saved SAM fit the result also has `sam`, with SAM's `sam_nll`,
+    otolith's `nll` at the same estimates, whether the model `agrees`, and else the `differences`.
     """
-    output = _config_path(output)
-    config = new_config(as_paths(sources), output, preset, sam_config, first_age)
-    return Created(
-        write_new_files(output.parent, {output.name: config.text}, force), config.notices
-    )
+    output, paths = _config_path(output), as_paths(sources)
+    if any(map(is_r_file, paths)):
+        if sam_config or first_age is not None:
+            cause = "R's objects bring their own ages, and a saved fit its own settings."
+            raise InputError(cause, "Leave out --sam-config and --first-age.")
+        config = config_from_r(paths, output, preset, objects)
+    elif objects:
+        raise InputError("Only R's files hold objects.", "Leave it out.", Location("--object"))
+    else:
+        config = new_config(paths, output, preset, sam_config, first_age)
+    files = write_new_files(output.parent, {output.name: config.text, **config.data_files}, force)
+    if sam_config:
+        cause = "Observation weights and held parameters may be missing: a .cfg file has neither."
+        remedy = "The saved fit has both, so run `otolith init model.RData` if you have it."
+        return Created(files, (*config.notices, Notice(cause, remedy, Location(sam_config))))
+    if config.sam is None:
+        return Created(files, config.notices)
+    from otolith.assessment.sam_comparison import compare_with_sam  # it loads the engine
+
+    comparison, notices = compare_with_sam(output, config.sam)
+    return Created(files, (*config.notices, *notices), comparison)
 
 
 def init_example(output: Path | str = _CONFIG, *, force: bool = False) -> Created:

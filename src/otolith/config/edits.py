@@ -17,7 +17,7 @@ from otolith.data.text import find_file, path_from
 from otolith.errors import Notice
 
 S = TypeVar("S", bound=Samples)
-_ACTIONS = ("drop", "replace", "weight", "relative_variances", "variance")
+_ACTIONS = ("drop", "replace", "weight", "weights", "relative_variances", "variance", "variances")
 
 
 def fitted_at_age(samples: Samples, settings: Observed) -> bool:
@@ -88,14 +88,14 @@ class Editor:
         elif target == "composition":
             factor = np.where(seen.any(axis=1), edit.weight or 1, 1)
             changes = {"sample_size": factor * np.asarray(samples.sample_size)}
-        elif action == "variance":
+        elif action in ("variance", "variances"):
             old = getattr(samples, f"{name}_variance")
-            changes = {
-                f"{name}_variance": _overlay(old, np.where(chosen, edit.variance or 0, np.nan))
-            }
+            variance = edit.variance or self._table(edit, action, samples, seen)
+            changes = {f"{name}_variance": _overlay(old, np.where(chosen, variance, np.nan))}
         else:
             old = getattr(samples, f"{name}_weighting")
-            weight = edit.weight or 1 / self._relative_variances(edit, samples, seen)
+            weight = edit.weight or self._table(edit, action, samples, seen)
+            weight = 1 / weight if action == "relative_variances" else weight
             weight = weight * (1 if old is None else np.nan_to_num(old, nan=1))
             changes = {f"{name}_weighting": _overlay(old, np.where(chosen, weight, np.nan))}
         return replace(samples, **changes), seen.sum()
@@ -109,9 +109,10 @@ class Editor:
             chosen &= np.isclose(getattr(samples, name), edit.equal_to, rtol=1e-9, atol=0)
         return chosen
 
-    def _relative_variances(self, edit: Edit, samples: Samples, seen: Mask) -> Floats:
-        path = find_file(path_from(self.folder, str(edit.relative_variances)))
-        matrix = read_matrix(path, edit.location("relative_variances"))
+    def _table(self, edit: Edit, action: str, samples: Samples, seen: Mask) -> Floats:
+        """The file that an action names, on the model's grid."""
+        path = find_file(path_from(self.folder, getattr(edit, action)))
+        matrix = read_matrix(path, edit.location(action))
         self.files.append(path)
         own = Grid(samples.years, samples.ages)
         rows, columns = own.shape[0], own.shape[1] if seen.ndim == 2 else 1
@@ -120,14 +121,15 @@ class Editor:
                 f"The file has {matrix.shape[0]} rows of {matrix.shape[1]}, but '{samples.name}' "
                 f"needs {rows} rows ({show(own.years)}) of {columns}."
             )
-            raise edit.problem("relative_variances", cause, "Give a row a year, a column an age.")
+            raise edit.problem(action, cause, "Give a row a year, a column an age.")
         grid = Grid(span_of(self.data.years), span_of(self.data.ages))
         placed = grid.place(matrix if seen.ndim == 2 else matrix[:, 0], own)
-        if (
-            seen & (getattr(samples, "at_age" if seen.ndim == 2 else "total") > 0) & ~(placed > 0)
-        ).any():
-            cause = "An observation's variance is missing, zero or negative."
-            raise edit.problem("relative_variances", cause, "Correct the file.")
+        observed = seen & (getattr(samples, "at_age" if seen.ndim == 2 else "total") > 0)
+        unusable = ~(placed > 0) if action == "relative_variances" else placed == 0
+        if (observed & unusable).any():
+            what = "weight" if action == "weights" else "variance"
+            cause = f"An observation's {what} is missing, zero or negative."
+            raise edit.problem(action, cause, "Correct the file.")
         return np.where(placed > 0, placed, np.nan)
 
 

@@ -1,8 +1,8 @@
 """SAM's `model.cfg` in otolith's keys."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from otolith.config.init.draft import Draft, span_or_list
 from otolith.config.init.sam_data import choose_data
-from otolith.config.init.sam_keys import BY_FLEET, Keys, SamSettings, groups, parameters
+from otolith.config.init.sam_keys import BY_FLEET, Keys, SamSettings, groups, open_ended, parameters
 from otolith.config.init.sam_unused import NOT_THE_SAME, unused_options
 from otolith.config.settings.section import KeyPath
 from otolith.data.grid import labels
@@ -35,6 +35,8 @@ _F_CORRELATION: dict[int, dict[str, Any]] = {
     4: {"over_ages": "compound", "age_correlation": 0.99},
 }
 _OBSERVATION_CORRELATION = {"ID": "none", "AR": "ar", "US": "unstructured"}
+Owners = dict[KeyPath, Keys]
+"""Parameters of a config, each with the keys of its ages or years."""
 
 
 def add_sam_settings(draft: Draft, path: Path) -> StockData:
@@ -44,13 +46,7 @@ def add_sam_settings(draft: Draft, path: Path) -> StockData:
         cause = "This is not a SAM configuration: it has no key such as $keyLogFsta."
         raise InputError(cause, "Name the file that SAM's saveConf wrote.", Location(path))
     data = choose_data(draft, cfg)
-    translator = _Translator(draft, cfg, data)
-    translator.population()
-    translator.fishing()
-    translator.catchability()
-    translator.observations()
-    translator.scaling()
-    draft.leave_out(*unused_options(cfg))
+    Translator(draft, cfg, data).translate()
     return data
 
 
@@ -65,20 +61,37 @@ class _Row:
     aggregate: bool
 
 
-class _Translator:
-    def __init__(self, draft: Draft, cfg: SamSettings, data: StockData) -> None:
+class Translator:
+    def __init__(
+        self, draft: Draft, cfg: SamSettings, data: StockData, rows: Mapping[str, int] | None = None
+    ) -> None:
+        """`rows` places each fleet and survey in SAM's matrices, if not in the data's order."""
+        rows = rows or {name: n for n, name in enumerate([*data.fleets, *data.surveys])}
         self.draft, self.cfg, self.data = draft, cfg, data
         self.ages: list[int] = data.ages.tolist()
-        self.fleets = [self.fleet_row(n, fleet) for n, fleet in enumerate(data.fleets.values())]
+        self.fleets = [self.fleet_row(rows[name], fleet) for name, fleet in data.fleets.items()]
         self.surveys = [
             _Row(
-                len(self.fleets) + n,
+                rows[survey.name],
                 ("surveys", survey.name),
                 self.ages[:1] if survey.at_age is None else labels(survey.ages).tolist(),
                 survey.at_age is None,
             )
-            for n, survey in enumerate(data.surveys.values())
+            for survey in data.surveys.values()
         ]
+        self.recruitment_code = (cfg.integers("stockRecruitmentModelCode") or [0])[0]
+        self.without_sd: set[str] = set()
+        """The fleets and surveys whose variances are all known."""
+        self.keyed: dict[str, Owners] = {}
+        """The parameters that each matrix of keys became."""
+
+    def translate(self) -> None:
+        self.population()
+        self.fishing()
+        self.catchability()
+        self.observations()
+        self.scaling()
+        self.draft.leave_out(*unused_options(self.cfg))
 
     def fleet_row(self, number: int, fleet: Samples) -> _Row:
         keys = self.cfg.keys("keyLogFsta", number, self.ages, self.ages[0])
@@ -108,8 +121,10 @@ class _Translator:
     def of_row(self, values: Sequence[Any], row: _Row, default: Any) -> Any:
         return values[row.number] if row.number < len(values) else default
 
-    def put_all(self, owners: dict[KeyPath, Keys | None], label: str, default: str) -> None:
-        given = {path: keys for path, keys in owners.items() if keys}
+    def put_all(
+        self, name: str, owners: dict[KeyPath, Keys | None], label: str, default: str
+    ) -> None:
+        given = self.keyed[name] = {path: keys for path, keys in owners.items() if keys}
         for path, setting in parameters(given, label, default).items():
             self.draft.put(path, setting)
 
@@ -136,7 +151,7 @@ class _Translator:
             (*recruits, "sd"): self.complete("keyVarLogN", everyone, self.ages[:1]),
             (*older, "sd"): self.complete("keyVarLogN", everyone, self.ages[1:]),
         }
-        self.put_all(owners, "numbers_sd", "all")
+        self.put_all("keyVarLogN", owners, "numbers_sd", "all")
         fractions = cfg.numbers("fracMixN")
         self.heavy_tails("fracMixN", recruits, fractions[:1])
         self.heavy_tails("fracMixN", older, fractions[1:] or fractions)
@@ -147,7 +162,7 @@ class _Translator:
 
     def recruitment(self) -> None:
         name = "stockRecruitmentModelCode"
-        code, breaks = (self.cfg.integers(name) or [0])[0], self.cfg.numbers("constRecBreaks")
+        code, breaks = self.recruitment_code, self.cfg.numbers("constRecBreaks")
         if code not in _RECRUITMENT:
             self.unused(name, f"otolith has no recruitment model {code}; a random walk is used.")
         elif code:
@@ -155,10 +170,23 @@ class _Translator:
         if code == 3:
             years = self.data.years[1:].tolist()
             periods: Keys = {year: sum(limit < year for limit in breaks) for year in years}
-            self.put_all({("recruitment", "mean"): periods}, "", "all")
+            self.keyed["constRecBreaks"] = {("recruitment", "mean"): periods}
+            if len(set(periods.values())) > 1:
+                runs = [list(run) for _, run in groupby(years, periods.get)]
+                grouped = open_ended([span_or_list(run) for run in runs], years[-1])
+                self.draft.put(("recruitment", "mean"), grouped)
+
+    def f_flag(self, row: _Row) -> int:
+        return int(self.of_row(self.cfg.integers("corFlag"), row, 2))
+
+    def f_states(self, row: _Row) -> dict[int, int]:
+        """The number of each F state of a fleet, under its youngest age."""
+        keys = self.keys("keyLogFsta", row) or {}
+        youngest = {key: age for age, key in reversed(keys.items()) if key is not None}
+        return dict(sorted((age, key) for key, age in youngest.items()))
 
     def fishing(self) -> None:
-        flags, sds, taken = self.cfg.integers("corFlag"), {}, set[int | None]()
+        sds, taken = {}, set[int | None]()
         for row in self.fleets:
             if (row.ages[0], row.ages[-1]) != self.data.fleets[row.path[1]].ages:
                 self.draft.put((*row.path, "ages"), span_or_list(row.ages))
@@ -168,7 +196,7 @@ class _Translator:
                 raise self.cfg.problem("keyLogFsta", cause, "Give each fleet its own keys.")
             taken |= set(states.values())
             path = (*row.path, "fishing", "deviations")
-            flag = self.of_row(flags, row, 2)
+            flag = self.f_flag(row)
             if flag == 3:
                 self.draft.put((*path[:-1], "model"), "separable_ar1")
             else:
@@ -178,7 +206,7 @@ class _Translator:
             if grouped := groups(states, "last_two"):
                 self.draft.put((*path, "groups"), grouped)
         self.cfg.asked |= {"keyVarF", "fracMixF"}
-        self.put_all(sds, "f_sd", "all")
+        self.put_all("keyVarF", sds, "f_sd", "all")
 
     def f_correlation(self, path: KeyPath, flag: int, states: Keys) -> None:
         if flag not in _F_CORRELATION:
@@ -214,20 +242,21 @@ class _Translator:
             if code in (0, 2) and set(keys.values()) - {None}:
                 powers[(*row.path, "catchability_power")] = keys
         owners = {(*row.path, "catchability"): self.keys("keyLogFpar", row) for row in self.surveys}
-        self.put_all(owners, "q", "last_two")
-        self.switch_on(powers, "q_power")
+        self.put_all("keyLogFpar", owners, "q", "last_two")
+        self.switch_on("keyQpow", powers, "q_power")
 
-    def switch_on(self, owners: dict[KeyPath, Keys | None], label: str) -> None:
+    def switch_on(self, name: str, owners: dict[KeyPath, Keys | None], label: str) -> None:
         """Parameters that are absent unless written, if only as `{}`."""
         for path in owners:
             self.draft.put(path, "all")
-        self.put_all(owners, label, "all")
+        self.put_all(name, owners, label, "all")
 
     def observations(self) -> None:
         sds, distances, links = {}, {}, {}
         for row in self.fleets + self.surveys:
             path = (*row.path, "total" if row.aggregate else "at_age")
-            sds[(*path, "sd")] = self.complete("keyVarObs", row)
+            if row.path[1] not in self.without_sd:
+                sds[(*path, "sd")] = self.complete("keyVarObs", row)
             if row.aggregate:
                 continue
             if self.correlation(row) == "ar":
@@ -240,9 +269,9 @@ class _Translator:
                 self.unused("predVarObsLink", cause)
             fraction = self.of_row(self.cfg.numbers("fracMixObs"), row, 0)
             self.heavy_tails("fracMixObs", path, [fraction])
-        self.put_all(sds, "sd", "all")
-        self.put_all(distances, "distance", "all")
-        self.switch_on(dict(links), "variance_power")
+        self.put_all("keyVarObs", sds, "sd", "all")
+        self.put_all("keyCorObs", distances, "distance", "all")
+        self.switch_on("predVarObsLink", dict(links), "variance_power")
 
     def correlation(self, row: _Row) -> str:
         word = self.of_row(self.cfg.words("obsCorStruct"), row, "ID")
@@ -267,13 +296,18 @@ class _Translator:
                     ages = tuple(age for age in keys if keys[age] == key)
                     by_ages.setdefault(ages, {})[year] = key
         entries = list(by_ages.items())
-        owners = {(*r.path, str(n)): e[1] for r in self.fleets for n, e in enumerate(entries)}
+        owners = self.keyed["keyParScaledYA"] = {
+            (*row.path, "at_age", "scaling", str(n), "factor"): keys
+            for row in self.fleets
+            for n, (_, keys) in enumerate(entries)
+        }
         factors = parameters(owners, "scale", "each")
         for row in self.fleets if entries else ():
+            path = (*row.path, "at_age", "scaling")
             scalings = [
                 {"years": span_or_list(list(keys))}
                 | ({"ages": span_or_list(ages)} if list(ages) != self.ages else {})
-                | ({"factor": factor} if (factor := factors[(*row.path, str(n))]) else {})
+                | ({"factor": factor} if (factor := factors[(*path, str(n), "factor")]) else {})
                 for n, (ages, keys) in enumerate(entries)
             ]
-            self.draft.put((*row.path, "at_age", "scaling"), scalings)
+            self.draft.put(path, scalings)

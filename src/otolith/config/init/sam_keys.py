@@ -8,6 +8,7 @@ from typing import Any
 
 from otolith.config.init.draft import span_or_list, spans
 from otolith.config.settings.section import KeyPath
+from otolith.config.settings.spans import limits
 from otolith.data.sam.cfg import CfgEntry
 from otolith.data.text import excerpt
 from otolith.errors import InputError, Location, Notice
@@ -107,3 +108,15 @@ def by_member(values: Mapping[int, Any], count: int) -> Any:
         for label in spans([member for member in values if values[member] == value])
     ]
     return dict(sorted(runs, key=lambda run: int(str(run[0]).partition("-")[0]))) or None
+
+
+def open_ended(spans_of_years: Any, last: int) -> Any:
+    """Groups, or a mapping from spans, in which the span that reaches `last` runs on beyond it."""
+
+    def opened(span: Any) -> Any:
+        ends = limits(span)
+        return f"{ends[0]}+" if ends and ends[1] == last else span
+
+    if isinstance(spans_of_years, dict):
+        return {opened(span): value for span, value in spans_of_years.items()}
+    return list(map(opened, spans_of_years)) if isinstance(spans_of_years, list) else spans_of_years

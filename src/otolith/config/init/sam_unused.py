@@ -20,10 +20,22 @@ _NEUTRAL: dict[str, set[float]] = {
     "isFishingSeason": {1},
     "seasonFirstYear": {-math.inf},
     "seasonFixedEffect": {0},
+    "mortalityModelMeanStructure": {-1},
+    "keyScaleMModel": {0},
+    "fecundityScaling": {1},
+    "recVarScaleDegree": {0},
 }
 """The values at which these keys of later versions of SAM change nothing."""
 _NOT_OF_THE_FIT = {"simFlag", "resFlag", "hockeyStickCurve"}
-_READ_IF_NEEDED = {"keyCorObs", "keyScaledYears", "keyParScaledYA", "keyQpow", "keyLogFpar"}
+_OF_THE_DATA = {"minAge", "maxAge"}
+_READ_IF_NEEDED = {
+    "keyVarObs",
+    "keyCorObs",
+    "keyScaledYears",
+    "keyParScaledYA",
+    "keyQpow",
+    "keyLogFpar",
+}
 
 
 def unused_options(cfg: SamSettings) -> Iterator[Notice]:
@@ -31,8 +43,8 @@ def unused_options(cfg: SamSettings) -> Iterator[Notice]:
     if "ALN" in cfg.words("obsLikelihoodFlag"):
         remedy = "The nearest is 'observed_as: total' with a logistic_normal composition."
         yield cfg.notice("obsLikelihoodFlag", "otolith has no ALN; LN is used.", remedy)
-    if any(flag > 0 for flag in cfg.integers("fixVarToWeight")):
-        remedy = "If the SAM run had weights, give them as 'variance' under 'edits'."
+    if "fixVarToWeight" not in cfg.asked and any(n > 0 for n in cfg.integers("fixVarToWeight")):
+        remedy = "If the SAM run had weights, give them as 'variances' under 'edits'."
         yield cfg.notice("fixVarToWeight", "The weights are not in these files.", remedy)
     for name in ("keyXtraSd", "keyVarLogP"):
         if any(key >= 0 for key in cfg.integers(name)):
@@ -44,7 +56,7 @@ def unused_options(cfg: SamSettings) -> Iterator[Notice]:
         cfg.asked |= set(keys)
         if any(cfg.integers(name)):
             yield cfg.notice(name, "The table is taken as known, not smoothed.", NOT_THE_SAME)
-    cfg.asked |= _READ_IF_NEEDED | _NOT_OF_THE_FIT
+    cfg.asked |= _OF_THE_DATA | _READ_IF_NEEDED | _NOT_OF_THE_FIT
     for name, entry in cfg.entries.items():
         if name not in cfg.asked and not _is_neutral(name, entry.values):
             cause = "otolith has no such option, and leaves it out."
@@ -52,6 +64,6 @@ def unused_options(cfg: SamSettings) -> Iterator[Notice]:
 
 
 def _is_neutral(name: str, values: list[float | str]) -> bool:
-    if name.startswith("key"):  # -1 and NA both mean that there is no parameter
+    if name.startswith("key") and name not in _NEUTRAL:  # -1 and NA both mean no parameter
         return all(not isinstance(key, str) and not key >= 0 for key in values)
     return set(values) <= _NEUTRAL.get(name, set())

@@ -1,7 +1,7 @@
 """Writing a short config that runs unedited, from data in any of the formats."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from otolith.config.init.asap import add_asap_settings, assume_time
 from otolith.config.init.draft import Draft, comment_lines
+from otolith.config.init.from_r import SamEstimates, add_r_objects
 from otolith.config.init.sam import add_sam_settings
 from otolith.config.parsing.config_path import is_config
 from otolith.config.parsing.layers import FORMAT_VERSION
@@ -18,12 +19,15 @@ from otolith.data.asap.file import read_asap
 from otolith.data.asap.layout import TEST_VALUE
 from otolith.data.grid import show, span_of
 from otolith.data.lowestoft.find import find_lowestoft
+from otolith.data.r.file import is_r_file
 from otolith.data.stock import StockData
 from otolith.data.tabular.tidy import is_tidy
 from otolith.data.text import clean_name, find_file, read_text, unique_name
 from otolith.errors import InputError, Location, Notice, suggest
 
 _ORDER = ("format_version", "name", "preset", "data", "fbar_ages")
+_SAM_NAMES = ("model", "fit", "run", "baserun", "forecast")
+"""What SAM's scripts call their files and folders, for any stock."""
 _EXAMPLES = """
 # Other settings that are often wanted; `otolith schema` lists them all.
 # natural_mortality: {model: estimated, rate: {prior: {median: 0.2, sd: 0.3}}}
@@ -37,6 +41,9 @@ class NewConfig:
 
     text: str
     notices: tuple[Notice, ...]
+    data_files: dict[str, str] = field(default_factory=dict)
+    """The text of the files that it needs and that do not exist yet, by their path from it."""
+    sam: SamEstimates | None = None
 
 
 def new_config(
@@ -51,14 +58,40 @@ def new_config(
     `sources` is a folder or index of Lowestoft files, a tidy CSV file, or one ASAP3 file for each
     region. The preset defaults to `wham` for ASAP3 and else to `sam`.
     """
-    draft, data = draft_config(sources, preset, sam_config, first_age)
+    return _finished(*draft_config(sources, preset, sam_config, first_age), Path(output))
+
+
+def config_from_r(
+    sources: Sequence[Path], output: Path, preset: str | None = None, objects: Sequence[str] = ()
+) -> NewConfig:
+    """As `new_config`, from a saved SAM fit or FLR's objects, with data files in a new folder."""
+    paths, folder = [find_file(source) for source in sources], f"{output.stem}-data"
+    if other := next((path for path in paths if not is_r_file(path)), None):
+        cause = "R's files cannot be combined with other data."
+        raise InputError(cause, "Leave this one out.", Location(other))
+    names = [paths[0].stem, *(parent.name for parent in paths[0].resolve().parents)]
+    name = next(name for name in names if name.lower() not in _SAM_NAMES)
+    draft = _new_draft(name, _preset(preset, False, None))
+    found = add_r_objects(draft, paths, objects, output.parent / folder)
+    _fill_gaps(draft, found.data)
+    files = {f"{folder}/{name}": text for name, text in found.files.items()}
+    return replace(_finished(draft, found.data, output), data_files=files, sam=found.sam)
+
+
+def _new_draft(name: str, preset: str) -> Draft:
+    draft = Draft({"format_version": FORMAT_VERSION, "name": clean_name(name) or "stock"})
+    draft.put(("preset",), preset, f"A set of defaults: {', '.join(PRESETS)}.")
+    return draft
+
+
+def _finished(draft: Draft, data: StockData, output: Path) -> NewConfig:
     years, ages = show(span_of(data.years)), show(span_of(data.ages))
     header = [
         *comment_lines(f"Years {years}, ages {ages}. Paths are relative to this file."),
         *comment_lines(f"Fleets: {', '.join(data.fleets)}"),
         *comment_lines(f"Surveys: {', '.join(data.surveys) or 'none'}"),
     ]
-    text = "\n".join(header) + "\n" + draft.text(Path(output).parent) + _EXAMPLES
+    text = "\n".join(header) + "\n" + draft.text(output.parent) + _EXAMPLES
     return NewConfig(text, tuple(dict.fromkeys((*data.notices, *draft.notices))))
 
 
@@ -75,22 +108,22 @@ def draft_config(
         raise InputError(cause, remedy, Location(config))
     asap = _are_asap(paths)
     preset = _preset(preset, asap, sam_config)
-    name = clean_name(paths[0].stem if asap or _is_csv(paths[0]) else _folder(paths[0]).name)
-    draft = Draft({"format_version": FORMAT_VERSION, "name": name or "stock"})
-    draft.put(("preset",), preset, f"A set of defaults: {', '.join(PRESETS)}.")
+    name = paths[0].stem if asap or _is_csv(paths[0]) else _folder(paths[0]).name
+    draft = _new_draft(name, preset)
     _add_files(draft, paths, asap, first_age)
     data = add_sam_settings(draft, Path(sam_config)) if sam_config else draft.read()
     if asap and not sam_config:
         add_asap_settings(draft, [read_asap(path) for path in paths], data)
     _fill_gaps(draft, data)
-    first = {key: draft.settings[key] for key in _ORDER}
-    draft.settings = first | draft.settings
     return draft, data
 
 
 def read_sources(sources: Sequence[Path], first_age: int | None = None) -> StockData:
     """The data of the same sources as `new_config` takes, without any settings."""
     paths, draft = [find_file(Path(source)) for source in sources], Draft({})
+    if saved := next(filter(is_r_file, paths), None):
+        remedy = "Run `otolith init` on it, and convert the config that it writes."
+        raise InputError("This is a file of R's.", remedy, Location(saved))
     asap = _are_asap(paths)
     _add_files(draft, paths, asap, first_age)
     data = draft.read()
@@ -172,3 +205,4 @@ def _fill_gaps(draft: Draft, data: StockData) -> None:
         timed = "time" in draft.settings.get("surveys", {}).get(name, {})
         if survey.time is not None and np.isnan(survey.time) and not timed:
             assume_time(draft, name, 0.5, survey.location)
+    draft.settings = {key: draft.settings[key] for key in _ORDER} | draft.settings

@@ -109,7 +109,11 @@ class Edit(Section):
     relative_variances: File | None = setting(
         None, "A file with a row a year and a column an age; each weight is one over its entry."
     )
+    weights: File | None = setting(
+        None, "A file of weights, with a row a year and a column an age. NA leaves a cell as it is."
+    )
     variance: float | None = setting(None, "Give their log this known variance.", gt=0)
+    variances: File | None = setting(None, "A file of known variances, laid out as `weights`.")
 
 
 class Observed(Section):

@@ -1,5 +1,6 @@
 """Writing a stock as Lowestoft files."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,13 +23,49 @@ from otolith.data.written import (
 )
 from otolith.errors import Notice
 
-_KIND_CODES = {"cn": 2, "cw": 3, "lw": 3, "dw": 3, "sw": 4, "nm": 5, "mo": 6, "pf": 7, "pm": 8}
+_TYPE_CODES = {
+    "landing_numbers": 2,
+    "landing_weight": 3,
+    "stock_weight": 4,
+    "natural_mortality": 5,
+    "maturity": 6,
+    "f_before_spawning": 7,
+    "m_before_spawning": 8,
+    "discard_numbers": 22,
+    "discard_weight": 23,
+    "catch_numbers": 25,
+    "catch_weight": 26,
+    "f": 27,
+    "numbers": 28,
+}
+"""FLCore's readFLStock fills each slot by this code. Any other table has 0, which it passes by."""
+_STEMS = {kind: words[0] for kind, words in FILE_NAMES.items()} | {
+    "landing_numbers": "lanum",
+    "discard_numbers": "disnum",
+}
 
 
-def format_table(title: str, values: Floats, years: Span, ages: Span, kind: int = 1) -> str:
+def format_table(title: str, values: Floats, grid: Grid, kind: str) -> str:
     """A Lowestoft table of `values`, which have one row for each year and a column for each age."""
-    header = [f"1 {kind}", f"{years[0]} {years[1]}", f"{ages[0]} {ages[1]}", "1"]
+    header = [f"1 {_TYPE_CODES.get(kind, 0)}", _pair(grid.years), _pair(grid.ages), "1"]
     return "\n".join([_words(title), *header, *format_rows(values), ""])
+
+
+def format_input(kind: str, of: str, values: Floats, grid: Grid) -> str:
+    """A table with the title that its kind gives it."""
+    return format_table(f"{kind.replace('_', ' ').capitalize()} of {of}", values, grid, kind)
+
+
+def format_survey(name: str, values: Floats, grid: Grid, window: tuple[float, float]) -> list[str]:
+    """The lines of one block of a tuning file, with an effort of 1."""
+    timing = format_rows(np.array([1, 1, *window]))
+    rows = format_rows(np.column_stack([np.ones(len(values)), values]))
+    return [_words(name), _pair(grid.years), *timing, _pair(grid.ages), *rows]
+
+
+def format_tuning(of: str, blocks: Sequence[list[str]]) -> str:
+    header = [f"Surveys of {clean_name(of)}", str(100 + len(blocks))]
+    return "\n".join([*header, *(line for block in blocks for line in block), ""])
 
 
 def write_lowestoft(data: StockData) -> Written:
@@ -49,6 +86,10 @@ def write_lowestoft(data: StockData) -> Written:
     return Written(files, tuple(notices))
 
 
+def _pair(span: Span) -> str:
+    return f"{span[0]} {span[1]}"
+
+
 def _words(text: str) -> str:
     """One line that no reader takes for numbers."""
     text = clean_name(text)
@@ -61,20 +102,23 @@ class _Writer:
         self.grid = Grid(span_of(data.years), span_of(data.ages))
         self.files: dict[str, str] = {}
         self.notices: list[Notice] = []
+        catches = [*data.fleets.values(), *data.fleet_sums.values()]
+        years = [year for catch in catches for year in catch.years] or self.grid.years
+        self.caught = replace(self.grid, years=(min(years), max(years)))
+        """SAM takes the weights and landed fraction of every fleet over exactly these years."""
         self.biology()
+        self.biology_files = list(self.files)
         plain = len(data.fleets) == 1 and not data.fleet_sums
         for name, label in file_labels(data.fleets).items():
             self.fleet(data.fleets[name], "" if plain else f"_{label}")
         self.sums(list(data.fleet_sums.values()))
-        if blocks := [line for survey in data.surveys.values() for line in self.survey(survey)]:
-            header = [f"Surveys of {clean_name(region)}", str(100 + len(data.surveys))]
-            self.files["survey.dat"] = "\n".join([*header, *blocks, ""])
+        if blocks := [self.survey(survey) for survey in data.surveys.values()]:
+            self.files["survey.dat"] = format_tuning(region, blocks)
 
-    def table(self, kind: str, values: Floats, own: Grid, label: str = "", of: str = "") -> None:
-        word = FILE_NAMES[kind][0]
-        title = f"{kind.replace('_', ' ').capitalize()} of {of or self.stock.name}"
-        part, code = values[self.grid.index(own)], _KIND_CODES.get(word, 1)
-        self.files[f"{word}{label}.dat"] = format_table(title, part, own.years, own.ages, code)
+    def table(self, kind: str, values: Floats, own: Grid, label: str = "", of: str = "") -> str:
+        name, part = f"{_STEMS[kind]}{label}.dat", values[self.grid.index(own)]
+        self.files[name] = format_input(kind, of or self.stock.name, part, own)
+        return name
 
     def biology(self) -> None:
         for kind in ("natural_mortality", "maturity", "f_before_spawning", "m_before_spawning"):
@@ -102,20 +146,23 @@ class _Writer:
             self.notices += lost("discards apart from landings; the catch is their sum", [fleet])
         # The catch's ages set those of the model, so a fleet with fewer is padded with NA.
         own = replace(self.grid, years=fleet.years)
-        self.table("catch_numbers", numbers, own, label, fleet.name)
-        self.table("catch_weight", weight, self.weighed(weight, own), label, fleet.name)
-        for kind, default in (
-            ("landed_fraction", 1.0),
-            ("landing_weight", weight),
-            ("discard_weight", weight),
-        ):
-            if not same(values := getattr(fleet, kind), default):
-                self.table(kind, values, self.weighed(values, own), label, fleet.name)
-
-    def weighed(self, values: Floats, own: Grid) -> Grid:
-        """A fleet's own years, and any others for which it has these values."""
-        filled = self.data.years[~np.isnan(values).all(axis=1)]
-        return replace(own, years=span_of(np.r_[filled, own.years]))
+        landed = fleet.landed_fraction
+        self.table("landed_fraction", landed, self.caught, label, fleet.name)
+        tables = (
+            ("catch_numbers", numbers, own),
+            ("catch_weight", weight, self.caught),
+            ("landing_numbers", numbers * landed, own),
+            ("landing_weight", fleet.landing_weight, self.caught),
+            ("discard_numbers", numbers * (1 - landed), own),
+            ("discard_weight", fleet.discard_weight, self.caught),
+        )
+        listed = [self.table(kind, x, grid, label, fleet.name) for kind, x, grid in tables]
+        later = np.delete(weight, within(self.caught.years, self.grid.years), axis=0)
+        if (later > 0).any():
+            self.notices += lost("its weights in years without catch, which SAM refuses", [fleet])
+        # An FLStock has one catch, so each fleet gets an index file of its own.
+        title = _words(f"{self.stock.name}: {fleet.name}")
+        self.files[f"index{label}.low"] = "\n".join([title, "1", *listed, *self.biology_files, ""])
 
     def sums(self, sums: list[Samples]) -> None:
         self.notices += lost("more than one sum of fleets", sums[1:])
@@ -123,7 +170,7 @@ class _Writer:
             own = replace(self.grid, years=total.years)
             self.table("catch_numbers", self.numbers(total), own, of=total.name)
             weight = self.stock.stock_weight if total.weight is None else total.weight
-            self.table("catch_weight", weight, self.weighed(weight, own), of=total.name)
+            self.table("catch_weight", weight, self.caught, of=total.name)
 
     def survey(self, survey: SurveyData) -> list[str]:
         rows = within(survey.years, self.grid.years)
@@ -137,17 +184,11 @@ class _Writer:
         if survey.weight is not None and "biomass" in (survey.total_units, survey.at_age_units):
             self.notices += lost("its own weights at age", [survey])
         if survey.time is None:
-            window = [0.0, 1.0]
+            window = (0.0, 1.0)
             self.notices += lost("the mean over the year; its time becomes mid-year", [survey])
         elif np.isnan(survey.time):
-            window = [0.0, 0.0]
+            window = (0.0, 0.0)
             self.notices += lost("its time, which is unknown", [survey], "Correct the '0 0'.")
         else:
-            window = [survey.time, survey.time]
-        return [
-            _words(survey.name),
-            f"{survey.years[0]} {survey.years[1]}",
-            *format_rows(np.array([1, 1, *window])),
-            f"{ages[0]} {ages[1]}",
-            *format_rows(np.column_stack([np.ones(len(values)), values])),
-        ]
+            window = (survey.time, survey.time)
+        return format_survey(survey.name, values, Grid(survey.years, ages), window)

@@ -1,28 +1,32 @@
 """The documents of advice as files: JSON, CSV in full precision, and Markdown for reading."""
 
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Final
 
-from otolith.advice.tables import AdviceTable, projection_tables, refpoints_tables
+from otolith.advice.tables import (
+    AdviceTable,
+    estimates,
+    projected,
+    projection_tables,
+    refpoints_tables,
+)
 from otolith.assessment.result_file import format_json
-from otolith.data.tabular.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv, format_records
+from otolith.documents.advice import ProjectionDocument, RefpointsDocument
 
 REFPOINTS, PROJECTION = "refpoints.json", "projection.json"
 ICES_FILES = "intermediate_year.csv", "catch_options.csv"
-_ESTIMATE = ("estimate", "log_se", "lower", "upper")
+_ESTIMATE: Final = ("estimate", "log_se", "lower", "upper")
+_PROJECTED: Final = ("estimate", "log_se", "lower", "upper", "deterministic")
 _MARKUP = re.compile(r"[\\`*_\[\]<>|&~#!$]")
 
 
-def _estimates(values: dict[str, Any]) -> dict[str, Any]:
-    return {k: x for k, x in values.items() if isinstance(x, dict) and set(_ESTIMATE) <= set(x)}
-
-
-def refpoints_files(document: dict[str, Any]) -> dict[str, str]:
+def refpoints_files(document: RefpointsDocument) -> dict[str, str]:
     rows = [
         [stock, key, *(x[column] for column in _ESTIMATE)]
         for stock, values in [("", document), *document["by_stock"].items()]
-        for key, x in _estimates(values).items()
+        for key, x in estimates(values).items()
     ]
     curve = document["curve"]
     return {
@@ -33,30 +37,30 @@ def refpoints_files(document: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def projection_files(document: dict[str, Any]) -> dict[str, str]:
-    columns, rows = [*_ESTIMATE, "deterministic"], []
+def projection_files(document: ProjectionDocument) -> dict[str, str]:
+    rows: list[list[object]] = []
     for name, scenario in document["scenarios"].items():
-        parts = [("", "", scenario)]
+        parts = [("", "", projected(scenario))]
         parts += [(stock, "", own) for stock, own in scenario["by_stock"].items()]
         parts += [("", fleet, own) for fleet, own in scenario["by_fleet"].items()]
         rows += [
-            [name, stock, fleet, what, year, *(series[column][row] for column in columns)]
+            [name, stock, fleet, what, year, *(series[key][row] for key in _PROJECTED)]
             for stock, fleet, own in parts
-            for what, series in _estimates(own).items()
+            for what, series in own.items()
             for row, year in enumerate(series["years"])
         ]
         risks = zip(document["years"], scenario["risk"] or (), strict=False)
         rows += [[name, "", "", "risk", year, risk, *[None] * 4] for year, risk in risks]
-    header = ["scenario", "stock", "fleet", "quantity", "year", *columns]
+    header = ["scenario", "stock", "fleet", "quantity", "year", *_PROJECTED]
     files = {
         "projection.csv": format_csv(header, rows),
         "projection.md": markdown(projection_tables(document)),
         PROJECTION: format_json(document),
     }
     if ices := document["ices"]:
-        for name, key in zip(ICES_FILES, ("intermediate", "options"), strict=True):
-            header = [column for column in ices[key][0] if column != "display"]
-            files[name] = format_csv(header, ([x[column] for column in header] for x in ices[key]))
+        tables: list[Sequence[Mapping[str, object]]] = [ices["intermediate"], ices["options"]]
+        for name, table in zip(ICES_FILES, tables, strict=True):
+            files[name] = format_records([key for key in table[0] if key != "display"], table)
     return files
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from autograd import make_vjp
 
 from otolith.assessment.fit import Z
+from otolith.documents.advice import Estimate
 from otolith.model.parameters.scales import Array
 
 Key = TypeVar("Key")
@@ -48,7 +49,7 @@ class Linear:
             return np.inf if self.value < limit else -np.inf
         return float(np.log(limit / self.value) / self.log_se)
 
-    def summary(self, uncertain: bool = True) -> dict[str, float]:
+    def summary(self, uncertain: bool = True) -> Estimate:
         log_se = self.log_se if uncertain else np.nan
         lower, upper = self.value * np.exp([-Z * log_se, Z * log_se])
         return {"estimate": self.value, "log_se": log_se, "lower": lower, "upper": upper}

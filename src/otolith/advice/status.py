@@ -1,15 +1,14 @@
 """The latest F and SSB against their reference points."""
 
-from typing import Any
-
 import numpy as np
 from scipy.special import ndtr
 
 from otolith.advice.linear import Linear
 from otolith.advice.reference import MSY, Named, References
+from otolith.documents.advice import StockStatus
 
 
-def statuses(references: References) -> dict[str | None, dict[str, Any]]:
+def statuses(references: References) -> dict[str | None, StockStatus]:
     """In total and, against estimated points, by stock. Empty if the default point is lacking."""
     config, given, proxy = references.basis.config.status, references.given, references.kinds[0]
     f_name = config.fbar or ("fmsy" if "fmsy" in given else None)
@@ -38,7 +37,7 @@ def _of_stock(references: References, point: Named, what: str, stock: str | None
 
 def _status(
     references: References, stock: str | None, fbar: Named, ssb: Named, limit: float
-) -> dict[str, Any]:
+) -> StockStatus:
     basis = references.basis
     years, series = basis.model.data.years, basis.model.series(basis.fit.at)
     f_ratio = basis.linear(("fbar", stock)) / fbar.level
@@ -69,7 +68,7 @@ def _status(
             "neither": np.maximum(1 - p_f - p_ssb + both, 0),
         },
         "trajectory": {
-            "years": years[: basis.last_catch_row + 1],
+            "years": years[: basis.last_catch_row + 1].tolist(),
             "f_ratio": series[stock, "fbar"][: basis.last_catch_row + 1] / fbar.level.value,
             "ssb_ratio": series[stock, "ssb"][: basis.last_catch_row + 1] / ssb.level.value,
         },

@@ -7,8 +7,17 @@ from typing import Any
 from otolith.advice.reference import GIVEN_LABELS, kinds
 from otolith.advice.rounding import whole
 from otolith.config.settings.spans import describe
+from otolith.documents.advice import (
+    AveragedYears,
+    Estimate,
+    ProjectedSeries,
+    ProjectionBasis,
+    ProjectionDocument,
+    RefpointsDocument,
+    StockStatus,
+)
 
-Document = Mapping[str, Any]
+_BY_PART = {"by_fleet": ("catch", "Catch by fleet"), "by_stock": ("ssb", "SSB by stock")}
 _BELOW_BLIM = {
     "rebuild": "F is lowered further, to zero if need be, to leave SSB at Blim in the year after",
     "zero": "the catch is zero while SSB is below Blim",
@@ -26,12 +35,26 @@ class AdviceTable:
     notes: list[str] = field(default_factory=list)
 
 
+def estimates(values: Mapping[str, Any]) -> dict[str, Estimate]:
+    """The reference points among a document's keys, where they have a solution."""
+    return {key: x for key, x in values.items() if _has_interval(x)}
+
+
+def projected(scenario: Mapping[str, Any]) -> dict[str, ProjectedSeries]:
+    """The series among a scenario's keys."""
+    return {key: x for key, x in scenario.items() if _has_interval(x)}
+
+
+def _has_interval(value: object) -> bool:
+    return isinstance(value, dict) and "log_se" in value
+
+
 def _interval(estimate: float | None, lower: float | None, upper: float | None) -> str:
     shown = [whole(x) for x in (estimate, lower, upper)]
     return shown[0] if lower is None or shown[1] == shown[2] else "{} ({}-{})".format(*shown)
 
 
-def _cell(value: Document | None) -> str:
+def _cell(value: Estimate | None) -> str:
     return _interval(value["estimate"], value["lower"], value["upper"]) if value else "-"
 
 
@@ -39,25 +62,28 @@ def _percent(probability: float | None) -> str:
     return "" if probability is None else f"{100 * probability:.1f}%"
 
 
-def _fbar(document: Document) -> str:
+def _fbar(document: RefpointsDocument | ProjectionDocument) -> str:
     return f"Fbar({describe(document['settings']['fbar_ages'])})"
 
 
-def _averages(settings: Document) -> str:
+def _averages(settings: AveragedYears) -> str:
     biology, fishery = (describe(settings[k]) for k in ("average_years", "selectivity_years"))
-    given = f" Given instead: {', '.join(settings['given'])}." * bool(settings["given"])
+    given = f" Given instead: {', '.join(settings['given'])}." if settings["given"] else ""
     return f"Biology is the mean of {biology}, and selectivity of {fishery}.{given}"
 
 
-def refpoints_tables(document: Document) -> list[AdviceTable]:
+def refpoints_tables(document: RefpointsDocument) -> list[AdviceTable]:
     settings, level = document["settings"], f"{document['interval_level']:.0%} intervals"
     points = kinds(settings["spr_percent"], "fmsy" in document)
     header = ["Point", f"F at age {settings['reference_age']}", _fbar(document), "SSB"]
     header.append("Yield" if settings["yield_of"] == "catch" else "Landings")
 
-    def table(title: str, values: Document, notes: list[str]) -> AdviceTable:
+    def table(title: str, values: Mapping[str, Estimate | None], notes: list[str]) -> AdviceTable:
         rows = [
-            [kind.label, *(_cell(values[key]) for key in (kind.f, kind.fbar, kind.ssb, kind.catch))]
+            [
+                kind.label,
+                *(_cell(values.get(key)) for key in (kind.f, kind.fbar, kind.ssb, kind.catch)),
+            ]
             for kind in points
         ]
         spr0 = f"Unfished SSB per recruit is {_cell(values['spr0'])}."
@@ -72,9 +98,10 @@ def refpoints_tables(document: Document) -> list[AdviceTable]:
     notes += [
         _averages(settings),
         f"Recruitment is the mean of {describe(settings['recruitment_years'])}{but}.",
-        *["F is the sum of the regions' rates."] * bool(document["by_stock"]),
+        *(["F is the sum of the regions' rates."] if document["by_stock"] else []),
     ]
-    tables = [table(f"Reference points of {document['name']}, with {level}", document, notes)]
+    title = f"Reference points of {document['name']}, with {level}"
+    tables = [table(title, estimates(document), notes)]
     for name, values in document["by_stock"].items():
         tables.append(table(f"Stock {name}, and the F of its region", values, []))
     if given := document["given"]:
@@ -82,11 +109,10 @@ def refpoints_tables(document: Document) -> list[AdviceTable]:
         tables.append(
             AdviceTable(f"Given values, with F as {_fbar(document)}", ["Point", "Value"], rows)
         )
-    return tables + ([_status(document)] if document["status"] else [])
+    return tables + ([_status(document, status)] if (status := document["status"]) else [])
 
 
-def _status(document: Document) -> AdviceTable:
-    first = document["status"]
+def _status(document: RefpointsDocument, first: StockStatus) -> AdviceTable:
     header = [
         "Stock",
         f"F ({first['f_year']}) / {first['f_reference']}",
@@ -108,18 +134,18 @@ def _status(document: Document) -> AdviceTable:
     return AdviceTable("Status", header, rows, notes=[note])
 
 
-def projection_tables(document: Document) -> list[AdviceTable]:
+def projection_tables(document: ProjectionDocument) -> list[AdviceTable]:
     """The scenarios, and then the ICES tables."""
     return [_scenarios(document), *_parts(document), *ices_tables(document)]
 
 
-def unmet(document: Document) -> list[str]:
+def unmet(document: ProjectionDocument) -> list[str]:
     """A sentence for each target of a scenario that cannot be met."""
     scenarios = document["scenarios"]
     return [f"{name}: {x['message']}" for name, own in scenarios.items() for x in own["unmet"]]
 
 
-def _method(settings: Document) -> list[str]:
+def _method(settings: ProjectionBasis) -> list[str]:
     recruitment = settings["recruitment"]
     method = "Values are deterministic; their uncertainty is by the delta method."
     if settings["method"] == "simulation":
@@ -127,40 +153,41 @@ def _method(settings: Document) -> list[str]:
     return [
         _averages(settings),
         *(
-            f"Recruitment{f' of {name}' * (len(recruitment) > 1)} is {text}."
+            f"Recruitment{f' of {name}' if len(recruitment) > 1 else ''} is {text}."
             for name, text in recruitment.items()
         ),
         method,
     ]
 
 
-def _yearly(series: Document, row: int) -> str:
+def _yearly(series: ProjectedSeries, row: int) -> str:
     return _interval(*(series[key][row] for key in ("estimate", "lower", "upper")))
 
 
-def _scenarios(document: Document) -> AdviceTable:
+def _scenarios(document: ProjectionDocument) -> AdviceTable:
     scenarios, limit = document["scenarios"], document["settings"]["risk_below"]
     columns = {"fbar": _fbar(document), "catch": "Catch", "ssb": "SSB", "recruitment": "Recruits"}
     discards = any(any(own["discards"]["estimate"]) for own in scenarios.values())
-    split = ["landings", "discards"] * discards
+    split = ["landings", "discards"] if discards else []
     header = ["Scenario", "Year", "Target", *columns.values(), *(what.title() for what in split)]
     header += [f"P(SSB < {limit['name']})"] if limit else []
     rows = []
     for name, own in scenarios.items():
-        missed = {entry["year"] for entry in own["unmet"]}
+        series, missed = projected(own), {entry["year"] for entry in own["unmet"]}
         for row, year in enumerate(document["years"]):
-            target = own["targets"][row] + " (not met)" * (year in missed)
-            cells = [_yearly(own[what], row) for what in columns]
-            cells += [whole(own[what]["estimate"][row]) for what in split]
-            cells += [_percent(own["risk"] and own["risk"][row])] if limit else []
+            target = own["targets"][row] + (" (not met)" if year in missed else "")
+            cells = [_yearly(series[what], row) for what in columns]
+            cells += [whole(series[what]["estimate"][row]) for what in split]
+            cells += [_percent(own["risk"][row] if own["risk"] else None)] if limit else []
             rows.append(["" if row else name, str(year), target, *cells])
     title = f"Projections of {document['name']}, with {document['interval_level']:.0%} intervals"
     return AdviceTable(title, header, rows, 3, unmet(document) + _method(document["settings"]))
 
 
-def _parts(document: Document) -> Iterator[AdviceTable]:
+def _parts(document: ProjectionDocument) -> Iterator[AdviceTable]:
     scenarios = document["scenarios"]
-    for group, what, title in (("by_fleet", "catch", "Catch by fleet"), ("by_stock", "ssb", "SSB")):
+    for group in ("by_fleet", "by_stock"):
+        what, title = _BY_PART[group]
         if names := list(next(iter(scenarios.values()))[group]):
             rows = [
                 [
@@ -171,11 +198,10 @@ def _parts(document: Document) -> Iterator[AdviceTable]:
                 for name, own in scenarios.items()
                 for row, year in enumerate(document["years"])
             ]
-            title += " by stock" * (group == "by_stock")
             yield AdviceTable(title, ["Scenario", "Year", *names], rows, 2)
 
 
-def ices_tables(document: Document) -> list[AdviceTable]:
+def ices_tables(document: ProjectionDocument) -> list[AdviceTable]:
     if not (ices := document["ices"]):
         return []
     year, names = ices["advice_year"], {"fbar": _fbar(document), "ssb": "SSB"}
@@ -206,7 +232,10 @@ def ices_tables(document: Document) -> list[AdviceTable]:
         "advice_change": "% advice change",
     } | ({"risk": f"% risk SSB < {limit['name']}"} if limit else {})
     rows = [
-        [x["basis"] + " (not met)" * (not x["met"]), *(x["display"][key] or "-" for key in columns)]
+        [
+            x["basis"] + ("" if x["met"] else " (not met)"),
+            *(x["display"][key] or "-" for key in columns),
+        ]
         for x in ices["options"]
     ]
     changes = [f"SSB in {year + 1} is compared with {year}"]

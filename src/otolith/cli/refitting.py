@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import otolith
 from otolith.cli.summaries import SUMMARIES
 from otolith.cli.terminal import Terminal
+from otolith.documents.refits import RefitsHeader
 from otolith.errors import NotConverged
 
 if TYPE_CHECKING:
@@ -29,12 +30,12 @@ def runner(
         yield otolith.Runner(jobs, scheduler, output, _Progress(terminal, line, scheduler))
 
 
-def show(terminal: Terminal, name: str, document: dict[str, Any]) -> None:
+def show(terminal: Terminal, name: str, document: RefitsHeader) -> None:
     """A diagnostic's summary, for people."""
     terminal.show(*SUMMARIES[name](document))
 
 
-def finish(terminal: Terminal, name: str, document: dict[str, Any], output: Path) -> None:
+def finish(terminal: Terminal, name: str, document: RefitsHeader, output: Path) -> None:
     terminal.tell(f"Wrote {output / name}.json and its files.")
     show(terminal, name, document)
     terminal.result(document)

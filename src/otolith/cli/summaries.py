@@ -6,10 +6,20 @@ from typing import Any
 from rich.console import RenderableType
 
 from otolith.cli.terminal import table
+from otolith.documents.common import Number, or_nan
+from otolith.documents.refits import (
+    HindcastDocument,
+    JitterDocument,
+    LeaveOutDocument,
+    ProfileDocument,
+    ReducedRefit,
+    RetroDocument,
+    SelfTestDocument,
+    SimulateDocument,
+)
 from otolith.report.cells import change, number
 from otolith.report.remarks import SHORT_NAMES, lacking_data
 
-Document = dict[str, Any]
 Parts = Iterator[RenderableType]
 _HEADLINE = ["SSB", "F", "Recruitment"]
 _MOST_PARAMETERS = 8
@@ -27,15 +37,15 @@ def _label(name: str, stock: str | None) -> str:
     return SHORT_NAMES[name] + (f" ({stock})" if stock else "")
 
 
-def _remarks(runs: Iterable[Document], label: str) -> Parts:
+def _remarks(runs: Iterable[ReducedRefit], label: str) -> Parts:
     for run in runs:
-        which = f"{label.capitalize()} {run[label]}"
+        which = f"{label.capitalize()} {run.get(label)}"
         yield from lacking_data(which, run)
         if not run["converged"]:
             yield f"{which} failed. {run['message']}"
 
 
-def retro(document: Document) -> Parts:
+def retro(document: RetroDocument) -> Parts:
     rows = [
         [run["peel"], run["year"], *map(_signed, run["terms"].values())] for run in document["runs"]
     ]
@@ -55,10 +65,10 @@ def retro(document: Document) -> Parts:
     yield from _remarks(document["runs"], "peel")
 
 
-def jitter(document: Document) -> Parts:
+def jitter(document: JitterDocument) -> Parts:
     rows = [
         [
-            f"{optimum['nll']:.4f}" + " (the fit)" * optimum["is_fit"],
+            f"{optimum['nll']:.4f}" + (" (the fit)" if optimum["is_fit"] else ""),
             optimum["count"],
             _signed(optimum["difference"]),
             *map(change, optimum["change"].values()),
@@ -77,10 +87,9 @@ def jitter(document: Document) -> Parts:
         yield "None is better than the fit."
 
 
-def self_test(document: Document) -> Parts:
-    def measured(own: Document, name: str, shown: Callable[[float | None], str]) -> str:
-        se = own[f"{name}_se"]
-        return shown(own[name]) + ("" if se is None else f" ({se:.1%})")
+def self_test(document: SelfTestDocument) -> Parts:
+    def measured(value: str, se: Number) -> str:
+        return value + ("" if se is None else f" ({se:.1%})")
 
     kind = "conditional on" if document["conditional"] else "with new"
     yield (
@@ -89,11 +98,11 @@ def self_test(document: Document) -> Parts:
     )
     if not document["n_converged"]:
         return
-    rows = [
+    rows: list[list[object]] = [
         [
             _label(name, stock),
-            measured(own, "bias", change),
-            measured(own, "coverage", _share),
+            measured(change(own["bias"]), own["bias_se"]),
+            measured(_share(own["coverage"]), own["coverage_se"]),
             change(own["last_year"]["bias"]),
             _share(own["last_year"]["coverage"]),
         ]
@@ -111,13 +120,13 @@ def self_test(document: Document) -> Parts:
     yield table("The parameters with the lowest coverage", header, rows)
 
 
-def simulate(document: Document) -> Parts:
+def simulate(document: SimulateDocument) -> Parts:
     made = [run["config"] for run in document["runs"] if run["config"]]
     if made:
         yield f"{len(made)} data set(s), each with its truth.json. The first is {made[0]}."
 
 
-def hindcast(document: Document) -> Parts:
+def hindcast(document: HindcastDocument) -> Parts:
     horizons = range(1, document["horizons"] + 1)
     cells: dict[str, dict[int, str]] = {}
     for row in document["mase"]:
@@ -129,14 +138,15 @@ def hindcast(document: Document) -> Parts:
     yield from _remarks(document["runs"], "peel")
 
 
-def leave_out(document: Document) -> Parts:
-    for key, title in ("change", "in the last year"), ("largest_change", "at its largest"):
+def leave_out(document: LeaveOutDocument) -> Parts:
+    for key in ("change", "largest_change"):
+        title = "in the last year" if key == "change" else "at its largest"
         rows = [[run["survey"], *map(change, run[key].values())] for run in document["runs"]]
         yield table(f"Change from the fit, {title}", ["Without", *_HEADLINE], rows)
     yield from _remarks(document["runs"], "survey")
 
 
-def profile(document: Document) -> Parts:
+def profile(document: ProfileDocument) -> Parts:
     for own in document["profiles"]:
         points = [point for point in own["points"] if point["converged"]]
         rows = [
@@ -147,7 +157,7 @@ def profile(document: Document) -> Parts:
         yield table("", ["Value", "nll above lowest"], rows, labels=0)
         pulls = []
         for name in own["components"]:
-            nll = [point["components"][name] for point in points]
+            nll = [or_nan(point["components"][name]) for point in points]
             pulls.append((name, points[nll.index(min(nll))]["value"], max(nll) - min(nll)))
         pulls.sort(key=lambda pull: -pull[2])
         yield table("", ["Component", "Prefers", "Range of nll"], pulls)
@@ -158,7 +168,7 @@ def profile(document: Document) -> Parts:
             yield "Some value is better than the fit, which is not the best optimum. Run `jitter`."
 
 
-SUMMARIES: dict[str, Callable[[Document], Parts]] = {
+SUMMARIES: dict[str, Callable[[Any], Parts]] = {
     summary.__name__: summary
     for summary in (retro, jitter, self_test, simulate, hindcast, leave_out, profile)
 }

@@ -2,16 +2,24 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from otolith.assessment.fit import Fit
+from otolith.assessment.result_file import plain
 from otolith.config.settings.diagnostics import overridden
+from otolith.data.tabular.csv_text import format_records
 from otolith.diagnostics import refit
 from otolith.diagnostics.peels import removed, withheld
-from otolith.diagnostics.refit import Document
 from otolith.diagnostics.runner import Runner
+from otolith.documents.common import Number, or_nan
+from otolith.documents.refits import (
+    HindcastDocument,
+    HindcastPeel,
+    HindcastPrediction,
+    MaseRow,
+    ReducedRefit,
+)
 from otolith.model.observations.at_age import AtAge
 from otolith.model.observations.base import Observation
 from otolith.model.observations.total import Total
@@ -22,7 +30,7 @@ _METHOD = (
     "MASE is the mean absolute error of the predicted log index, over that of the last log index "
     "that was kept."
 )
-_MASE = ["survey", "horizon", "n", "mase", "error", "naive_error"]
+_MASE = list(MaseRow.__annotations__)
 _PREDICTION = [
     *("survey", "peel", "last_year", "year", "horizon", "age"),
     *("observed", "predicted", "naive"),
@@ -35,7 +43,7 @@ def hindcast(
     peels: int | None = None,
     horizons: int | None = None,
     runner: Runner | None = None,
-) -> Document:
+) -> HindcastDocument:
     """MASE by index and horizon, and every prediction, as in `hindcast.json`."""
     runner, config = runner or Runner(), fit.required().stock.config
     settings = overridden(config.diagnostics.hindcast, peels=peels, horizons=horizons)
@@ -48,14 +56,15 @@ def hindcast(
         raise settings.problem("peels", cause, f"Use at most {last - first}.")
     tasks = {f"peel {k}": partial(_peel, k, last - k) for k in range(1, settings.peels + 1)}
     outcomes = runner.run("hindcast", tasks, fit, key=refit.key_of(fit))
-    runs = [
-        {"peel": peel, "last_year": last - peel, **run}
-        for peel, run in enumerate(refit.runs_of(outcomes, removed=[], held=[]), 1)
+    predictions = [row for own in refit.set_aside(outcomes, "predictions") for row in own or ()]
+    found: list[ReducedRefit] = refit.runs_of(outcomes, removed=[], held=[])
+    runs: list[HindcastPeel] = [
+        {"peel": peel, "last_year": last - peel, **run} for peel, run in enumerate(found, 1)
     ]
-    predictions = [row for run in runs for row in run.pop("predictions", [])]
     reach = min(settings.horizons, settings.peels)
-    body = {
-        "failure": refit.failure_of(runs, "peel", "MASE rests on fewer predictions"),
+    failure = refit.failure_of(runs, "peel", "MASE rests on fewer predictions")
+    document: HindcastDocument = {
+        **refit.header_of("hindcast", fit, outcomes, failure),
         "peels": settings.peels,
         "horizons": reach,
         "method": _METHOD,
@@ -64,10 +73,9 @@ def hindcast(
         "predictions": predictions,
         "runs": runs,
     }
-    document = refit.document_of("hindcast", fit, outcomes, body)
     files = {
-        "hindcast.csv": refit.format_records(_MASE, document["mase"]),
-        "hindcast_predictions.csv": refit.format_records(_PREDICTION, predictions),
+        "hindcast.csv": format_records(_MASE, plain(document["mase"])),
+        "hindcast_predictions.csv": format_records(_PREDICTION, predictions),
     }
     return refit.publish(runner, "hindcast", document, files)
 
@@ -80,7 +88,7 @@ def _by_year(values: Array) -> Array:
     return values.reshape(len(values), -1)
 
 
-def _peel(peel: int, last_year: int, full: Fit, _: Any) -> Document:
+def _peel(peel: int, last_year: int, full: Fit, _: object) -> dict[str, object]:
     stock = withheld(full.stock, last_year)
     result, held = refit.refit_on_less(stock, full)
     predictions = [
@@ -92,7 +100,7 @@ def _peel(peel: int, last_year: int, full: Fit, _: Any) -> Document:
     return {"removed": lost, "held": held, **refit.run_of(result), "predictions": predictions}
 
 
-def _predictions(name: str, full: Fit, peel: Fit, last_year: int) -> Iterator[Document]:
+def _predictions(name: str, full: Fit, peel: Fit, last_year: int) -> Iterator[dict[str, Number]]:
     """For each withheld year, the whole index, and then its numbers at age if it has them."""
     whole, own, state = _indices(full)[name], _indices(peel)[name], peel.model.state(peel.at)
     years, ages = whole.years, peel.model.data.ages
@@ -124,7 +132,7 @@ def _predictions(name: str, full: Fit, peel: Fit, last_year: int) -> Iterator[Do
                 yield when | _row(age, seen, expected, latest)
 
 
-def _row(age: int | None, observed: float, predicted: float, naive: float) -> Document:
+def _row(age: int | None, observed: float, predicted: float, naive: float) -> dict[str, Number]:
     return {"age": age, "observed": observed, "predicted": predicted, "naive": naive}
 
 
@@ -133,9 +141,9 @@ def _latest(table: Array) -> Array:
     return np.array([x[x > 0][-1] if (x > 0).any() else np.nan for x in table.T])
 
 
-def _mase(predictions: list[Document], survey: str, horizon: int) -> Document:
+def _mase(predictions: list[HindcastPrediction], survey: str, horizon: int) -> MaseRow:
     rows = [
-        [row["observed"], row["predicted"], row["naive"]]
+        [row["observed"], row["predicted"], or_nan(row["naive"])]
         for row in predictions
         if (row["survey"], row["horizon"], row["age"]) == (survey, horizon, None)
     ]
@@ -144,4 +152,6 @@ def _mase(predictions: list[Document], survey: str, horizon: int) -> Document:
         logs = np.log(rows)
         error, naive = abs(logs[:, 1:] - logs[:, :1]).mean(axis=0)
     mase = error / naive if naive else np.nan
-    return dict(zip(_MASE, (survey, horizon, len(rows), mase, error, naive), strict=True))
+    return MaseRow(
+        survey=survey, horizon=horizon, n=len(rows), mase=mase, error=error, naive_error=naive
+    )

@@ -10,15 +10,16 @@ from otolith.diagnostics.hindcast import hindcast
 from otolith.diagnostics.jitter import jitter
 from otolith.diagnostics.leave_out import leave_out
 from otolith.diagnostics.profile import profile
-from otolith.diagnostics.refit import Document
 from otolith.diagnostics.residuals import osa
 from otolith.diagnostics.retro import retro
 from otolith.diagnostics.runner import Runner
 from otolith.diagnostics.self_test import self_test
+from otolith.documents.common import Header
+from otolith.documents.residuals import OsaDocument
 from otolith.errors import InputError
 
 
-def diagnose(fit: Fit, *, seed: int = 0, runner: Runner | None = None) -> dict[str, Document]:
+def diagnose(fit: Fit, *, seed: int = 0, runner: Runner | None = None) -> dict[str, Header]:
     """Each diagnostic of `diagnostics.run`, with the config's settings: their documents, by name.
 
     One whose settings do not suit the stock is refused only after the others are done and written.
@@ -34,9 +35,9 @@ def diagnose(fit: Fit, *, seed: int = 0, runner: Runner | None = None) -> dict[s
     return documents
 
 
-def diagnostic(name: str, fit: Fit, *, seed: int, runner: Runner) -> Document:
+def diagnostic(name: str, fit: Fit, *, seed: int, runner: Runner) -> Header:
     """One diagnostic, with the config's settings."""
-    offered: dict[str, Callable[..., Document]] = {
+    offered: dict[str, Callable[..., Header]] = {
         "retro": retro,
         "osa": partial(_osa, seed=seed),
         "jitter": partial(jitter, seed=seed),
@@ -48,7 +49,7 @@ def diagnostic(name: str, fit: Fit, *, seed: int, runner: Runner) -> Document:
     return offered[name](fit, runner=runner)
 
 
-def _osa(fit: Fit, *, seed: int, runner: Runner) -> Document:
+def _osa(fit: Fit, *, seed: int, runner: Runner) -> OsaDocument:
     progress = partial(runner.progress, "osa") if runner.progress else None
     residuals = osa(fit, seed=seed, progress=progress)
     if runner.folder is not None:

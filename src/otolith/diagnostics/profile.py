@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 
 from otolith.assessment.fit import Fit, Z
+from otolith.assessment.result_file import plain
 from otolith.assessment.results import parameters as estimated_parameters
 from otolith.config.load import Stock
 from otolith.config.settings.diagnostics import Profile, overridden
 from otolith.config.settings.parameter import Parameter
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
-from otolith.diagnostics.refit import SAME_NLL, Document
+from otolith.diagnostics.refit import SAME_NLL
 from otolith.diagnostics.runner import Runner
 from otolith.documents.common import or_nan
 from otolith.documents.fit import ParameterRow
+from otolith.documents.refits import ParameterProfile, ProfileDocument, ProfilePoint, ProfileRefit
 from otolith.errors import suggest
 from otolith.model.parameters.blocks import Entry
 from otolith.model.parameters.correlation import standard_nll
@@ -39,7 +41,7 @@ def profile(
     values: Sequence[float] | None = None,
     points: int | None = None,
     runner: Runner | None = None,
-) -> Document:
+) -> ProfileDocument:
     """The nll by component along each parameter, as in `profile.json`. Values are in its units."""
     runner, given = runner or Runner(), fit.required().stock.config.diagnostics.profile
     if values is None and (parameters is not None or points is not None):
@@ -53,17 +55,17 @@ def profile(
         for value in grid
     }
     outcomes = runner.run("profile", tasks, fit, key=refit.key_of(fit))
-    runs = iter(refit.runs_of(outcomes, components={}))
+    runs: Iterator[ProfileRefit] = iter(refit.runs_of(outcomes, components={}))
     profiles = [
-        _profile(fit, known[name], [{"value": value, **next(runs)} for value in grid])
+        _profile(fit, known[name], [{"value": v, "difference": None, **next(runs)} for v in grid])
         for name, grid in grids.items()
     ]
     every = [point for own in profiles for point in own["points"]]
-    body = {
-        "failure": refit.failure_of(every, "value", "the profile has gaps"),
+    failure = refit.failure_of(every, "value", "the profile has gaps")
+    document: ProfileDocument = {
+        **refit.header_of("profile", fit, outcomes, failure),
         "profiles": profiles,
     }
-    document = refit.document_of("profile", fit, outcomes, body)
     table = format_csv(["parameter", "value", "converged", "component", "nll"], _rows(profiles))
     return refit.publish(runner, "profile", document, {"profile.csv": table})
 
@@ -118,7 +120,7 @@ def _around(entry: Entry, known: ParameterRow, points: int) -> Array:
     return scale.natural(entry.start + _WITHOUT_SE * steps)
 
 
-def _point(name: str, value: float, base: Fit, _: Any) -> Document:
+def _point(name: str, value: float, base: Fit, _: object) -> ProfileRefit:
     entry = _entry(base, name)
     raw = float(entry.scale.estimation(value))
     if entry.fixed or entry.random:
@@ -131,7 +133,11 @@ def _point(name: str, value: float, base: Fit, _: Any) -> Document:
     if entry.random and entry.prior and not entry.fixed:  # Fixing it has taken its prior away.
         prior = standard_nll((raw - entry.prior[0]) / entry.prior[1]) + np.log(entry.prior[1])
         components["priors"] = components.get("priors", 0.0) + prior
-    return {**refit.run_of(result), "nll": sum(components.values()), "components": components}
+    return {
+        **refit.run_of(result),
+        "nll": sum(components.values()),
+        "components": plain(components),
+    }
 
 
 def _fixed_at(base: Fit, entry: Entry, value: float) -> Stock:
@@ -150,16 +156,18 @@ def _fixed_at(base: Fit, entry: Entry, value: float) -> Stock:
     return replace(base.stock, config=config)
 
 
-def _profile(fit: Fit, known: ParameterRow, points: list[Document]) -> Document:
+def _profile(fit: Fit, known: ParameterRow, points: list[ProfilePoint]) -> ParameterProfile:
     good = [point for point in points if point["converged"]]
-    lowest = min((point["nll"] for point in good), default=np.nan)
+    lowest = min((or_nan(point["nll"]) for point in good), default=np.nan)
     for point in points:
-        point["difference"] = point["nll"] - lowest if point["converged"] else None
+        point["difference"] = or_nan(point["nll"]) - lowest if point["converged"] else None
     best = next((i for i, point in enumerate(good) if point["difference"] == 0), 0)
     entry = _entry(fit, known["name"])
     return {
         "parameter": entry.name,
-        **{key: known[key] for key in ("estimate", "scale", "status")},
+        "estimate": or_nan(known["estimate"]),
+        "scale": known["scale"],
+        "status": known["status"],
         "lower": _interval_end(good[best::-1]),
         "upper": _interval_end(good[best:]),
         "better": not (entry.fixed or entry.random) and lowest < fit.nll - SAME_NLL,
@@ -168,16 +176,16 @@ def _profile(fit: Fit, known: ParameterRow, points: list[Document]) -> Document:
     }
 
 
-def _interval_end(outwards: list[Document]) -> float | None:
+def _interval_end(outwards: list[ProfilePoint]) -> float | None:
     """Where the nll has risen by Z squared over 2. The root of that rise is close to a line."""
     for pair in pairwise(outwards):
-        roots = [np.sqrt(2 * point["difference"]) for point in pair]
+        roots = [np.sqrt(2 * or_nan(point["difference"])) for point in pair]
         if roots[1] >= Z:
             return float(np.interp(Z, roots, [point["value"] for point in pair]))
     return None
 
 
-def _rows(profiles: list[Document]) -> Iterator[tuple[object, ...]]:
+def _rows(profiles: list[ParameterProfile]) -> Iterator[tuple[object, ...]]:
     for own in profiles:
         for point in own["points"]:
             for name, nll in {"total": point["nll"], **point["components"]}.items():

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,16 +14,19 @@ from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
 from otolith.config.load import Stock
 from otolith.data.tabular.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_records as format_records
 from otolith.diagnostics.runner import Runner, TaskResult
+from otolith.documents.common import HEADLINE, Numbers, Versions, YearlyEstimates, with_stocks
+from otolith.documents.refits import Refit, RefitsHeader, StockSeries
 
 Document = dict[str, Any]
-HEADLINE = ("ssb", "fbar", "recruitment")
 REPORTED = (*HEADLINE, "catch")
 SAME_NLL = 1e-3
 """Two fits whose nll differ by less are at one optimum."""
 SERIES_COLUMNS = ("stock", "quantity", "year", "estimate")
 
 _HOLDING_ROUNDS = 3
+_Document = TypeVar("_Document", bound=Versions)
 
 
 def refit(stock: Stock, like: Fit | None = None, uncertainty: bool = False, **held: Any) -> Fit:
@@ -70,13 +73,13 @@ def key_of(base: Fit) -> str:
     return digest([fingerprint(base.stock), base.optimum.theta])
 
 
-def run_of(result: Fit) -> Document:
+def run_of(result: Fit) -> Refit:
     """What is kept of a refit."""
 
-    def kept(series: Mapping[str, Series]) -> Document:
+    def kept(series: Mapping[str, Series]) -> dict[str, YearlyEstimates]:
         return {n: {"years": series[n].years, "estimate": series[n].estimate} for n in REPORTED}
 
-    run = {
+    run: Refit = {
         "converged": result.converged,
         "nll": result.nll,
         "max_gradient": result.optimum.max_gradient,
@@ -88,32 +91,37 @@ def run_of(result: Fit) -> Document:
     return plain(run)
 
 
-def runs_of(outcomes: Mapping[str, TaskResult], **unknown: Any) -> list[Document]:
+def runs_of(outcomes: Mapping[str, TaskResult], **unknown: object) -> list[Any]:
     """Each task's run. One that crashed is a run that did not converge, with `unknown` values."""
-    crashed: Document = {"converged": False, "nll": None, "max_gradient": None, "pinned": []}
-    crashed |= {"series": {}, "series_by_stock": {}, **unknown}
+    crashed: dict[str, object] = {"converged": False, "nll": None, "max_gradient": None}
+    crashed |= {"pinned": [], "series": {}, "series_by_stock": {}, **unknown}
     return [{**crashed, "message": o.error} if o.error else o.value for o in outcomes.values()]
 
 
-def by_stock(run: Document) -> dict[str | None, Document]:
+def set_aside(outcomes: Mapping[str, TaskResult], key: str) -> list[Any]:
+    """Take from each task's run a value that does not stay in it. None where there is none."""
+    return [outcome.value and outcome.value.pop(key, None) for outcome in outcomes.values()]
+
+
+def by_stock(run: StockSeries) -> dict[str | None, dict[str, YearlyEstimates]]:
     """A run's series, with None for those of the whole."""
-    return {None: run["series"], **run["series_by_stock"]}
+    return with_stocks(run["series"], run["series_by_stock"])
 
 
-def relative_change(series: Document, base: Document) -> Any:
+def relative_change(series: YearlyEstimates, base: YearlyEstimates) -> np.ndarray:
     """In each year of `series`."""
     rows = np.isin(base["years"], series["years"])
     with np.errstate(all="ignore"):
         return np.array(series["estimate"], float) / np.array(base["estimate"])[rows] - 1
 
 
-def largest_changes(run: Document, base: Document) -> dict[str, float]:
+def largest_changes(run: Refit, base: Refit) -> Numbers:
     """For each quantity, the relative change of the year in which it is largest."""
     changes = {n: relative_change(run["series"][n], base["series"][n]) for n in HEADLINE}
     return {n: change[np.nan_to_num(abs(change)).argmax()] for n, change in changes.items()}
 
 
-def series_rows(run: Document) -> Iterator[tuple[object, ...]]:
+def series_rows(run: StockSeries) -> Iterator[tuple[object, ...]]:
     """Rows under `SERIES_COLUMNS`."""
     for stock, own in by_stock(run).items():
         for name, series in own.items():
@@ -121,38 +129,35 @@ def series_rows(run: Document) -> Iterator[tuple[object, ...]]:
                 yield stock, name, *cells
 
 
-def format_series(runs: Iterable[Document], label: str) -> str:
-    rows = ((run[label], run["converged"], *row) for run in runs for row in series_rows(run))
+def format_series(runs: Iterable[Refit], label: str) -> str:
+    rows = ((run.get(label), run["converged"], *row) for run in runs for row in series_rows(run))
     return format_csv([label, "converged", *SERIES_COLUMNS], rows)
 
 
-def format_records(columns: list[str], records: Iterable[Mapping[str, object]]) -> str:
-    return format_csv(columns, ([record[column] for column in columns] for record in records))
-
-
-def n_converged(runs: Iterable[Document]) -> int:
+def n_converged(runs: Iterable[Refit]) -> int:
     return sum(run["converged"] for run in runs)
 
 
-def failure_of(runs: Iterable[Document], label: str, effect: str) -> str | None:
+def failure_of(runs: Iterable[Refit], label: str, effect: str) -> str | None:
     """One paragraph on the runs that failed, if any did."""
     failed = [run for run in runs if not run["converged"]]
     if not failed:
         return None
-    which = ", ".join(str(run[label]) for run in failed[:10]) + ", ..." * (len(failed) > 10)
+    which = ", ".join(str(run.get(label)) for run in failed[:10])
+    which += ", ..." if len(failed) > 10 else ""
     first = failed[0]
-    return f"No fit for {label} {which}, so {effect}. For {first[label]}: {first['message']}"
+    return f"No fit for {label} {which}, so {effect}. For {first.get(label)}: {first['message']}"
 
 
-def document_of(
-    name: str, base: Fit, outcomes: Mapping[str, TaskResult], body: Document
-) -> Document:
+def header_of(
+    name: str, base: Fit, outcomes: Mapping[str, TaskResult], failure: str | None
+) -> RefitsHeader:
     seconds = sum(outcome.cpu_seconds for outcome in outcomes.values())
-    return plain({**header(base), **body, "cpu_seconds": {name: seconds}})
+    return {**header(base), "failure": failure, "cpu_seconds": {name: seconds}}
 
 
-def publish(runner: Runner, name: str, document: Document, files: Mapping[str, str]) -> Document:
-    """Write a diagnostic's files, if the runner has a folder."""
+def publish(runner: Runner, name: str, document: _Document, files: Mapping[str, str]) -> _Document:
+    """Write a diagnostic's files, if the runner has a folder, and return it as plain data."""
     if runner.folder is not None:
         write_files(Path(runner.folder), {**files, f"{name}.json": format_json(document)})
-    return document
+    return plain(document)

@@ -2,17 +2,26 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from otolith.assessment.fit import Fit, Series
+from otolith.assessment.result_file import plain
 from otolith.config.settings.diagnostics import Peeling, overridden
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
 from otolith.diagnostics.peels import peeled, removed
-from otolith.diagnostics.refit import HEADLINE, Document
+from otolith.diagnostics.refit import HEADLINE
 from otolith.diagnostics.runner import Runner
+from otolith.documents.common import Numbers, or_nan, with_stocks
+from otolith.documents.refits import (
+    PeelTerms,
+    ReducedRefit,
+    Refit,
+    RetroDocument,
+    RetroPeel,
+    RhoAdjusted,
+)
 
 _FEWEST_YEARS = 3
 _DROPS = {
@@ -28,7 +37,7 @@ def retro(
     peels: int | None = None,
     definition: Peeling | None = None,
     runner: Runner | None = None,
-) -> Document:
+) -> RetroDocument:
     """Mohn's rho and each peel, as in `retro.json`. Rho is None unless every peel converged."""
     runner, years = runner or Runner(), fit.required().stock.data.years
     settings = overridden(fit.stock.config.diagnostics.retro, peels=peels, definition=definition)
@@ -41,14 +50,16 @@ def retro(
     }
     outcomes = runner.run("retro", tasks, fit, key=[refit.key_of(fit), settings.definition])
     full = refit.run_of(fit)
-    runs = [
+    found: list[ReducedRefit] = refit.runs_of(outcomes, removed=[], held=[])
+    runs: list[RetroPeel] = [
         {"peel": peel, "year": years[-1] - peel, **_terms(run, full), **run}
-        for peel, run in enumerate(refit.runs_of(outcomes, removed=[], held=[]), 1)
+        for peel, run in enumerate(found, 1)
     ]
     rho = _mean([run["terms"] for run in runs])
     rho_by_stock = {s: _mean([r["terms_by_stock"][s] for r in runs]) for s in fit.series_by_stock}
-    body = {
-        "failure": refit.failure_of(runs, "peel", "there is no rho"),
+    failure = refit.failure_of(runs, "peel", "there is no rho")
+    document: RetroDocument = {
+        **refit.header_of("retro", fit, outcomes, failure),
         "peels": settings.peels,
         "definition": settings.definition,
         "method": f"{_DROPS[settings.definition]} {_RHO}",
@@ -62,38 +73,38 @@ def retro(
         },
         "runs": runs,
     }
-    document = refit.document_of("retro", fit, outcomes, body)
-    return refit.publish(runner, "retro", document, _tables(document))
+    return refit.publish(runner, "retro", document, _tables(plain(document)))
 
 
-def _peel(peel: int, definition: Peeling, full: Fit, _: Any) -> Document:
+def _peel(peel: int, definition: Peeling, full: Fit, _: object) -> ReducedRefit:
     stock = peeled(full.stock, peel, definition)
     result, held = refit.refit_on_less(stock, full)
     return {"removed": removed(full.stock, stock), "held": held, **refit.run_of(result)}
 
 
-def _terms(run: Document, full: Document) -> Document:
+def _terms(run: Refit, full: Refit) -> PeelTerms:
     """A peel's last estimates, and their relative differences from the full fit's."""
-    last = dict.fromkeys(HEADLINE, np.nan)
+    last: Numbers = dict.fromkeys(HEADLINE, np.nan)
     terms = {stock: dict(last) for stock in refit.by_stock(full)}
     for name in HEADLINE if run["converged"] else ():
         last[name] = run["series"][name]["estimate"][-1]
         for stock, own in refit.by_stock(run).items():
             change = refit.relative_change(own[name], refit.by_stock(full)[stock][name])
             terms[stock][name] = change[-1]
-    return {**last, "terms": terms.pop(None), "terms_by_stock": terms}
+    return plain({**last, "terms": terms.pop(None), "terms_by_stock": terms})
 
 
-def _mean(terms: list[dict[str, float]]) -> dict[str, float]:
-    return {name: float(np.mean([t[name] for t in terms] or np.nan)) for name in HEADLINE}
+def _mean(terms: list[Numbers]) -> Numbers:
+    return {name: float(np.mean([or_nan(t[name]) for t in terms] or np.nan)) for name in HEADLINE}
 
 
 @np.errstate(all="ignore")
-def _adjusted(series: Mapping[str, Series], rho: dict[str, float]) -> Document:
-    found = {}
+def _adjusted(series: Mapping[str, Series], rho: Numbers) -> dict[str, RhoAdjusted]:
+    found: dict[str, RhoAdjusted] = {}
     for name in HEADLINE:
         own = series[name]
-        value, lower, upper = own.estimate[-1] / (1 + rho[name]), own.lower[-1], own.upper[-1]
+        lower, upper = own.lower[-1], own.upper[-1]
+        value = own.estimate[-1] / (1 + or_nan(rho[name]))
         found[name] = {
             "year": own.years[-1],
             "estimate": own.estimate[-1],
@@ -105,10 +116,10 @@ def _adjusted(series: Mapping[str, Series], rho: dict[str, float]) -> Document:
     return found
 
 
-def _tables(document: Document) -> dict[str, str]:
+def _tables(document: RetroDocument) -> dict[str, str]:
     def terms() -> Iterator[tuple[object, ...]]:
         for run in document["runs"]:
-            for stock, own in {None: run["terms"], **run["terms_by_stock"]}.items():
+            for stock, own in with_stocks(run["terms"], run["terms_by_stock"]).items():
                 yield run["peel"], run["year"], run["converged"], stock, *own.values()
 
     columns = ["peel", "year", "converged", "stock", *(f"{name}_term" for name in HEADLINE)]

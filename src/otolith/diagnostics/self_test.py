@@ -2,18 +2,39 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
+from otolith.assessment.result_file import plain
 from otolith.config.settings.diagnostics import overridden
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics import refit
-from otolith.diagnostics.refit import REPORTED, Document
+from otolith.diagnostics.refit import REPORTED
 from otolith.diagnostics.runner import Runner
 from otolith.diagnostics.simulation import drawn, replicate_names, true_parameters
+from otolith.documents.common import Numbers, YearlyEstimates, with_stocks
+from otolith.documents.refits import (
+    ParameterRecovery,
+    SelfTestDocument,
+    SelfTestRun,
+    SeriesRecovery,
+    SimulatedRefit,
+    YearlyRecovery,
+)
 from otolith.model.parameters.scales import Array
+
+_Errors = dict[str, dict[str, Array]]
+"""By series: each year's relative `error`, and 1 or 0 for whether the truth is `covered`."""
+
+
+class _Score(TypedDict):
+    """How one refit compares with its truth."""
+
+    series: _Errors
+    series_by_stock: dict[str, _Errors]
+    parameters: dict[str, Numbers]
 
 
 def self_test(
@@ -23,7 +44,7 @@ def self_test(
     conditional: bool | None = None,
     seed: int = 0,
     runner: Runner | None = None,
-) -> Document:
+) -> SelfTestDocument:
     """Convergence, and the bias and coverage of the fits that converge, as in `self_test.json`."""
     runner, fit = runner or Runner(), fit.required()
     settings = overridden(
@@ -33,37 +54,35 @@ def self_test(
     tasks = dict.fromkeys(replicate_names(settings.replicates), task)
     key = [refit.key_of(fit), settings.conditional]
     outcomes = runner.run("self_test", tasks, fit, key=key, seed=seed)
-    runs = [
-        {"replicate": number, **run}
-        for number, run in enumerate(refit.runs_of(outcomes, truth={}), 1)
-    ]
-    scores = [score for run in runs if (score := run.pop("score", None))]
+    scores: list[_Score] = [score for score in refit.set_aside(outcomes, "score") if score]
+    found: list[SimulatedRefit] = refit.runs_of(outcomes, truth={})
+    runs: list[SelfTestRun] = [{"replicate": n, **run} for n, run in enumerate(found, 1)]
     series = {
         stock: {name: _summary(own[name]["years"], scores, stock, name) for name in REPORTED}
         for stock, own in refit.by_stock(refit.run_of(fit)).items()
         if scores
     }
-    body = {
-        "failure": None if scores else refit.failure_of(runs, "replicate", "nothing is measured"),
+    failure = None if scores else refit.failure_of(runs, "replicate", "nothing is measured")
+    document: SelfTestDocument = {
+        **refit.header_of("self_test", fit, outcomes, failure),
         "seed": seed,
         "replicates": settings.replicates,
         "conditional": settings.conditional,
         "interval_level": INTERVAL_LEVEL,
         "n_converged": len(scores),
         "n_pinned": sum(run["converged"] and bool(run["pinned"]) for run in runs),
-        "series": series.pop(None, {}),
-        "series_by_stock": series,
+        "series": series.get(None, {}),
+        "series_by_stock": {stock: own for stock, own in series.items() if stock},
         "parameters": list(_parameters(fit, scores, [run for run in runs if run["converged"]])),
         "runs": runs,
     }
-    document = refit.document_of("self_test", fit, outcomes, body)
-    return refit.publish(runner, "self_test", document, _tables(document))
+    return refit.publish(runner, "self_test", document, _tables(plain(document)))
 
 
-def _replicate(conditional: bool, base: Fit, rng: np.random.Generator) -> Document:
+def _replicate(conditional: bool, base: Fit, rng: np.random.Generator) -> dict[str, object]:
     stock, truth = drawn(base, rng, conditional)
     result = refit.refit(stock, base, uncertainty=True)
-    run = {**refit.run_of(result), "truth": truth["series"]}
+    run: dict[str, object] = {**refit.run_of(result), "truth": truth["series"]}
     if result.converged:
         run["score"] = {
             "series": _errors(result.series, truth["series"]),
@@ -76,8 +95,7 @@ def _replicate(conditional: bool, base: Fit, rng: np.random.Generator) -> Docume
     return run
 
 
-def _errors(series: Mapping[str, Series], truth: Document) -> Document:
-    """Each year's relative error, and 1 or 0 for whether its interval holds the truth."""
+def _errors(series: Mapping[str, Series], truth: Mapping[str, YearlyEstimates]) -> _Errors:
     found = {}
     for name in REPORTED:
         own, true = series[name], np.array(truth[name]["estimate"], float)
@@ -88,7 +106,7 @@ def _errors(series: Mapping[str, Series], truth: Document) -> Document:
     return found
 
 
-def _estimates(result: Fit, true: Mapping[str, float]) -> Document:
+def _estimates(result: Fit, true: Mapping[str, float]) -> dict[str, Numbers]:
     """Each parameter, and whether its interval holds the truth. One that is held has none."""
     optimum, found = result.optimum, {}
     assert optimum.covariance is not None
@@ -116,15 +134,15 @@ def _standard_error(table: Array) -> float:
     return means.std(ddof=1) / np.sqrt(len(means)) if len(means) > 1 else np.nan
 
 
-def _summary(years: list[int], scores: list[Document], stock: str | None, name: str) -> Document:
+def _summary(
+    years: list[int], scores: list[_Score], stock: str | None, name: str
+) -> SeriesRecovery:
+    own = [score["series_by_stock"][stock] if stock else score["series"] for score in scores]
     error, covered = (
-        np.array([refit.by_stock(score)[stock][name][key] for score in scores], float)
-        for key in ("error", "covered")
+        np.array([errors[name][key] for errors in own], float) for key in ("error", "covered")
     )
-    by_year: dict[str, Any] = {"years": years}
-    for key, level in {"bias": 0.5, "lower": 0.05, "upper": 0.95}.items():
-        by_year[key] = [_quantile(column, level) for column in error.T]
-    by_year["coverage"] = _mean(covered, axis=0)
+    bias, lower, upper = (plain([_quantile(x, q) for x in error.T]) for q in (0.5, 0.05, 0.95))
+    coverage = _mean(covered, axis=0)
     # On the log scale, an estimate twice too high and one twice too low cancel.
     log_error = np.log1p(error)
     return {
@@ -132,12 +150,16 @@ def _summary(years: list[int], scores: list[Document], stock: str | None, name: 
         "bias_se": _standard_error(log_error) * np.exp(_mean(log_error)),
         "coverage": _mean(covered),
         "coverage_se": _standard_error(covered),
-        "last_year": {key: by_year[key][-1] for key in ("bias", "coverage")},
-        "by_year": by_year,
+        "last_year": {"bias": bias[-1], "coverage": coverage[-1]},
+        "by_year": YearlyRecovery(
+            years=years, bias=bias, lower=lower, upper=upper, coverage=coverage
+        ),
     }
 
 
-def _parameters(fit: Fit, scores: list[Document], runs: list[Document]) -> Iterator[Document]:
+def _parameters(
+    fit: Fit, scores: list[_Score], runs: list[SelfTestRun]
+) -> Iterator[ParameterRecovery]:
     for name, true in true_parameters(fit).items():
         found = [score["parameters"][name] for score in scores if name in score["parameters"]]
         if not found:
@@ -149,18 +171,18 @@ def _parameters(fit: Fit, scores: list[Document], runs: list[Document]) -> Itera
             "true": true,
             "median": median,
             "bias": (median - true) / abs(true) if true else None,
-            "coverage": np.mean(covered) if covered else None,
+            "coverage": float(np.mean(covered)) if covered else None,
             "n_intervals": len(covered),
             "n_pinned": sum(name in run["pinned"] for run in runs),
         }
 
 
-def _tables(document: Document) -> dict[str, str]:
+def _tables(document: SelfTestDocument) -> dict[str, str]:
     yearly = (
         (stock, name, *cells)
-        for stock, series in refit.by_stock(document).items()
+        for stock, series in with_stocks(document["series"], document["series_by_stock"]).items()
         for name, own in series.items()
-        for cells in zip(*own["by_year"].values(), strict=True)
+        for cells in zip(*plain(own["by_year"]).values(), strict=True)
     )
     runs = (
         (r["replicate"], r["converged"], r["nll"], "; ".join(r["pinned"]), r["message"])
@@ -171,8 +193,7 @@ def _tables(document: Document) -> dict[str, str]:
             ["stock", "quantity", "year", "bias", "lower", "upper", "coverage"], yearly
         ),
         "self_test_parameters.csv": format_csv(
-            ["name", "true", "median", "bias", "coverage", "n_intervals", "n_pinned"],
-            (own.values() for own in document["parameters"]),
+            ParameterRecovery.__annotations__, (own.values() for own in document["parameters"])
         ),
         "self_test_runs.csv": format_csv(
             ["replicate", "converged", "nll", "pinned", "message"], runs

@@ -1,12 +1,17 @@
 """What the result documents share."""
 
 import math
-from typing import NotRequired
+from collections.abc import Mapping
+from typing import Final, NotRequired, TypeVar
 
 from typing_extensions import TypedDict  # Before Python 3.12, pydantic reads no other.
 
 Number = float | None
 """None where it is unknown or not finite."""
+Numbers = dict[str, Number]
+HEADLINE: Final = ("ssb", "fbar", "recruitment")
+"""The series that every diagnostic reports on."""
+_T = TypeVar("_T")
 
 
 class Versions(TypedDict):
@@ -29,6 +34,11 @@ class YearlyIntervals(YearlyEstimates):
     lower: list[Number]
     upper: list[Number]
     corrected: NotRequired[list[Number]]
+
+
+def with_stocks(whole: _T, by_stock: Mapping[str, _T]) -> dict[str | None, _T]:
+    """What a document has for the whole, under None, and then for each stock."""
+    return dict([(None, whole), *by_stock.items()])
 
 
 def or_nan(value: Number) -> float:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,10 +19,8 @@ from otolith.report.sections.recruitment import covariates, stock_recruit
 from otolith.report.sections.summary import summary
 from otolith.report.sections.verdict import verdict
 
-Part = Callable[[Fit, Mapping[str, Any]], Iterable[Block]]
-
 _OSA = "osa.json"
-_DIAGNOSTICS: dict[str, Part] = {
+_DIAGNOSTICS: dict[str, Callable[..., Iterable[Block]]] = {
     "retro.json": refits.retro,
     "jitter.json": estimation.jitter,
     "self_test.json": estimation.self_test,
@@ -31,10 +28,11 @@ _DIAGNOSTICS: dict[str, Part] = {
     "leave_out.json": refits.leave_out,
     "profile.json": estimation.profile,
 }
-_ADVICE: dict[str, Part] = {
+_ADVICE: dict[str, Callable[..., Iterable[Block]]] = {
     "refpoints.json": advice.reference_points,
     "projection.json": advice.projections,
 }
+_PARTS = {_OSA: residuals.one_step_ahead, **_DIAGNOSTICS, **_ADVICE}
 
 
 @dataclass
@@ -58,7 +56,7 @@ def write_report(fit: Fit, folder: Path | str, failures: Mapping[str, str] | Non
     """
     folder = saved.folder_for(fit, Path(folder))
     report = Report(folder / "report.html", failures=dict(failures or {}))
-    found = {name: _saved_part(fit, name, report) for name in (_OSA, *_DIAGNOSTICS, *_ADVICE)}
+    found = {name: _saved_part(fit, name, report) for name in _PARTS}
     sections = [PageSection(title, list(blocks)) for title, blocks in _sections(fit, found)]
     if not fit.converged:
         sections = [replace(s, blocks=[_disowned(block) for block in s.blocks]) for s in sections]
@@ -80,9 +78,7 @@ def _saved_part(fit: Fit, name: str, report: Report) -> list[Block]:
         report.left_out[name] = "it is not a result of this config and these data."
         return []
     try:
-        blocks = list(
-            {_OSA: residuals.one_step_ahead, **_DIAGNOSTICS, **_ADVICE}[name](fit, document)
-        )
+        blocks = list(_PARTS[name](fit, document))
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         # The file may have been edited, and the rest of the report does not depend on it.
         report.left_out[name] = f"its content is not as expected ({error!r})."

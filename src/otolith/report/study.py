@@ -7,21 +7,24 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
+from otolith.documents.common import HEADLINE, Number
+from otolith.documents.study import Spread, StudyCell, StudyDocument
 from otolith.report import study_tables as tables
 from otolith.report.cells import percent
 from otolith.report.charts import BLACK, BLUE, GREY, Panel, charts, cue, shortened
+from otolith.report.marks import floats, lanes
 from otolith.report.page import Block, Flagged, Page, PageSection, Picture, Table, Text, write_page
-from otolith.report.study_tables import HEADLINE, TITLES, Document, Rows
+from otolith.report.study_tables import TITLES, Rows
 
 _MOST_LINES = 7
 
 
-def study_report(study: Document, folder: Path | str) -> Path:
+def study_report(study: StudyDocument, folder: Path | str) -> Path:
     """Write `study.html` and its figures from `run_study`'s document, and return its path."""
     return write_page(study_page(study), Path(folder), "study.html", "study_figures")
 
 
-def study_page(study: Document) -> Page:
+def study_page(study: StudyDocument) -> Page:
     cells = study["cells"]
     sections = [
         PageSection("Convergence", _convergence(study)),
@@ -41,7 +44,7 @@ def _tables(found: Iterable[Rows]) -> list[Block]:
     return [Table(*rows) for rows in found]
 
 
-def _lead(study: Document) -> list[Block]:
+def _lead(study: StudyDocument) -> list[Block]:
     failed = study["n"] - study["n_converged"]
     text = f"{study['n_converged']} of {study['n']} fits converged, in {len(study['cells'])} cells."
     if any(cell["simulated"] for cell in study["cells"]):
@@ -56,7 +59,7 @@ def _lead(study: Document) -> list[Block]:
     return [Text(text, "warning" if failed else "good")]
 
 
-def _convergence(study: Document) -> list[Block]:
+def _convergence(study: StudyDocument) -> list[Block]:
     caption, header, rows, labels = tables.convergence(study)[0]
     flagged = [[*row[:-1], Flagged(row[-1]) if row[-1] else 0] for row in rows]
     blocks: list[Block] = [Table(caption, header, flagged, labels)]
@@ -75,30 +78,30 @@ def _convergence(study: Document) -> list[Block]:
     return blocks
 
 
-def _by_source(cells: Iterable[Document]) -> dict[str, list[Document]]:
+def _by_source(cells: Iterable[StudyCell]) -> dict[str, list[StudyCell]]:
     grouped = defaultdict(list)
     for cell in cells:
         grouped[cell["operating"]].append(cell)
     return grouped
 
 
-def _boxes(spreads: dict[str, Document], reach: Sequence[float], axes: Axes) -> None:
+def _boxes(spreads: dict[str, Spread], reach: Sequence[Number], axes: Axes) -> None:
     """`reach` holds the values that every panel must show, so that all have one scale."""
     axes.axvline(0, color=GREY, lw=0.7)
-    axes.plot(reach, [0] * len(reach), ls="")
+    axes.plot(floats(reach), [0] * len(reach), ls="")
     for row, own in enumerate(spreads.values()):
-        axes.plot([own["q05"], own["q95"]], [row, row], color=BLUE, lw=0.8)
-        axes.plot([own["q25"], own["q75"]], [row, row], color=BLUE, lw=5, solid_capstyle="butt")
-        axes.plot(own["median"], row, "|", color=BLACK, ms=9, mew=1.5)
-    axes.set_ylim(len(spreads) - 0.4, -0.6)
-    axes.set_yticks(range(len(spreads)), [shortened(name, 26) for name in spreads])
+        axes.plot(floats([own["q05"], own["q95"]]), [row, row], color=BLUE, lw=0.8)
+        middle = floats([own["q25"], own["q75"]])
+        axes.plot(middle, [row, row], color=BLUE, lw=5, solid_capstyle="butt")
+        axes.plot(floats(own["median"]), row, "|", color=BLACK, ms=9, mew=1.5)
+    lanes(axes, [shortened(name, 26) for name in spreads])
 
 
 def _box_charts(
-    name: str, title: str, cells: Sequence[Document], spread: Callable[[Document], Document | None]
+    name: str, title: str, cells: Sequence[StudyCell], spread: Callable[[StudyCell], Spread | None]
 ) -> list[Picture]:
     """A panel for each operating model, with a box for each estimation model."""
-    boxes: dict[str, dict[str, Document]] = defaultdict(dict)
+    boxes: dict[str, dict[str, Spread]] = defaultdict(dict)
     for cell in cells:
         if cell["simulated"] and (own := spread(cell)) and own["n"]:
             boxes[cell["operating"]][cell["estimation"]] = own
@@ -109,14 +112,14 @@ def _box_charts(
     return charts(name, caption, panels, height=min(1.1 + 0.2 * rows, 8.0))
 
 
-def _yearly_errors(cells: Sequence[Document], axes: Axes) -> None:
+def _yearly_errors(cells: Sequence[StudyCell], models: list[str], axes: Axes) -> None:
     axes.axhline(0, color=GREY, lw=0.7)
     for cell in cells:
-        own = cell["by_year"]["ssb"]
-        axes.plot(own["years"], own["median"], label=cell["estimation"], **cue(cell["position"]))
+        own, name = cell["by_year"]["ssb"], cell["estimation"]
+        axes.plot(own["years"], floats(own["median"]), label=name, **cue(models.index(name)))
 
 
-def _errors(study: Document) -> list[Block]:
+def _errors(study: StudyDocument) -> list[Block]:
     blocks, cells = _tables(tables.errors(study)), study["cells"]
     if not blocks:
         return []
@@ -126,30 +129,27 @@ def _errors(study: Document) -> list[Block]:
         "10 years before."
     )
 
-    def spread(name: str, cell: Document) -> Document | None:
-        return cell["quantities"].get(name, {}).get("error")
+    def spread(name: str, cell: StudyCell) -> Spread | None:
+        return cell["quantities"][name]["error"] if name in cell["quantities"] else None
 
     for name in HEADLINE:
         title = f"{TITLES[name]}, last year's error"
         blocks += _box_charts(f"error {name}", title, cells, partial(spread, name))
     models = list(dict.fromkeys(cell["estimation"] for cell in cells))
-    yearly = [
-        c | {"position": models.index(c["estimation"])} for c in cells if "ssb" in c["by_year"]
-    ]
     panels = [
-        Panel(source, partial(_yearly_errors, own[first : first + _MOST_LINES]), y="Median error")
-        for source, own in _by_source(yearly).items()
-        for first in range(0, len(own), _MOST_LINES)
+        Panel(source, partial(_yearly_errors, own[n : n + _MOST_LINES], models), y="Median error")
+        for source, own in _by_source(c for c in cells if "ssb" in c["by_year"]).items()
+        for n in range(0, len(own), _MOST_LINES)
     ]
     return [Text(text), *blocks, *charts("error by year", "Relative error of SSB by year.", panels)]
 
 
-def _rho(study: Document) -> list[Block]:
-    boxes = _box_charts("rho", "Rho of SSB", study["cells"], lambda c: (c["rho"] or {}).get("ssb"))
+def _rho(study: StudyDocument) -> list[Block]:
+    boxes = _box_charts("rho", "Rho of SSB", study["cells"], lambda c: c["rho"] and c["rho"]["ssb"])
     return [*_tables(tables.rho(study)), *boxes]
 
 
-def _aic(study: Document) -> list[Block]:
+def _aic(study: StudyDocument) -> list[Block]:
     if all(len(own) < 2 for own in _by_source(study["cells"]).values()):
         return []
     text = (
@@ -159,7 +159,7 @@ def _aic(study: Document) -> list[Block]:
     return [Text(text), *_tables(tables.aic(study))]
 
 
-def _parameters(cells: Iterable[Document]) -> list[Block]:
+def _parameters(cells: Iterable[StudyCell]) -> list[Block]:
     header = ["Parameter", "True", "Median", "Error", "Coverage", "Intervals", "Pinned"]
     return [
         Table(

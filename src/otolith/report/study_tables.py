@@ -1,13 +1,15 @@
 """The tables of a study, for the page and the terminal alike."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Literal
 
+from otolith.documents.common import HEADLINE, Number
+from otolith.documents.study import StudyCell, StudyDocument
 from otolith.report.cells import percent
 
-Document = dict[str, Any]
-Rows = tuple[str, list[str], list[list[Any]], int]
+Rows = tuple[str, list[str], list[list[object]], int]
 """A caption, a header, the rows, and how many columns are labels."""
+_RowOf = Callable[[StudyCell], Sequence[object] | None]
 
 TITLES = {
     "ssb": "SSB",
@@ -18,7 +20,6 @@ TITLES = {
     "exploitation": "Exploitation",
     "ssb_trend": "SSB trend",
 }
-HEADLINE = ("ssb", "fbar", "recruitment")
 
 
 def signed(share: float | None) -> str:
@@ -32,30 +33,31 @@ def decimals(value: float | None) -> str:
 def _table(
     caption: str,
     header: Iterable[str],
-    cells: Sequence[Document],
-    row: Callable[[Document], list[object]],
+    cells: Sequence[StudyCell],
+    row: _RowOf,
 ) -> list[Rows]:
-    """One row a cell; no table without cells."""
-    source = "Operating" if all(cell["simulated"] for cell in cells) else "Data"
-    rows = [[cell["operating"], cell["estimation"], *row(cell)] for cell in cells]
+    """One row for each cell that has one, and no table without rows."""
+    shown = [(cell, own) for cell in cells if (own := row(cell)) is not None]
+    source = "Operating" if all(cell["simulated"] for cell, _ in shown) else "Data"
+    rows = [[cell["operating"], cell["estimation"], *own] for cell, own in shown]
     return [(caption, [source, "Estimation", *header], rows, 2)] if rows else []
 
 
-def convergence(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list[object]:
+def convergence(study: StudyDocument) -> list[Rows]:
+    def row(cell: StudyCell) -> list[object]:
         return [cell["n"], cell["n_converged"], cell["n_pinned"], len(cell["failures"])]
 
     header = ["Fits", "Converged", "Of which pinned", "Failed"]
     return _table("Convergence", header, study["cells"], row)
 
 
-def errors(study: Document) -> list[Rows]:
+def errors(study: StudyDocument) -> list[Rows]:
     cells = [cell for cell in study["cells"] if cell["quantities"]]
     names = [name for name in TITLES if any(name in cell["quantities"] for cell in cells)]
 
-    def of(key: str, shown: Callable[[Any], str]) -> Callable[[Document], list[object]]:
+    def of(key: Literal["median", "median_absolute"], shown: Callable[[Number], str]) -> _RowOf:
         return lambda cell: [
-            shown(cell["quantities"].get(name, {}).get("error", {}).get(key)) for name in names
+            shown(own["error"][key] if own else None) for own in map(cell["quantities"].get, names)
         ]
 
     header = [TITLES[name] for name in names]
@@ -65,49 +67,53 @@ def errors(study: Document) -> list[Rows]:
     ]
 
 
-def coverage(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list[object]:
-        parts = (cell["quantities"], cell["by_year"])
-        return [percent(part.get(name, {}).get("coverage")) for part in parts for name in HEADLINE]
+def coverage(study: StudyDocument) -> list[Rows]:
+    def row(cell: StudyCell) -> list[object]:
+        parts = [*map(cell["quantities"].get, HEADLINE), *map(cell["by_year"].get, HEADLINE)]
+        return [percent(own["coverage"] if own else None) for own in parts]
 
     header = [f"{TITLES[name]}, {when}" for when in ("last year", "all years") for name in HEADLINE]
     caption = f"Share of {study['interval_level']:.0%} intervals that hold the truth"
     return _table(caption, header, [cell for cell in study["cells"] if cell["quantities"]], row)
 
 
-def rho(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list[object]:
-        own = cell["rho"]
+def rho(study: StudyDocument) -> list[Rows]:
+    def row(cell: StudyCell) -> list[object] | None:
+        if not (own := cell["rho"]):
+            return None
         return [*(decimals(own[name]["median"]) for name in HEADLINE), own["n_failed"]]
 
     header = [*(TITLES[name] for name in HEADLINE), "With a failed peel"]
     caption = f"Median of Mohn's rho, over {study['peels']} peels"
-    return _table(caption, header, [cell for cell in study["cells"] if cell["rho"]], row)
+    return _table(caption, header, study["cells"], row)
 
 
-def aic(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list[object]:
-        own = cell["aic"]
+def aic(study: StudyDocument) -> list[Rows]:
+    def row(cell: StudyCell) -> list[object] | None:
+        if not (own := cell["aic"]):
+            return None
         rivals = ", ".join(own["compared_with"])
         return [rivals, own["n"], percent(own["chosen"]), decimals(own["median_delta"])]
 
     header = ["Compared with", "Data sets", "Lowest AIC", "Median difference"]
-    tables = _table("Choice by AIC", header, [c for c in study["cells"] if c["aic"]], row)
+    tables = _table("Choice by AIC", header, study["cells"], row)
     return [(*table[:3], 3) for table in tables]
 
 
-def prediction(study: Document) -> list[Rows]:
-    def row(cell: Document) -> list[object]:
-        own = cell["prediction"]
+def prediction(study: StudyDocument) -> list[Rows]:
+    def row(cell: StudyCell) -> list[object] | None:
+        if not (own := cell["prediction"]):
+            return None
         return [own["n"], decimals(own["bias"]), decimals(own["rmse"]), own["n_failed"]]
 
     caption = f"Log observed less predicted, in {study['withheld_years']} withheld survey years"
     header = ["Predictions", "Mean", "RMSE", "Fits with none"]
-    return _table(caption, header, [cell for cell in study["cells"] if cell["prediction"]], row)
+    return _table(caption, header, study["cells"], row)
 
 
-def across_stocks(study: Document) -> list[Rows]:
-    header, rows = ["Estimation", "Stocks", "Converged"], []
+def across_stocks(study: StudyDocument) -> list[Rows]:
+    header = ["Estimation", "Stocks", "Converged"]
+    rows: list[list[object]] = []
     if study["peels"]:
         header += ["With rho", *(f"Median |rho|, {TITLES[name]}" for name in HEADLINE)]
     if study["withheld_years"]:
@@ -115,15 +121,15 @@ def across_stocks(study: Document) -> list[Rows]:
     for name, own in study["across_stocks"].items():
         rows.append([name, own["n"], own["n_converged"]])
         if study["peels"]:
-            spreads = [(own["rho"] or {}).get(quantity, {}) for quantity in HEADLINE]
-            rows[-1] += [spreads[0].get("n", 0)]
-            rows[-1] += [decimals(spread.get("median_absolute")) for spread in spreads]
+            rhos = own["rho"]
+            rows[-1] += [rhos["ssb"]["n"] if rhos else 0]
+            rows[-1] += [decimals(rhos[q]["median_absolute"] if rhos else None) for q in HEADLINE]
         if study["withheld_years"]:
-            n, bias, rmse = own["prediction"].values()
-            rows[-1] += [n, decimals(bias), decimals(rmse)]
+            predicted = own["prediction"]
+            rows[-1] += [predicted["n"], decimals(predicted["bias"]), decimals(predicted["rmse"])]
     return [("Over all real stocks", header, rows, 1)] if rows else []
 
 
-def headline_tables(study: Document) -> list[Rows]:
+def headline_tables(study: StudyDocument) -> list[Rows]:
     parts = (coverage, rho, aic, prediction, across_stocks)
     return [*convergence(study), *errors(study)[:1], *(t for part in parts for t in part(study))]

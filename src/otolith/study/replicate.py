@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from otolith.assessment.likelihood import describe_likelihood
 from otolith.assessment.result_file import plain
 from otolith.assessment.results import parameters
 from otolith.diagnostics.hindcast import hindcast
-from otolith.diagnostics.refit import HEADLINE, Document
+from otolith.diagnostics.refit import HEADLINE
 from otolith.diagnostics.retro import retro
 from otolith.diagnostics.runner import generator
-from otolith.documents.common import Number
+from otolith.documents.common import Number, Numbers
+from otolith.documents.refits import PredictedIndex
 from otolith.errors import InputError
 from otolith.model.parameters.scales import Array
 from otolith.study.design import Design
@@ -24,6 +25,51 @@ from otolith.study.truth import Simulated
 QUANTITIES = (*HEADLINE, "depletion", "recent_recruitment", "exploitation", "ssb_trend")
 _RECENT_YEARS, _TREND_YEARS = 3, 10
 _DATA_SETS_KEPT = 1000
+
+
+class Scored(TypedDict, total=False):
+    """An estimate beside its truth. Only that of a parameter has a `status`."""
+
+    true: Number
+    estimate: Number
+    error: Number
+    covered: bool | None
+    status: str
+
+
+class ScoredSeries(TypedDict):
+    first_year: int
+    error: list[Number]
+    coverage: float
+
+
+class Replicate(TypedDict, total=False):
+    """One fit of a study. The keys from `aic` on are only for a fit that converged."""
+
+    operating: str
+    estimation: str
+    replicate: int
+    cpu_seconds: float
+    converged: bool
+    pinned: list[str]
+    failed_stage: str | None
+    message: str
+    nll: Number
+    n_fixed: int
+    max_gradient: Number
+    iterations: int
+    aic: float
+    likelihood: str
+    quantities: dict[str, Scored]
+    by_year: dict[str, ScoredSeries]
+    parameters: dict[str, Scored]
+    rho: Numbers
+    rho_message: str
+    predictions: list[PredictedIndex]
+    prediction_message: str
+    delta_aic: float
+    aic_choice: float
+    rivals: list[str]
 
 
 @dataclass
@@ -52,10 +98,10 @@ class Workbench:
         return self.latest
 
 
-def run_replicate(cell: int, replicate: int, bench: Workbench, _: Any) -> Document:
+def run_replicate(cell: int, replicate: int, bench: Workbench, _: object) -> Replicate:
     settings, simulated = bench.design.settings, bench.data_set(cell, replicate)
     result = bench.fitted(cell, simulated)
-    run: Document = {
+    run: Replicate = {
         "converged": result.converged,
         "pinned": [held.name for held in result.verdict.held if held.status == "pinned"],
         "failed_stage": result.optimum.stage,
@@ -114,16 +160,16 @@ def _summaries(series: Mapping[str, Array]) -> dict[str, float]:
     return found
 
 
-def _quantities(result: Fit, truth: Mapping[str, Array]) -> Document:
+def _quantities(result: Fit, truth: Mapping[str, Array]) -> dict[str, Scored]:
     true, found = _summaries(truth), {}
     for name, estimate in _summaries({n: s.estimate for n, s in result.series.items()}).items():
         series = result.series.get(name)
         interval = (series.lower[-1], series.upper[-1]) if series else (np.nan, np.nan)
-        found[name] = _judged(true.get(name, np.nan), estimate, *interval)
+        found[name] = _scored(true.get(name, np.nan), estimate, *interval)
     return found
 
 
-def _judged(true: float, estimate: Number, lower: Number, upper: Number) -> Document:
+def _scored(true: float, estimate: Number, lower: Number, upper: Number) -> Scored:
     true, value, low, high = np.array([true, estimate, lower, upper], float)
     return {
         "true": true,
@@ -133,7 +179,7 @@ def _judged(true: float, estimate: Number, lower: Number, upper: Number) -> Docu
     }
 
 
-def _by_year(result: Fit, name: str, true: Array) -> Document:
+def _by_year(result: Fit, name: str, true: Array) -> ScoredSeries:
     series = result.series[name]
     return {
         "first_year": series.years[0],
@@ -142,7 +188,7 @@ def _by_year(result: Fit, name: str, true: Array) -> Document:
     }
 
 
-def _parameters(result: Fit, true: Mapping[str, float]) -> Document:
+def _parameters(result: Fit, true: Mapping[str, float]) -> dict[str, Scored]:
     """Those that are one number, or that can be pinned. Yearly ones show in the series."""
     wanted = {
         entry.name
@@ -151,7 +197,7 @@ def _parameters(result: Fit, true: Mapping[str, float]) -> Document:
     }
     return {
         row["name"]: {
-            **_judged(true.get(row["name"], np.nan), row["estimate"], row["lower"], row["upper"]),
+            **_scored(true.get(row["name"], np.nan), row["estimate"], row["lower"], row["upper"]),
             "status": row["status"],
         }
         for row in parameters(result)
@@ -159,7 +205,7 @@ def _parameters(result: Fit, true: Mapping[str, float]) -> Document:
     }
 
 
-def _predictions(result: Fit, years: int) -> Document:
+def _predictions(result: Fit, years: int) -> Replicate:
     """The withheld indices at age, or the whole index of a survey that has no ages."""
     try:
         document = hindcast(result, peels=years)
@@ -167,12 +213,7 @@ def _predictions(result: Fit, years: int) -> Document:
         return {"predictions": [], "prediction_message": refusal.problems[0].cause}
     rows = [row for row in document["predictions"] if row["peel"] == years]
     aged = {row["survey"] for row in rows if row["age"] is not None}
-    keys = ("survey", "year", "horizon", "age", "observed", "predicted")
     return {
-        "predictions": [
-            {key: row[key] for key in keys}
-            for row in rows
-            if row["age"] is not None or row["survey"] not in aged
-        ],
+        "predictions": [r for r in rows if r["age"] is not None or r["survey"] not in aged],
         "prediction_message": document["runs"][-1]["message"],
     }

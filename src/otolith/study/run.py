@@ -6,20 +6,22 @@ from functools import partial
 from pathlib import Path
 
 from otolith.assessment.fit import INTERVAL_LEVEL
-from otolith.assessment.result_file import FORMAT_VERSION, plain
+from otolith.assessment.result_file import VERSIONS, plain
 from otolith.data.tabular.csv_text import format_csv
-from otolith.diagnostics.refit import HEADLINE, Document, publish
+from otolith.diagnostics.refit import HEADLINE, publish
 from otolith.diagnostics.runner import Runner, TaskResult
+from otolith.documents.refits import PredictedIndex
+from otolith.documents.study import ReplicateRow, StudyDocument
 from otolith.errors import Notice
 from otolith.study import summary
 from otolith.study.design import Cell, Design, read_design
-from otolith.study.replicate import QUANTITIES, Workbench, run_replicate
-from otolith.version import __version__
+from otolith.study.replicate import QUANTITIES, Replicate, Workbench, run_replicate
 
 _WHICH = ("operating", "estimation", "replicate")
 _VERDICT = ("failed_stage", "nll", "n_fixed", "aic", "delta_aic", "max_gradient", "iterations")
-_JUDGED = ("true", "estimate", "error", "covered")
-_PREDICTED = ("survey", "year", "horizon", "age", "observed", "predicted")
+_SCORED = ("true", "estimate", "error", "covered")
+_WITH_INTERVALS = (*HEADLINE, "depletion")
+_PREDICTED = list(PredictedIndex.__annotations__)
 
 
 def run_study(
@@ -31,7 +33,7 @@ def run_study(
     strict: bool = False,
     runner: Runner | None = None,
     warn: Callable[[Iterable[Notice]], None] | None = None,
-) -> Document:
+) -> StudyDocument:
     """The content of `study.json`, which is written with its tables if the runner has a folder.
 
     A fit that fails is a result like any other. `strict` turns pinning off in the estimation
@@ -47,7 +49,7 @@ def run_study(
     return publish(runner, "study", document, _tables(document, [r for own in runs for r in own]))
 
 
-def _runs(design: Design, runner: Runner) -> list[list[Document]]:
+def _runs(design: Design, runner: Runner) -> list[list[Replicate]]:
     """Each cell's runs. A task is named by its content, so a changed study keeps the rest."""
     settings, cells = design.settings, design.cells
     keys = [cell.key for cell in cells]
@@ -66,24 +68,27 @@ def _runs(design: Design, runner: Runner) -> list[list[Document]]:
     ]
 
 
-def _run(cell: Cell, replicate: int, outcome: TaskResult) -> Document:
-    crashed = {"converged": False, "pinned": [], "failed_stage": "error", "message": outcome.error}
-    which = dict(zip(_WHICH, (cell.operating, cell.estimation, replicate), strict=True))
-    return {**which, **(outcome.value or crashed), "cpu_seconds": outcome.cpu_seconds}
+def _run(cell: Cell, replicate: int, outcome: TaskResult) -> Replicate:
+    crashed = Replicate(converged=False, pinned=[], failed_stage="error", message=outcome.error)
+    which = Replicate(operating=cell.operating, estimation=cell.estimation, replicate=replicate)
+    return which | (outcome.value or crashed) | {"cpu_seconds": outcome.cpu_seconds}
 
 
-def _document(design: Design, runs: list[list[Document]], strict: bool) -> Document:
+def _document(design: Design, runs: list[list[Replicate]], strict: bool) -> StudyDocument:
     settings = design.settings
-    real: dict[str, list[Document]] = defaultdict(list)
+    real: dict[str, list[Replicate]] = defaultdict(list)
     pairs = list(zip(design.cells, runs, strict=True))
     for cell, own in pairs:
         if not cell.simulated:
             real[cell.estimation] += own
     seconds = [sum(run["cpu_seconds"] for run in own) for own in runs]
     return {
-        "format_version": FORMAT_VERSION,
-        "version": __version__,
-        **settings.model_dump(include={"name", "replicates", "seed", "peels", "withheld_years"}),
+        **VERSIONS,
+        "name": settings.name,
+        "replicates": settings.replicates,
+        "seed": settings.seed,
+        "peels": settings.peels,
+        "withheld_years": settings.withheld_years,
         "strict": strict,
         "interval_level": INTERVAL_LEVEL,
         "n": sum(map(len, runs)),
@@ -105,36 +110,37 @@ def _document(design: Design, runs: list[list[Document]], strict: bool) -> Docum
     }
 
 
-def _row(run: Document, design: Design) -> Document:
+def _row(run: Replicate, design: Design) -> ReplicateRow:
     """A run as a row of `replicates.csv`."""
-    row = {key: run[key] for key in (*_WHICH, "converged", "pinned")}
+    row = {key: run.get(key) for key in (*_WHICH, "converged", "pinned")}
     row |= {"n_pinned": len(run["pinned"]), **{key: run.get(key) for key in _VERDICT}}
     for name in QUANTITIES:
         own = run.get("quantities", {}).get(name, {})
-        row |= {f"{name}_{key}": own.get(key) for key in _JUDGED[: 3 + (name in QUANTITIES[:4])]}
+        keys = _SCORED if name in _WITH_INTERVALS else _SCORED[:-1]
+        row |= {f"{name}_{key}": own.get(key) for key in keys}
     if design.settings.peels:
         row |= {f"rho_{name}": run.get("rho", {}).get(name) for name in HEADLINE}
     if design.settings.withheld_years:
         errors = summary.prediction_errors(run.get("predictions", ()))
         row |= {f"prediction_{key}": value for key, value in errors.items()}
-    messages = (run.get(key) for key in ("message", "rho_message", "prediction_message"))
-    return row | {"message": " ".join(filter(None, messages))}
+    messages = run["message"], run.get("rho_message"), run.get("prediction_message")
+    return plain(row | {"message": " ".join(filter(None, messages))})
 
 
-def _tables(document: Document, runs: Sequence[Document]) -> dict[str, str]:
-    rows = [row | {"pinned": "; ".join(row["pinned"])} for row in document["runs"]]
+def _tables(document: StudyDocument, runs: Sequence[Replicate]) -> dict[str, str]:
+    rows = [{**row, "pinned": "; ".join(row["pinned"])} for row in document["runs"]]
     parameters = (
-        [*(run[key] for key in _WHICH), name, *(own[key] for key in (*_JUDGED, "status"))]
+        [*map(run.get, _WHICH), name, *map(own.get, (*_SCORED, "status"))]
         for run in runs
         for name, own in run.get("parameters", {}).items()
     )
     predictions = (
-        [*(run[key] for key in _WHICH), *(own[key] for key in _PREDICTED)]
+        [*map(run.get, _WHICH), *map(own.get, _PREDICTED)]
         for run in runs
         for own in run.get("predictions", ())
     )
     return {
         "replicates.csv": format_csv(rows[0], (row.values() for row in rows)),
-        "study_parameters.csv": format_csv([*_WHICH, "parameter", *_JUDGED, "status"], parameters),
+        "study_parameters.csv": format_csv([*_WHICH, "parameter", *_SCORED, "status"], parameters),
         "study_predictions.csv": format_csv([*_WHICH, *_PREDICTED], predictions),
     }

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from rich.console import RenderableType
@@ -12,11 +12,12 @@ import otolith
 from otolith.cli import fitting, options
 from otolith.cli.app import app
 from otolith.cli.terminal import Terminal, table
+from otolith.documents.residuals import OsaDocument, SourceTests, Statistic
 
 if TYPE_CHECKING:
     from otolith.assessment.fit import Fit
 
-_TESTS = {
+_TESTS: dict[Statistic, str] = {
     "mean": "Mean",
     "variance": "Variance",
     "normality": "Normality",
@@ -57,7 +58,7 @@ def osa(
 
 def run(
     terminal: Terminal, fit: "Fit", output: Path, counts: str | None = None, seed: int = 0
-) -> dict[str, Any]:
+) -> OsaDocument:
     """Compute, write and show the residuals."""
     from otolith.assessment.output import write_files
 
@@ -79,15 +80,16 @@ def run(
     return document
 
 
-def summary(document: dict[str, Any]) -> Iterator[RenderableType]:
-    def cell(test: dict[str, Any], name: str) -> str:
-        value = f"{test[name]['value']:.2f}" if test[name] else "-"
+def summary(document: OsaDocument) -> Iterator[RenderableType]:
+    def cell(test: SourceTests, name: Statistic) -> str:
+        value = f"{own['value']:.2f}" if (own := test[name]) else "-"
         return value + ("*" if name in test["flagged"] else " ")
 
-    for title, key in ("One-step-ahead residuals", "tests"), ("Process residuals", "process_tests"):
+    titles = "One-step-ahead residuals", "Process residuals"
+    for title, tests in zip(titles, (document["tests"], document["process_tests"]), strict=True):
         rows = [
             [test["source"], test["kind"], test["n"], *(cell(test, name) for name in _TESTS)]
-            for test in document[key]
+            for test in tests
         ]
         if rows:
             yield table(title, ["Source", "Kind", "n", *_TESTS.values()], rows, labels=2)

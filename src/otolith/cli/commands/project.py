@@ -1,13 +1,14 @@
 """`otolith project`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import otolith
 from otolith.cli import fitting, options
 from otolith.cli.advice_tables import show_tables
 from otolith.cli.app import app
 from otolith.cli.terminal import Terminal
+from otolith.documents.advice import ProjectionDocument
 
 if TYPE_CHECKING:
     from otolith.assessment.fit import Fit
@@ -30,7 +31,7 @@ def project(
     terminal.result(run(terminal, fit, output, seed))
 
 
-def run(terminal: Terminal, fit: "Fit", output: Path, seed: int = 0) -> dict[str, Any]:
+def run(terminal: Terminal, fit: "Fit", output: Path, seed: int = 0) -> ProjectionDocument:
     """Compute, write and show the projections."""
     from otolith.advice.files import ICES_FILES, PROJECTION, projection_files
     from otolith.advice.tables import projection_tables, unmet

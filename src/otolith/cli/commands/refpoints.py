@@ -1,13 +1,14 @@
 """`otolith refpoints`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import otolith
 from otolith.cli import fitting, options
 from otolith.cli.advice_tables import show_tables
 from otolith.cli.app import app
 from otolith.cli.terminal import Terminal
+from otolith.documents.advice import RefpointsDocument
 
 if TYPE_CHECKING:
     from otolith.assessment.fit import Fit
@@ -29,7 +30,7 @@ def refpoints(
     terminal.result(run(terminal, fit, output))
 
 
-def run(terminal: Terminal, fit: "Fit", output: Path) -> dict[str, Any]:
+def run(terminal: Terminal, fit: "Fit", output: Path) -> RefpointsDocument:
     """Compute, write and show the reference points."""
     from otolith.advice.files import REFPOINTS, refpoints_files
     from otolith.advice.tables import refpoints_tables

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import otolith
 from otolith.cli import fitting, options, refitting
 from otolith.cli.app import app
 from otolith.cli.terminal import Terminal
+from otolith.documents.refits import RefitsHeader
 from otolith.errors import InputError, NotConverged
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ def _steps(
 
     def refits(name: str) -> None:
         with runner() as own:
-            document = diagnostic(name, fit, seed=seed, runner=own)
+            document = cast(RefitsHeader, diagnostic(name, fit, seed=seed, runner=own))
         refitting.show(terminal, name, document)
         if document["failure"]:
             raise NotConverged(document["failure"])

@@ -1,7 +1,7 @@
 """The one CSV writer. A user's text never reaches a spreadsheet as a formula."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 
 import numpy as np
@@ -16,6 +16,10 @@ _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^[#\s]|\s$')
 def format_csv(header: Iterable[object], rows: Iterable[Iterable[object]]) -> str:
     """Comma-separated text with numbers in full precision. None and NaN are empty cells."""
     return "".join(",".join(map(_cell, row)) + "\n" for row in (header, *rows))
+
+
+def format_records(columns: Sequence[str], records: Iterable[Mapping[str, object]]) -> str:
+    return format_csv(columns, ([record[column] for column in columns] for record in records))
 
 
 def unescape(cell: str) -> str:

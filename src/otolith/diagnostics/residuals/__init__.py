@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -16,6 +16,7 @@ from otolith.diagnostics.residuals.order import has_residuals
 from otolith.diagnostics.residuals.prediction import Progress, one_step
 from otolith.diagnostics.residuals.process import process_residuals
 from otolith.diagnostics.residuals.statistics import LEVEL, Residual, tests_by_source
+from otolith.documents.residuals import OsaDocument, OsaHeader, SourceTests, UnavailableSource
 from otolith.model.observations.composition import Composition
 
 
@@ -26,20 +27,21 @@ class Residuals:
     observations: list[Residual]
     """In the order in which they were predicted."""
     processes: list[Residual]
-    tests: list[dict[str, Any]]
-    process_tests: list[dict[str, Any]]
-    about: dict[str, Any]
+    tests: list[SourceTests]
+    process_tests: list[SourceTests]
+    about: OsaHeader
     """The other keys of `osa.json`."""
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> OsaDocument:
         """The content of `osa.json`."""
-        body = {
+        document: OsaDocument = {
+            **self.about,
             "tests": self.tests,
             "process_tests": self.process_tests,
-            "residuals": [row._asdict() for row in self.observations],
-            "process_residuals": [row._asdict() for row in self.processes],
+            "residuals": plain([row._asdict() for row in self.observations]),
+            "process_residuals": plain([row._asdict() for row in self.processes]),
         }
-        return plain(self.about | body)
+        return plain(document)
 
     def files(self) -> dict[str, str]:
         """The text of each file that `otolith osa` writes."""
@@ -71,7 +73,7 @@ def osa(
     ]
     tests = tests_by_source(row for row in rows if row.year not in found.vague_years)
     process_tests = tests_by_source(processes)
-    about = {
+    about: OsaHeader = {
         **header(fit),
         "seed": seed,
         "counts": counts,
@@ -85,7 +87,7 @@ def osa(
     return Residuals(rows, processes, tests, process_tests, about)
 
 
-def _unavailable(fit: Fit) -> list[dict[str, str]]:
+def _unavailable(fit: Fit) -> list[UnavailableSource]:
     return [
         {
             "source": o.source,

@@ -1,19 +1,19 @@
 """Tests of whether each source's residuals are independent and standard normal."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtr, chdtrc, ndtr, ndtri, stdtr
 
 from otolith.config.settings.spans import Label
+from otolith.documents.common import or_nan
+from otolith.documents.residuals import STATISTICS, Significance, SourceTests
 from otolith.model.parameters.scales import Array
 
 LEVEL = 0.05
 _FEWEST = 5
 """Fewer residuals, or pairs of them, are not tested."""
-
-Test = dict[str, float] | None
 
 
 class Residual(NamedTuple):
@@ -25,45 +25,47 @@ class Residual(NamedTuple):
     """NaN where it could not be computed."""
 
 
-def tests_by_source(residuals: Iterable[Residual]) -> list[dict[str, Any]]:
+def tests_by_source(residuals: Iterable[Residual]) -> list[SourceTests]:
     sources: dict[tuple[str, str], list[Residual]] = {}
     for row in residuals:
         if np.isfinite(row.residual):
             sources.setdefault((row.source, row.kind), []).append(row)
-    return [
-        {"source": source, "kind": kind, **_tests(own)} for (source, kind), own in sources.items()
-    ]
+    return [_tests(own) for own in sources.values()]
 
 
-def _tests(rows: Sequence[Residual]) -> dict[str, Any]:
+def _tests(rows: Sequence[Residual]) -> SourceTests:
     values = np.array([row.residual for row in rows])
     enough = len(values) >= _FEWEST and values.std() > 0
-    tests = {
+    tests: SourceTests = {
+        "source": rows[0].source,
+        "kind": rows[0].kind,
+        "n": len(values),
         "mean": mean_test(values) if enough else None,
         "variance": variance_test(values) if enough else None,
         "normality": normality_test(values) if enough else None,
         "age_correlation": _neighbours(rows, years=0, ages=1),
         "year_correlation": _neighbours(rows, years=1, ages=0),
         "cohort_correlation": _neighbours(rows, years=1, ages=1),
+        "flagged": [],
     }
-    flagged = [name for name, test in tests.items() if test and test["p"] < LEVEL]
-    return {"n": len(values), **tests, "flagged": flagged}
+    tests["flagged"] = [s for s in STATISTICS if (test := tests[s]) and or_nan(test["p"]) < LEVEL]
+    return tests
 
 
-def mean_test(values: Array) -> Test:
+def mean_test(values: Array) -> Significance:
     """Student's t, against 0."""
     t = values.mean() / values.std(ddof=1) * np.sqrt(len(values))
     return {"value": values.mean(), "p": 2 * stdtr(len(values) - 1, -abs(t))}
 
 
-def variance_test(values: Array) -> Test:
+def variance_test(values: Array) -> Significance:
     """Chi-square, against 1 on both sides."""
     variance, freedom = values.var(ddof=1), len(values) - 1
     tail = min(chdtr(freedom, variance * freedom), chdtrc(freedom, variance * freedom))
     return {"value": variance, "p": 2 * tail}
 
 
-def normality_test(values: Array) -> Test:
+def normality_test(values: Array) -> Significance:
     """Shapiro and Francia's W', with Royston's lognormal approximation of 1 - W'."""
     n, log_n = len(values), np.log(len(values))
     scores = ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
@@ -73,7 +75,7 @@ def normality_test(values: Array) -> Test:
     return {"value": w, "p": ndtr((mean - np.log(max(1 - w, 1e-300))) / sd)}
 
 
-def _neighbours(rows: Sequence[Residual], years: int, ages: int) -> Test:
+def _neighbours(rows: Sequence[Residual], years: int, ages: int) -> Significance | None:
     """Pearson's correlation between cells that lie so many years and ages apart."""
     table = {(row.year, row.age): row.residual for row in rows}
     # Tags have many records a year, in no order.

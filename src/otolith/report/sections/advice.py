@@ -9,16 +9,25 @@ from matplotlib.axes import Axes
 from otolith.advice import tables
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
 from otolith.diagnostics.refit import HEADLINE
+from otolith.documents.advice import (
+    AdviceHeader,
+    ProjectedSeries,
+    ProjectionDocument,
+    RefpointsDocument,
+    StockStatus,
+)
+from otolith.documents.common import or_nan, with_stocks
 from otolith.report import marks
 from otolith.report.charts import BLACK, BLUE, GREY, Panel, charts, cue
 from otolith.report.labels import Labels, of_stock, total_and_stocks
 from otolith.report.page import Block, Heading, Table, Text
-from otolith.report.sections.refits import Document
 
 _PAST_YEARS = 15
 
 
-def _tables(fit: Fit, document: Document, made: Iterable[tables.AdviceTable]) -> Iterator[Block]:
+def _tables(
+    fit: Fit, document: AdviceHeader, made: Iterable[tables.AdviceTable]
+) -> Iterator[Block]:
     if document["notices"]:
         yield Text("Notes:", "warning", document["notices"])
     units = fit.stock.config.data.units
@@ -31,10 +40,10 @@ def _tables(fit: Fit, document: Document, made: Iterable[tables.AdviceTable]) ->
             yield Text(" ".join(table.notes))
 
 
-def reference_points(fit: Fit, document: Document) -> Iterator[Block]:
+def reference_points(fit: Fit, document: RefpointsDocument) -> Iterator[Block]:
     yield Heading("Reference points and status")
     yield from _tables(fit, document, tables.refpoints_tables(document))
-    for stock, status in {None: document["status"], **document["status_by_stock"]}.items():
+    for stock, status in with_stocks(document["status"], document["status_by_stock"]).items():
         if status:
             x, y = f"SSB / {status['ssb_reference']}", f"F / {status['f_reference']}"
             caption = (
@@ -59,14 +68,15 @@ def reference_points(fit: Fit, document: Document) -> Iterator[Block]:
     yield from charts("equilibrium", "The stock at equilibrium under a constant F.", panels)
 
 
-def _curve(document: Document, key: str, axes: Axes) -> None:
+def _curve(document: RefpointsDocument, key: str, axes: Axes) -> None:
     curve, percents = document["curve"], np.atleast_1d(document["settings"]["spr_percent"])
-    axes.plot(curve["fbar"], marks.floats(curve[key]), color=BLACK)
+    axes.plot(marks.floats(curve["fbar"]), marks.floats(curve[key]), color=BLACK)
     points = {f"F{p:g}%": f"fbar{p:g}" for p in percents}
     points |= {"F0.1": "fbar01", "Fmax": "fbar_max", "FMSY, estimated": "fbar_msy"}
-    found = {label: document[key]["estimate"] for label, key in points.items() if document.get(key)}
+    known = tables.estimates(document)
+    found = {label: or_nan(known[key]["estimate"]) for label, key in points.items() if key in known}
     # On a flat-topped curve Fmax lies far beyond all that matters.
-    right = min(max(curve["fbar"]), 5 * min(found.values(), default=np.inf))
+    right = min(max(map(or_nan, curve["fbar"])), 5 * min(found.values(), default=np.inf))
     axes.set_xlim(0, right)
     marks.from_zero(axes)
     for position, (label, fbar) in enumerate(found.items()):
@@ -74,21 +84,20 @@ def _curve(document: Document, key: str, axes: Axes) -> None:
             axes.axvline(fbar, lw=1, label=label, **cue(position))
 
 
-def region(status: Document) -> np.ndarray:
+def region(status: StockStatus) -> np.ndarray:
     """The outline (SSB ratio, F ratio) of the confidence region of two correlated lognormals."""
     radius = np.sqrt(-2 * np.log(1 - INTERVAL_LEVEL))
     turn = np.linspace(0, 2 * np.pi, 121)
-    phases = {"ssb_ratio": 0.0, "f_ratio": np.arccos(marks.floats(status["correlation"]))}
+    angles = turn, turn + np.arccos(or_nan(status["correlation"]))
     return np.array(
         [
-            status[name]["estimate"]
-            * np.exp(radius * marks.floats(status[name]["log_se"]) * np.cos(turn + phase))
-            for name, phase in phases.items()
+            or_nan(ratio["estimate"]) * np.exp(radius * or_nan(ratio["log_se"]) * np.cos(angle))
+            for ratio, angle in zip((status["ssb_ratio"], status["f_ratio"]), angles, strict=True)
         ]
     )
 
 
-def kobe(status: Document, axes: Axes) -> None:
+def kobe(status: StockStatus, axes: Axes) -> None:
     path, limit, outline = status["trajectory"], status["overfished_below"], region(status)
     ssb, f = marks.floats(path["ssb_ratio"]), marks.floats(path["f_ratio"])
     right = 1.12 * np.nanmax([*ssb, *outline[0], 1.6 * limit])
@@ -107,17 +116,20 @@ def kobe(status: Document, axes: Axes) -> None:
     axes.axvline(limit, color=GREY, lw=0.6)
     axes.plot(ssb, f, ".-", color="#444444", lw=0.7)
     axes.plot(*outline, color=BLUE)
-    axes.plot(status["ssb_ratio"]["estimate"], status["f_ratio"]["estimate"], "D", color=BLUE, ms=6)
+    latest = marks.floats([status["ssb_ratio"]["estimate"], status["f_ratio"]["estimate"]])
+    axes.plot(*latest, "D", color=BLUE, ms=6)
     axes.set(xlim=(0, right), ylim=(0, top))
     marks.mark_years(axes, path["years"], ssb, f)
 
 
-def projections(fit: Fit, document: Document) -> Iterator[Block]:
+def projections(fit: Fit, document: ProjectionDocument) -> Iterator[Block]:
     labels, scenarios = Labels(fit), document["scenarios"]
     yield Heading("Catch options and projections" if document["ices"] else "Projections")
     yield from _tables(fit, document, tables.projection_tables(document))
     for stock, past in total_and_stocks(fit) if scenarios else ():
-        own = {n: s if stock is None else s["by_stock"][stock] for n, s in scenarios.items()}
+        own = {
+            n: s["by_stock"][stock] if stock else tables.projected(s) for n, s in scenarios.items()
+        }
         panels = [
             Panel("", partial(_future, past[q], {n: s[q] for n, s in own.items()}), y=labels(q))
             for q in (*HEADLINE, "catch")
@@ -129,7 +141,7 @@ def projections(fit: Fit, document: Document) -> Iterator[Block]:
         yield from charts(of_stock("projections", stock), caption, panels)
 
 
-def _future(past: Series, scenarios: Document, axes: Axes) -> None:
+def _future(past: Series, scenarios: dict[str, ProjectedSeries], axes: Axes) -> None:
     recent = Series(*(x[-_PAST_YEARS:] for x in (past.years, past.estimate, past.log_se)))
     marks.estimate(axes, recent, BLACK, "The fit")
     for position, (name, own) in enumerate(scenarios.items()):

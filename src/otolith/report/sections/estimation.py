@@ -8,18 +8,26 @@ from matplotlib.axes import Axes
 
 from otolith.assessment.fit import Fit, Z
 from otolith.diagnostics.refit import HEADLINE
+from otolith.documents.common import with_stocks
+from otolith.documents.refits import (
+    JitterDocument,
+    ProfileDocument,
+    ProfilePoint,
+    SelfTestDocument,
+    YearlyRecovery,
+)
 from otolith.report import marks
 from otolith.report.cells import change, percent
 from otolith.report.charts import BLACK, BLUE, VERMILION, Panel, charts, cue
 from otolith.report.labels import of_stock
 from otolith.report.page import Block, Heading, Table, Text
 from otolith.report.remarks import SHORT_NAMES
-from otolith.report.sections.refits import Document, troubles
+from otolith.report.sections.refits import troubles
 
 _TERMS_DRAWN = 6
 
 
-def jitter(fit: Fit, document: Document) -> Iterator[Block]:
+def jitter(fit: Fit, document: JitterDocument) -> Iterator[Block]:
     yield Heading("Jitter")
     yield Text(
         f"Of {document['replicates']} refits from scattered starts (seed {document['seed']}), "
@@ -31,7 +39,7 @@ def jitter(fit: Fit, document: Document) -> Iterator[Block]:
         yield Text(found + remedy, "bad")
     rows = [
         (
-            f"{optimum['nll']:.4f}" + " (the fit)" * optimum["is_fit"],
+            f"{optimum['nll']:.4f}" + (" (the fit)" if optimum["is_fit"] else ""),
             f"{optimum['difference']:+z.4f}",
             optimum["count"],
             *(change(optimum["change"][q]) for q in HEADLINE),
@@ -49,7 +57,7 @@ def jitter(fit: Fit, document: Document) -> Iterator[Block]:
     )
 
 
-def self_test(fit: Fit, document: Document) -> Iterator[Block]:
+def self_test(fit: Fit, document: SelfTestDocument) -> Iterator[Block]:
     yield Heading("Self-test")
     states = "the estimated" if document["conditional"] else "newly drawn"
     yield Text(
@@ -59,7 +67,7 @@ def self_test(fit: Fit, document: Document) -> Iterator[Block]:
     )
     if not document["n_converged"]:
         return
-    for stock, series in {None: document["series"], **document["series_by_stock"]}.items():
+    for stock, series in with_stocks(document["series"], document["series_by_stock"]).items():
         rows = [
             (
                 SHORT_NAMES[q],
@@ -81,14 +89,14 @@ def self_test(fit: Fit, document: Document) -> Iterator[Block]:
         yield from charts(of_stock("self-test", stock), f"{caption}.", panels, columns=3)
 
 
-def _errors(by_year: Document, axes: Axes) -> None:
+def _errors(by_year: YearlyRecovery, axes: Axes) -> None:
     median, lower, upper = (100 * marks.floats(by_year[key]) for key in ("bias", "lower", "upper"))
     marks.guide(axes, 0)
     marks.band(axes, by_year["years"], lower, upper)
     axes.plot(by_year["years"], median, color=BLUE)
 
 
-def profile(fit: Fit, document: Document) -> Iterator[Block]:
+def profile(fit: Fit, document: ProfileDocument) -> Iterator[Block]:
     profiles = document["profiles"]
     yield Heading("Likelihood profiles")
     yield from troubles(
@@ -117,13 +125,14 @@ def profile(fit: Fit, document: Document) -> Iterator[Block]:
             yield from charts(f"profile-{name}", caption, panels, height=2.4)
 
 
-def _total(estimate: float, points: list[Document], axes: Axes) -> None:
-    axes.plot([p["value"] for p in points], [p["difference"] for p in points], "o-", color=BLACK)
+def _total(estimate: float, points: list[ProfilePoint], axes: Axes) -> None:
+    rise = marks.floats([p["difference"] for p in points])
+    axes.plot([p["value"] for p in points], rise, "o-", color=BLACK)
     axes.axvline(estimate, color=VERMILION, lw=0.8, ls="--")
     marks.guide(axes, Z**2 / 2)
 
 
-def _components(points: list[Document], axes: Axes) -> None:
+def _components(points: list[ProfilePoint], axes: Axes) -> None:
     names = points[0]["components"]
     terms = {name: marks.floats([p["components"].get(name) for p in points]) for name in names}
     ranked = sorted(terms, key=lambda name: -np.ptp(terms[name]))

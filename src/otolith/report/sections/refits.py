@@ -9,6 +9,16 @@ from matplotlib.axes import Axes
 
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
 from otolith.diagnostics.refit import HEADLINE
+from otolith.documents.common import YearlyEstimates, with_stocks
+from otolith.documents.refits import (
+    HindcastDocument,
+    HindcastPrediction,
+    LeaveOutDocument,
+    ReducedRefit,
+    Refit,
+    RetroDocument,
+    RhoAdjusted,
+)
 from otolith.report import marks
 from otolith.report.cells import change
 from otolith.report.charts import BLACK, GREY, Panel, charts, cue
@@ -16,32 +26,31 @@ from otolith.report.labels import Labels, of_stock, total_and_stocks
 from otolith.report.page import Block, Flagged, Heading, Picture, Table, Text
 from otolith.report.remarks import lacking_data
 
-Document = Mapping[str, Any]
-Lines = list[tuple[Document, dict[str, Any]]]
+Lines = list[tuple[YearlyEstimates, dict[str, Any]]]
 """The series of each refit, with its look."""
 
 _RECENT_YEARS = 20
 
 
-def troubles(runs: Mapping[str, Document]) -> Iterator[Text]:
+def troubles(runs: Mapping[str, Refit]) -> Iterator[Text]:
     if failed := [
         f"{name}: {run['message']}" for name, run in runs.items() if not run["converged"]
     ]:
         yield Text("These refits did not converge, and are not drawn.", "warning", failed)
 
 
-def _on_less(runs: Mapping[str, Document]) -> Iterator[Text]:
+def _on_less(runs: Mapping[str, ReducedRefit]) -> Iterator[Text]:
     """A refit that borrows values from the fit looks closer to it than the data alone are."""
     yield from troubles(runs)
     if remarks := [text for name, run in runs.items() for text in lacking_data(name, run)]:
         yield Text("These refits lack part of the model.", "warning", remarks)
 
 
-def _peels(document: Document) -> dict[str, Document]:
+def _peels(document: RetroDocument | HindcastDocument) -> dict[str, ReducedRefit]:
     return {f"Peel {run['peel']}": run for run in document["runs"]}
 
 
-def _compared(fit: Fit, name: str, caption: str, runs: Mapping[str, Document]) -> Iterator[Picture]:
+def _compared(fit: Fit, name: str, caption: str, runs: Mapping[str, Refit]) -> Iterator[Picture]:
     """The refits' series beside the fit's, and relative to it."""
     labels = Labels(fit)
     for stock, series in total_and_stocks(fit):
@@ -82,12 +91,12 @@ def _relative(full: Series, lines: Lines, axes: Axes) -> None:
             axes.plot(both, difference, lw=1.1, ms=4, markevery=[-1], **look)
 
 
-def retro(fit: Fit, document: Document) -> Iterator[Block]:
+def retro(fit: Fit, document: RetroDocument) -> Iterator[Block]:
     labels = Labels(fit)
     yield Heading("Retrospective analysis")
     yield Text(document["method"])
     yield from _on_less(_peels(document))
-    for stock, rho in {None: document["rho"], **document["rho_by_stock"]}.items():
+    for stock, rho in with_stocks(document["rho"], document["rho_by_stock"]).items():
         adjusted = (
             document["adjusted"] if stock is None else document["adjusted_by_stock"].get(stock)
         )
@@ -98,14 +107,14 @@ def retro(fit: Fit, document: Document) -> Iterator[Block]:
     yield from _compared(fit, "retro", "Refits without the last years", _peels(document))
 
 
-def _adjusted(own: Document | None) -> list[Any]:
+def _adjusted(own: RhoAdjusted | None) -> list[object]:
     if not own:
         return [None] * 5
     value = Flagged(own["adjusted"]) if own["inside_interval"] is False else own["adjusted"]
     return [own["year"], own["estimate"], own["lower"], own["upper"], value]
 
 
-def hindcast(fit: Fit, document: Document) -> Iterator[Block]:
+def hindcast(fit: Fit, document: HindcastDocument) -> Iterator[Block]:
     yield Heading("Hindcast")
     yield Text(document["method"])
     yield from _on_less(_peels(document))
@@ -120,7 +129,7 @@ def hindcast(fit: Fit, document: Document) -> Iterator[Block]:
     ]
     caption = "Mean absolute scaled error. Above 1 (marked), the last observation predicts better."
     yield Table(caption, ["Survey", "Years ahead", "Predictions", "MASE"], rows)
-    by_survey: dict[str, list[Document]] = {}
+    by_survey: dict[str, list[HindcastPrediction]] = {}
     for row in document["predictions"]:
         if row["age"] is None and row["horizon"] <= document["horizons"]:
             by_survey.setdefault(row["survey"], []).append(row)
@@ -128,17 +137,17 @@ def hindcast(fit: Fit, document: Document) -> Iterator[Block]:
     yield from charts("hindcast", "Withheld indices and their predictions, on a log scale.", panels)
 
 
-def _predictions(rows: list[Document], axes: Axes) -> None:
+def _predictions(rows: list[HindcastPrediction], axes: Axes) -> None:
     seen = dict(sorted((row["year"], row["observed"]) for row in rows))
     axes.plot(list(seen), list(seen.values()), "o-", color=BLACK, mfc="w", ms=4, label="Observed")
     for horizon in sorted({row["horizon"] for row in rows}):
         own = sorted((row["year"], row["predicted"]) for row in rows if row["horizon"] == horizon)
-        label = f"Predicted {horizon} year{'s' * (horizon > 1)} ahead"
+        label = f"Predicted {horizon} year{'s' if horizon > 1 else ''} ahead"
         axes.plot(*marks.floats(own).T, lw=1, label=label, **cue(horizon - 1, marker=True))
     marks.log_scale(axes)
 
 
-def leave_out(fit: Fit, document: Document) -> Iterator[Block]:
+def leave_out(fit: Fit, document: LeaveOutDocument) -> Iterator[Block]:
     runs = {f"Without {run['survey']}": run for run in document["runs"]}
     yield Heading("Leaving out each survey")
     yield from _on_less(runs)

@@ -1,6 +1,6 @@
 """Residual bubbles and QQ plots: one step ahead if those are saved, or else the plain kind."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ from scipy.special import ndtri
 
 from otolith.assessment.fit import Fit
 from otolith.config.settings.spans import describe
+from otolith.documents.residuals import OfSource, OsaDocument, ResidualRow, SourceTests, Statistic
 from otolith.model.observations.composition import Composition
 from otolith.model.parameters.scales import Array
 from otolith.report import marks
@@ -18,7 +19,7 @@ from otolith.report.charts import BLUE, GREY, VERMILION, Panel, charts, shortene
 from otolith.report.labels import source_name
 from otolith.report.page import Block, Flagged, Heading, Table, Text
 
-_TESTS = {
+_TESTS: dict[Statistic, str] = {
     "mean": "Mean",
     "variance": "Variance",
     "normality": "Normality",
@@ -65,7 +66,7 @@ def plain(fit: Fit) -> Iterator[Block]:
     yield from _pictures("residuals", "Plain residuals", found)
 
 
-def one_step_ahead(fit: Fit, osa: Mapping[str, Any]) -> Iterator[Block]:
+def one_step_ahead(fit: Fit, osa: OsaDocument) -> Iterator[Block]:
     yield Text(
         "If the model is right, one-step-ahead residuals are independent and standard normal."
     )
@@ -85,11 +86,11 @@ def one_step_ahead(fit: Fit, osa: Mapping[str, Any]) -> Iterator[Block]:
         yield from _pictures("process", "Process residuals", _grouped(osa["process_residuals"]))
 
 
-def _name(row: Mapping[str, Any]) -> str:
+def _name(row: OfSource) -> str:
     return row["source"] if row["kind"] == "process" else source_name(row["source"], row["kind"])
 
 
-def _grouped(rows: Sequence[Mapping[str, Any]]) -> list[_Residuals]:
+def _grouped(rows: Sequence[ResidualRow]) -> list[_Residuals]:
     groups: dict[str, list[tuple[Any, ...]]] = {}
     for row in rows:
         groups.setdefault(_name(row), []).append((row["year"], row["age"], row["residual"]))
@@ -97,12 +98,11 @@ def _grouped(rows: Sequence[Mapping[str, Any]]) -> list[_Residuals]:
     return [_Residuals(n, marks.floats(y), a, marks.floats(r)) for n, (y, a, r) in columns.items()]
 
 
-def _tests(tests: Sequence[Mapping[str, Any]], level: float) -> Iterator[Table]:
-    def cell(test: Mapping[str, Any], key: str) -> Any:
-        if not test[key] or None in (test[key]["value"], test[key]["p"]):
+def _tests(tests: Sequence[SourceTests], level: float) -> Iterator[Table]:
+    def cell(test: SourceTests, key: Statistic) -> Flagged | str | None:
+        if not (own := test[key]) or own["value"] is None or (p := own["p"]) is None:
             return None
-        p = test[key]["p"]
-        text = f"{test[key]['value']:.2f} ({'<0.001' if p < 0.001 else f'{p:.3f}'})"
+        text = f"{own['value']:.2f} ({'<0.001' if p < 0.001 else f'{p:.3f}'})"
         return Flagged(text) if key in test["flagged"] else text
 
     if rows := [(_name(test), test["n"], *(cell(test, key) for key in _TESTS)) for test in tests]:

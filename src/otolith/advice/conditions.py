@@ -86,11 +86,12 @@ class Conditions:
         return cls(model, state, last, last, Advice())
 
     def described(self) -> dict[str, Any]:
-        """The years that are averaged, and the keys of the values that are given instead."""
+        """The years and ages that are averaged, and the keys of values that are given instead."""
         years, given = self.model.data.years, self._given
         return {
             "average_years": years[self.rows],
             "selectivity_years": years[self.f_rows],
+            "fbar_ages": self.model.fbar_ages,
             "given": [
                 f"{section.key}.{field}".removeprefix("advice.")
                 for section in (given.biology, *given.stocks.values(), *given.fleets.values())

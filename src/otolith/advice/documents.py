@@ -16,6 +16,15 @@ from otolith.assessment.fit import INTERVAL_LEVEL, Fit
 from otolith.assessment.result_file import plain
 from otolith.assessment.results import header
 from otolith.config.load import Stock
+from otolith.documents.advice import (
+    AdviceHeader,
+    AveragedYears,
+    Estimate,
+    ProjectedScenario,
+    ProjectionDocument,
+    RefpointsBasis,
+    RefpointsDocument,
+)
 from otolith.errors import Notice
 
 _CURVE_POINTS = 101
@@ -31,20 +40,23 @@ def current(folder: Path, name: str, stock: Stock) -> dict[str, Any] | None:
     return document if document and document.get("advice_hash") == advice_hash(stock) else None
 
 
-def _document(fit: Fit, body: dict[str, Any], notices: list[Notice]) -> dict[str, Any]:
-    opening = {**header(fit), "advice_hash": advice_hash(fit.stock)}
-    said = list(dict.fromkeys(map(str, notices)))
-    return plain({**opening, "interval_level": INTERVAL_LEVEL, **body, "notices": said})
+def _header(fit: Fit, notices: list[Notice]) -> AdviceHeader:
+    return {
+        **header(fit),
+        "advice_hash": advice_hash(fit.stock),
+        "interval_level": INTERVAL_LEVEL,
+        "notices": list(dict.fromkeys(map(str, notices))),
+    }
 
 
-def refpoints(fit: Fit) -> dict[str, Any]:
+def refpoints(fit: Fit) -> RefpointsDocument:
     """Reference points and stock status, as in `refpoints.json`.
 
     They have standard errors only if the fit has.
     """
     references = References(Basis(fit))
     basis, config = references.basis, references.config
-    by_group: dict[str | None, dict[str, Any]] = {
+    by_group: dict[str | None, dict[str, Estimate | None]] = {
         group: {key: x.summary(basis.uncertain)} for (group, key), x in references.unfished.items()
     }
     unsolved = {}
@@ -58,15 +70,16 @@ def refpoints(fit: Fit) -> dict[str, Any]:
             for (group, key), x in solution.items():
                 by_group[group][key] = x.summary(basis.uncertain)
     status = statuses(references)
+    averaged: AveragedYears = plain(basis.conditions["reference"].described())
+    settings: RefpointsBasis = {
+        **averaged,
+        "recruitment_years": fit.model.data.years[basis.recruitment_rows].tolist(),
+        "reference_age": fit.model.data.ages[references.age],
+        "spr_percent": config.spr_percent,
+        "yield_of": config.yield_of,
+    }
     body = {
-        "settings": {
-            **basis.conditions["reference"].described(),
-            "recruitment_years": fit.model.data.years[basis.recruitment_rows],
-            "reference_age": fit.model.data.ages[references.age],
-            "fbar_ages": fit.model.fbar_ages,
-            "spr_percent": config.spr_percent,
-            "yield_of": config.yield_of,
-        },
+        "settings": settings,
         **by_group.pop(None),
         "unsolved": unsolved,
         "by_stock": by_group,
@@ -75,10 +88,10 @@ def refpoints(fit: Fit) -> dict[str, Any]:
         "status_by_stock": status,
         "curve": _curve(references),
     }
-    return _document(fit, body, basis.conditions["reference"].notices)
+    return plain({**_header(fit, basis.conditions["reference"].notices), **body})
 
 
-def _curve(references: References) -> dict[str, Any]:
+def _curve(references: References) -> dict[str, np.ndarray]:
     """Equilibrium values from no fishing to well past the reference points."""
     solutions = ((kind, references.solution(kind)) for kind in references.kinds)
     reach = [2 * s[None, kind.f].value for kind, s in solutions if not isinstance(s, str)]
@@ -98,7 +111,7 @@ def _curve(references: References) -> dict[str, Any]:
     return curve
 
 
-def project(fit: Fit, *, seed: int = 0) -> dict[str, Any]:
+def project(fit: Fit, *, seed: int = 0) -> ProjectionDocument:
     """The content of `projection.json`: the scenarios and, with an `ices` block, catch options."""
     references = References(Basis(fit))
     basis, ices = references.basis, references.basis.config.ices
@@ -107,25 +120,26 @@ def project(fit: Fit, *, seed: int = 0) -> dict[str, Any]:
     last_year = max(years[-1], advice_year(basis, ices) + 1 if ices else years[-1])
     projector = Projector(references, last_year, seed)
     config, assumed, limit = projector.config, projector.assumptions, projector.limit
-    body = {
+    averaged: AveragedYears = plain(basis.conditions["future"].described())
+    document: ProjectionDocument = {
+        **_header(fit, [*basis.conditions["future"].notices, *assumed.notices]),
         "settings": {
             "method": config.method,
             "draws": config.draws if projector.simulates else None,
             "seed": seed if projector.simulates else None,
             "met_in": config.met_in,
-            **basis.conditions["future"].described(),
-            "fbar_ages": fit.model.fbar_ages,
+            **averaged,
             "recruitment": {name: own.description for name, own in assumed.recruits.items()},
-            "risk_below": limit and {"name": limit.label, "value": limit.level.value},
+            "risk_below": {"name": limit.label, "value": limit.level.value} if limit else None,
         },
         "years": years,
         "scenarios": {name: _scenario(projector.outcome(aims)) for name, aims in listed.items()},
-        "ices": ices and IcesTables(projector, ices).document(),
+        "ices": IcesTables(projector, ices).document() if ices else None,
     }
-    return _document(fit, body, [*basis.conditions["future"].notices, *assumed.notices])
+    return plain(document)
 
 
-def _scenario(outcome: Projection) -> dict[str, Any]:
+def _scenario(outcome: Projection) -> ProjectedScenario:
     document: dict[str, Any] = {
         "targets": [aim.text for aim in outcome.aims],
         "unmet": outcome.unmet(),
@@ -136,4 +150,4 @@ def _scenario(outcome: Projection) -> dict[str, Any]:
     for (group, name, what), series in outcome.series().items():
         own = document if name is None else document[f"by_{group}"].setdefault(name, {})
         own[what] = series
-    return document
+    return plain(document)

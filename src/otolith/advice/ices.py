@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from otolith.advice.basis import Basis
 from otolith.advice.projection import Projection, Projector
 from otolith.advice.reference import GIVEN_LABELS
 from otolith.advice.rounding import ices_round, whole
 from otolith.advice.targets import aim_of, same_f
+from otolith.assessment.result_file import plain
 from otolith.config.settings.advice import Ices, Rule, Target
+from otolith.documents.advice import CatchOption, IcesAdvice, IntermediateRow
 
 _AMOUNTS = ("catch", "landings", "discards")
 _RATES = ("fbar", "fbar_landings", "fbar_discards")
@@ -29,6 +30,7 @@ class IcesTables:
         self._projector, self._config = projector, config
         self._references, self._basis = projector.references, projector.basis
         self._year = advice_year(self._basis, config)
+        self._rule_year = self._year - 1 if config.ssb_year == "previous" else self._year
         first = aim_of(config.intermediate or Target(fbar="status_quo"), self._references)
         self._before = [first] * (self._year - self._basis.first_year)
         if config.intermediate and not self._before:
@@ -38,7 +40,7 @@ class IcesTables:
             if config.tac is None and config.line_of(field):
                 raise config.problem(field, "there is no TAC.", "Give `tac`.")
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> IcesAdvice:
         config, advice = self._config, self._outcome(self._rule("fmsy"))
         rows = [self._row(self._basis_of(advice), advice)]
         rows += [self._row(name, self._outcome(target)) for name, target in self._options(advice)]
@@ -67,13 +69,11 @@ class IcesTables:
 
     def _ssb_share(self, advice: Projection) -> float:
         """The SSB that the rule looks at, over the trigger."""
-        year = self._year - (self._config.ssb_year == "previous")
-        fitted = self._basis.fit.series["ssb"]
+        year, trigger = self._rule_year, self._references.given["msy_btrigger"]
         if year in advice.years:
-            return advice.central("ssb", year) / self._references.given["msy_btrigger"]
-        return (
-            float(fitted.estimate[year - fitted.years[0]]) / self._references.given["msy_btrigger"]
-        )
+            return advice.central("ssb", year) / trigger
+        fitted = self._basis.fit.series["ssb"]
+        return float(fitted.estimate[year - fitted.years[0]]) / trigger
 
     def _basis_of(self, advice: Projection) -> str:
         """Which part of the advice rule applies."""
@@ -89,8 +89,7 @@ class IcesTables:
         return f"MSY approach: {self._reduced('FMSY') if share < 1 else 'FMSY'}"
 
     def _reduced(self, label: str) -> str:
-        year = self._year - (self._config.ssb_year == "previous")
-        return f"{label} x SSB ({year}) / MSY Btrigger"
+        return f"{label} x SSB ({self._rule_year}) / MSY Btrigger"
 
     def _options(self, advice: Projection) -> Iterator[tuple[str, Target]]:
         config, given = self._config, self._references.given
@@ -114,7 +113,7 @@ class IcesTables:
             yield f"F = {fbar:g}", Target(fbar=fbar)
         yield from config.options.items()
 
-    def _row(self, basis: str, outcome: Projection) -> dict[str, Any]:
+    def _row(self, basis: str, outcome: Projection) -> CatchOption:
         config, year = self._config, self._year
         amounts = {what: _value(outcome, what, year) for what in _AMOUNTS}
         amounts["ssb"] = outcome.central("ssb", year + 1)
@@ -129,22 +128,17 @@ class IcesTables:
         display |= {key: ices_round(value) for key, value in relative.items()}
         display["risk"] = ices_round(round(100 * risk[0], 2) if risk else None)
         missed = [entry["message"] for entry in outcome.unmet() if entry["year"] == year]
-        return {
-            "basis": basis,
-            **amounts,
-            **relative,
-            "risk": risk[0] if risk else None,
-            "met": not missed,
-            "note": " ".join(missed),
-            "display": display,
-        }
+        numbers = {**amounts, **relative, "risk": risk[0] if risk else None}
+        verdict = {"met": not missed, "note": " ".join(missed), "display": display}
+        return plain({"basis": basis, **numbers, **verdict})
 
-    def _intermediate(self, advice: Projection) -> Iterator[dict[str, Any]]:
-        def entry(variable: str, year: int, note: str = "") -> dict[str, Any]:
+    def _intermediate(self, advice: Projection) -> Iterator[IntermediateRow]:
+        def entry(variable: str, year: int, note: str = "") -> IntermediateRow:
             value = _value(advice, variable, year)
             display = ices_round(value) if variable == "fbar" else whole(value)
-            keys = "variable", "year", "value", "display", "note"
-            return dict(zip(keys, (variable, year, value, display, note), strict=True))
+            return IntermediateRow(
+                variable=variable, year=year, value=value, display=display, note=note
+            )
 
         for year, aim in zip(advice.years, self._before, strict=False):
             yield entry("fbar", year, aim.text)

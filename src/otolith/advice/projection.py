@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -18,7 +17,9 @@ from otolith.advice.reference import MSY, Named, References
 from otolith.advice.shocks import Drawn, Inputs
 from otolith.advice.targets import Aim, Manager, aim_of, same_f
 from otolith.assessment.fit import INTERVAL_LEVEL
+from otolith.assessment.result_file import plain
 from otolith.config.settings.advice import Target
+from otolith.documents.advice import Estimate, ProjectedSeries, UnmetTarget
 from otolith.model.parameters.scales import Array
 
 Values = dict[tuple[Quantity, int], Array]
@@ -137,22 +138,22 @@ class Projection:
             return [float(np.mean(self.values[key] < 1 - _MET_WITHIN)) for key in keys]
         return [float(ndtr(x.score(1 - _MET_WITHIN))) for x in self._linearised(keys).values()]
 
-    def series(self) -> dict[Quantity, dict[str, list[Any]]]:
+    def series(self) -> dict[Quantity, ProjectedSeries]:
         keys = [key for key in self.values if key[0] != _OVER_LIMIT and key[1] in self.years]
         if self.projector.simulates:
-            plain = self.projector.run(self.projector.deterministic, self.aims)
+            without_errors = self.projector.run(self.projector.deterministic, self.aims)
             summaries = {key: _quantiles(self.values[key]) for key in keys}
         else:
-            plain, uncertain = self.values, self.projector.basis.uncertain
+            without_errors, uncertain = self.values, self.projector.basis.uncertain
             summaries = {key: x.summary(uncertain) for key, x in self._linearised(keys).items()}
-        found: dict[Quantity, dict[str, list[Any]]] = {}
+        found: dict[Quantity, dict[str, list[object]]] = {}
         for (quantity, year), summary in summaries.items():
-            deterministic = float(np.ravel(plain[quantity, year])[0])
+            deterministic = float(np.ravel(without_errors[quantity, year])[0])
             for name, value in {"years": year, **summary, "deterministic": deterministic}.items():
                 found.setdefault(quantity, {}).setdefault(name, []).append(value)
-        return found
+        return {quantity: plain(series) for quantity, series in found.items()}
 
-    def unmet(self) -> list[dict[str, Any]]:
+    def unmet(self) -> list[UnmetTarget]:
         """The targets that some of the futures, or all, do not meet."""
         found = []
         for year, aim in zip(self.years, self.aims, strict=True):
@@ -166,7 +167,7 @@ class Projection:
                 found.append(self._miss(year, aim, missed, float(np.median(reached[missed]))))
         return found
 
-    def _miss(self, year: int, aim: Aim, missed: Array, reached: float) -> dict[str, Any]:
+    def _miss(self, year: int, aim: Aim, missed: Array, reached: float) -> UnmetTarget:
         share = float(missed.mean())
         fbar = np.median(aim.pooled(self.values[("total", None, "fbar"), year])[missed])
         what = "cannot be met"
@@ -184,7 +185,7 @@ class Projection:
         }
 
 
-def _quantiles(draws: Array) -> dict[str, float]:
+def _quantiles(draws: Array) -> Estimate:
     tail = (1 - INTERVAL_LEVEL) / 2
     median, lower, upper = np.quantile(draws, [0.5, tail, 1 - tail])
     log_se = np.log(draws).std() if np.all(draws > 0) else np.nan if upper else 0.0

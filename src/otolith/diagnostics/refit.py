@@ -19,7 +19,6 @@ from otolith.diagnostics.runner import Runner, TaskResult
 from otolith.documents.common import HEADLINE, Numbers, Versions, YearlyEstimates, with_stocks
 from otolith.documents.refits import Refit, RefitsHeader, StockSeries
 
-Document = dict[str, Any]
 REPORTED = (*HEADLINE, "catch")
 SAME_NLL = 1e-3
 """Two fits whose nll differ by less are at one optimum."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.advice.basis import Basis
 from otolith.advice.ices import IcesTables, advice_year
-from otolith.advice.projection import Projection, Projector, scenarios
+from otolith.advice.projection import Projector, ScenarioProjection, scenarios
 from otolith.advice.reference import References
 from otolith.advice.status import statuses
 from otolith.assessment import saved
@@ -139,7 +139,7 @@ def project(fit: Fit, *, seed: int = 0) -> ProjectionDocument:
     return plain(document)
 
 
-def _scenario(outcome: Projection) -> ProjectedScenario:
+def _scenario(outcome: ScenarioProjection) -> ProjectedScenario:
     document: dict[str, Any] = {
         "targets": [aim.text for aim in outcome.aims],
         "unmet": outcome.unmet(),

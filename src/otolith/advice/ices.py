@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from otolith.advice.basis import Basis
-from otolith.advice.projection import Projection, Projector
+from otolith.advice.projection import Projector, ScenarioProjection
 from otolith.advice.reference import GIVEN_LABELS
 from otolith.advice.rounding import ices_round, whole
 from otolith.advice.targets import aim_of, same_f
@@ -61,13 +61,13 @@ class IcesTables:
         rule.place_like(self._config)
         return Target(rule=rule)
 
-    def _outcome(self, target: Target) -> Projection:
+    def _outcome(self, target: Target) -> ScenarioProjection:
         """An option is one decision for all futures, and its F goes on in the year after."""
         aim = aim_of(target, self._references)
         aim = replace(aim, in_median=target.met_in != "each_draw")
         return self._projector.outcome([*self._before, aim, same_f(self._basis.n_errors)])
 
-    def _ssb_share(self, advice: Projection) -> float:
+    def _ssb_share(self, advice: ScenarioProjection) -> float:
         """The SSB that the rule looks at, over the trigger."""
         year, trigger = self._rule_year, self._references.given["msy_btrigger"]
         if year in advice.years:
@@ -75,7 +75,7 @@ class IcesTables:
         fitted = self._basis.fit.series["ssb"]
         return float(fitted.estimate[year - fitted.years[0]]) / trigger
 
-    def _basis_of(self, advice: Projection) -> str:
+    def _basis_of(self, advice: ScenarioProjection) -> str:
         """Which part of the advice rule applies."""
         fbar, share = advice.central("fbar", self._year), self._ssb_share(advice)
         rebuilds = self._config.below_blim == "rebuild"
@@ -91,7 +91,7 @@ class IcesTables:
     def _reduced(self, label: str) -> str:
         return f"{label} x SSB ({self._rule_year}) / MSY Btrigger"
 
-    def _options(self, advice: Projection) -> Iterator[tuple[str, Target]]:
+    def _options(self, advice: ScenarioProjection) -> Iterator[tuple[str, Target]]:
         config, given = self._config, self._references.given
         ranges = [name for name in ("fmsy_lower", "fmsy_upper") if name in given]
         if "fmsy_lower" in given and self._ssb_share(advice) < 1:
@@ -113,7 +113,7 @@ class IcesTables:
             yield f"F = {fbar:g}", Target(fbar=fbar)
         yield from config.options.items()
 
-    def _row(self, basis: str, outcome: Projection) -> CatchOption:
+    def _row(self, basis: str, outcome: ScenarioProjection) -> CatchOption:
         config, year = self._config, self._year
         amounts = {what: _value(outcome, what, year) for what in _AMOUNTS}
         amounts["ssb"] = outcome.central("ssb", year + 1)
@@ -132,7 +132,7 @@ class IcesTables:
         verdict = {"met": not missed, "note": " ".join(missed), "display": display}
         return plain({"basis": basis, **numbers, **verdict})
 
-    def _intermediate(self, advice: Projection) -> Iterator[IntermediateRow]:
+    def _intermediate(self, advice: ScenarioProjection) -> Iterator[IntermediateRow]:
         def entry(variable: str, year: int, note: str = "") -> IntermediateRow:
             value = _value(advice, variable, year)
             display = ices_round(value) if variable == "fbar" else whole(value)
@@ -158,7 +158,7 @@ class IcesTables:
         return "; ".join(dict.fromkeys(texts))
 
 
-def _value(outcome: Projection, what: str, year: int) -> float:
+def _value(outcome: ScenarioProjection, what: str, year: int) -> float:
     """Medians do not add up and the table must, so discards are what landings leave over."""
     if parts := {"discards": _AMOUNTS, "fbar_discards": _RATES}.get(what):
         return max(outcome.central(parts[0], year) - outcome.central(parts[1], year), 0.0)

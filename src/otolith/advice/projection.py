@@ -106,12 +106,12 @@ class Projector:
                 start = fished.following()
         return values
 
-    def outcome(self, aims: Sequence[Aim]) -> "Projection":
-        return Projection(self, aims, self.run(self.central, aims))
+    def outcome(self, aims: Sequence[Aim]) -> "ScenarioProjection":
+        return ScenarioProjection(self, aims, self.run(self.central, aims))
 
 
 @dataclass(frozen=True)
-class Projection:
+class ScenarioProjection:
     projector: Projector
     aims: Sequence[Aim]
     values: Values

@@ -61,7 +61,8 @@ def _states_without_density(model: Model, state: State) -> tuple[dict[str, int],
         process, (years, columns) = realised.process, realised.deviations.shape
         if realised.states[0].random:
             n_states = sum(states.start.size for states in realised.states)
-            flat[process.name] += n_states - (years - process.walks) * columns
+            steps = years - 1 if process.walks else years
+            flat[process.name] += n_states - steps * columns
         penalised.update({s.name: s.start.size for s in realised.states if not s.random})
     for stock in model.stocks.values():
         first = stock.settings.initial_numbers

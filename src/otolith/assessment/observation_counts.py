@@ -31,7 +31,7 @@ def all_samples(data: StockData) -> dict[str, Samples]:
     return {**data.fleets, **discards, **data.fleet_sums, **data.surveys}
 
 
-def census(stock: Stock, model: Model) -> list[Count]:
+def count_observations(stock: Stock, model: Model) -> list[Count]:
     """Every cell of each source's own years and ages is either used or dropped."""
     on_file, edited = read_data(stock.config.data, stock.path.parent), all_samples(stock.data)
     terms = {(o.source, o.kind): o for o in model.observations}

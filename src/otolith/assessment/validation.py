@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from otolith.assessment.messages import message_row
-from otolith.assessment.observation_counts import Count, census
+from otolith.assessment.observation_counts import Count, count_observations
 from otolith.assessment.result_file import VERSIONS, plain
 from otolith.assessment.slips import gather
 from otolith.assessment.slips.agreement import against_total_catch
@@ -69,5 +69,5 @@ def validate(
     validation = Validation(findings.problems, [*gather.warnings(said)], notices)
     if model is None:
         return validation
-    counts, theta, u = census(stock, model), model.layout.theta, model.layout.u
+    counts, theta, u = count_observations(stock, model), model.layout.theta, model.layout.u
     return replace(validation, observations=counts, n_fixed=theta.size, n_random=u.size)

@@ -22,8 +22,6 @@ from otolith.data.tabular.side_files import format_covariate, format_tags
 from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.data.written import format_rows
 
-Settings = dict[str, Any]
-
 
 def extension(stock: Stock, folder: Path) -> Draft:
     """For a file in `folder`: a config that extends the stock's, and spells out its overrides."""
@@ -76,7 +74,7 @@ def standalone(stock: Stock, comment: str) -> dict[str, str]:
     return {"stock.yaml": draft.text(Path()), **files}
 
 
-def _in_one_layer(tree: Node) -> Settings:
+def _in_one_layer(tree: Node) -> dict[str, Any]:
     """Without each null that undid another file's value. One that undoes a default stays."""
     pruned = prune(tree, shape_of(Config), [])
     draft = Draft(pruned.plain())
@@ -96,7 +94,7 @@ def _inherited_from(path: KeyPath) -> list[KeyPath]:
     return sources + [tuple(key for key in source if key != "discards") for source in sources]
 
 
-def _without_edits(gear: Settings | None) -> None:
+def _without_edits(gear: dict[str, Any] | None) -> None:
     if gear:
         gear.pop("edits", None)
         # The written sample sizes have their weights in them, which this key would undo.
@@ -105,8 +103,8 @@ def _without_edits(gear: Settings | None) -> None:
 
 
 def _gear(
-    given: Settings | None, samples: Samples, data: StockData, files: dict[str, str]
-) -> Settings:
+    given: dict[str, Any] | None, samples: Samples, data: StockData, files: dict[str, str]
+) -> dict[str, Any]:
     _without_edits(gear := given or {})
     if edits := _weights(samples, data, files) + _variances(samples, data):
         gear["edits"] = edits
@@ -116,7 +114,7 @@ def _gear(
     return gear
 
 
-def _weights(samples: Samples, data: StockData, files: dict[str, str]) -> list[Settings]:
+def _weights(samples: Samples, data: StockData, files: dict[str, str]) -> list[dict[str, Any]]:
     """Edits that give back the weights, from files that are added to `files`."""
     cells = Grid(span_of(data.years), span_of(data.ages)).index(Grid(samples.years, samples.ages))
     edits = []
@@ -129,7 +127,7 @@ def _weights(samples: Samples, data: StockData, files: dict[str, str]) -> list[S
     return edits
 
 
-def _variances(samples: Samples, data: StockData) -> list[Settings]:
+def _variances(samples: Samples, data: StockData) -> list[dict[str, Any]]:
     """One edit for all the years that have one known variance at the same ages."""
     edits = []
     for of, known in ("at_age", samples.at_age_variance), ("total", samples.total_variance):

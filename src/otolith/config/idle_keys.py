@@ -141,7 +141,7 @@ def _unmeasured(
 ) -> Reasons:
     aged = samples.at_age is not None
     if (measures := survey.measured(aged)) != "selected":
-        keys = ["ages", "selectivity", "plus_group"] + ["time"] * (not survey.needs_time(aged))
+        keys = ["ages", "selectivity", "plus_group"] + ([] if survey.needs_time(aged) else ["time"])
         return dict.fromkeys(keys, f"with measures: {measures}")
     if samples.ages[1] == data.ages[-1] and survey.plus_group != config.plus_group:
         return {"plus_group": "at the model's oldest age, where the stock's plus_group decides"}

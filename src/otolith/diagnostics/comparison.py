@@ -12,9 +12,8 @@ from otolith.assessment.runs import Likelihood, Run, Term, read_run
 from otolith.assessment.saved import RESULTS
 from otolith.config.parsing.config_path import is_config
 from otolith.data.checks import Findings
-from otolith.data.tabular.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv, format_records
 from otolith.diagnostics.fresh_runs import fresh_runs, loaded
-from otolith.diagnostics.refit import format_records
 from otolith.diagnostics.runner import Runner
 from otolith.documents.checks import AicRanking, CompareDocument
 from otolith.errors import InputError, Slip

@@ -14,7 +14,6 @@ from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
 from otolith.config.load import Stock
 from otolith.data.tabular.csv_text import format_csv
-from otolith.data.tabular.csv_text import format_records as format_records
 from otolith.diagnostics.runner import Runner, TaskResult
 from otolith.documents.common import HEADLINE, Numbers, Versions, YearlyEstimates, with_stocks
 from otolith.documents.refits import Refit, RefitsHeader, StockSeries
@@ -61,7 +60,8 @@ def _without_data(failed: Fit) -> list[str]:
     optimum, names = failed.optimum, failed.model.layout.theta.names
 
     def idle(index: int) -> bool:
-        moved = optimum.theta + (np.arange(len(names)) == index)
+        moved = optimum.theta.copy()
+        moved[index] += 1
         return abs(failed.laplace.solve(moved, optimum.u).nll - optimum.nll) < 1e-6
 
     return [names[i] for i in optimum.flat if names[i].startswith("surveys.") or idle(i)]

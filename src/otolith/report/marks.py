@@ -36,7 +36,7 @@ def observed(axes: Axes, x: Any, values: Any, label: str = "Observed") -> None:
     axes.plot(x, floats(values), "o", color=BLACK, ms=2.6, mfc="none", mew=0.7, label=label)
 
 
-def guide(axes: Axes, level: float) -> None:
+def reference_line(axes: Axes, level: float) -> None:
     axes.axhline(level, color=GREY, lw=0.6, zorder=1)
 
 

@@ -6,9 +6,6 @@ from otolith.config.parsing.layers import FORMAT_VERSION
 from otolith.config.settings.section import File, Section, setting
 from otolith.study.spatial.settings import Spatial
 
-Keys = dict[str, Any]
-"""Keys of a stock's config, which are checked when they are laid over it."""
-
 
 class Estimation(Section):
     """A model that is fitted to each data set."""
@@ -16,7 +13,7 @@ class Estimation(Section):
     config: File | None = setting(
         None, "Its config, whose data files are not read. Default: that of the data's source."
     )
-    set: Keys = setting(dict, "Keys to lay over the config.")
+    set: dict[str, Any] = setting(dict, "Keys to lay over the config.")
 
 
 class Source(Section):
@@ -26,7 +23,9 @@ class Source(Section):
     estimation: list[str] | None = setting(
         None, "The estimation models that are fitted to its data. Default: all.", min_length=1
     )
-    set_estimation: Keys = setting(dict, "Keys to lay over each of those estimation models.")
+    set_estimation: dict[str, Any] = setting(
+        dict, "Keys to lay over each of those estimation models."
+    )
     adjust: dict[str, Estimation] = setting(
         dict, "Another config or further keys for single estimation models, by name."
     )
@@ -44,7 +43,9 @@ class Operating(Source):
     result: File | None = setting(
         None, "The config's saved `results.json`, in place of a new fit.", {"values": ("fitted",)}
     )
-    set: Keys = setting(dict, "Keys to lay over the config after its fit, for the truth alone.")
+    set: dict[str, Any] = setting(
+        dict, "Keys to lay over the config after its fit, for the truth alone."
+    )
     states: Literal["drawn", "kept"] = setting(
         "drawn", "Draw new process errors for each replicate, or keep the fitted ones."
     )

@@ -46,12 +46,13 @@ class Shape:
         """What may be written, in words."""
         words = [f"`{choice}`" for choice in self.choices]
         if self.is_file:
-            words += ["a file name"] + ["a number"] * (float in self.scalars)
+            words += ["a file name", "a number"] if float in self.scalars else ["a file name"]
         elif int in self.scalars and str in self.scalars:
             words.append("a number or range such as `4`, `4-6` or `4+`")
         else:
             words += [_WORDS[arm] for arm in self.scalars if arm in _WORDS]
-        words += ["a list"] * bool(self.item) + ["a mapping"] * bool(self.section or self.entry)
+        words += ["a list"] if self.item else []
+        words += ["a mapping"] if self.section or self.entry else []
         words = list(dict.fromkeys(words))
         return " or ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 

@@ -38,7 +38,7 @@ def read_yaml(
 def parse_yaml(text: str, origin: Location) -> Node:
     """The tree of one YAML document. Where `origin` has no line, neither have its values."""
     check_limit(len(text), MAX_CHARACTERS, "characters of YAML", origin)
-    builder = _Builder(origin)
+    builder = _TreeBuilder(origin)
     if run := _BRACKETS.search(text):  # the scanner is slow to give up on these
         where = builder.at(text.count("\n", 0, run.start()))
         check_limit(MAX_DEPTH + 1, MAX_DEPTH, "levels of nesting, or more", where)
@@ -57,7 +57,7 @@ def scalar(text: str) -> Any:
     return float(text) if _FLOAT.fullmatch(text) else text
 
 
-def _untabbed(text: str, builder: "_Builder") -> str:
+def _untabbed(text: str, builder: "_TreeBuilder") -> str:
     """Tabs as spaces, unless they share the indenting with spaces and their width matters."""
     indents = [
         (number, line[: len(line) - len(line.lstrip(" \t"))])
@@ -71,7 +71,7 @@ def _untabbed(text: str, builder: "_Builder") -> str:
     return text.replace("\t", " ")
 
 
-def _syntax_error(error: Exception, text: str, builder: "_Builder") -> InputError:
+def _syntax_error(error: Exception, text: str, builder: "_TreeBuilder") -> InputError:
     mark, began = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     line = mark.line if mark else text.count("\n", 0, getattr(error, "position", 0))
     problem = getattr(error, "problem", None) or str(error).split("\n")[0]
@@ -83,7 +83,7 @@ def _syntax_error(error: Exception, text: str, builder: "_Builder") -> InputErro
 
 
 @dataclass
-class _Builder:
+class _TreeBuilder:
     origin: Location
     count: int = 0
     anchors: dict[str, tuple[Node, int, int]] = field(default_factory=dict)

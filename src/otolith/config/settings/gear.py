@@ -9,8 +9,8 @@ from otolith.config.settings.parameter import (
     Effect,
     Parameter,
     ProcessSettings,
+    RandomWalkSettings,
     SmoothSettings,
-    Walk,
     parameter,
 )
 from otolith.config.settings.section import Section, setting
@@ -37,8 +37,8 @@ class Fishing(Section):
         "catchability whose log is a process. `smooth`: splines. `separable_ar1`: a level and a "
         "pattern at age that each revert.",
     )
-    deviations: Walk | None = setting(
-        Walk,
+    deviations: RandomWalkSettings | None = setting(
+        RandomWalkSettings,
         "The process of log F or log catchability; with `null` it stays at `mean`. For "
         "`separable_ar1` only its `groups` apply.",
         {"model": (*_PROCESS, "separable_ar1")},

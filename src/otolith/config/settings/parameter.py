@@ -90,7 +90,7 @@ class ProcessSettings(Section):
     )
 
 
-class Walk(ProcessSettings):
+class RandomWalkSettings(ProcessSettings):
     """Process error that is a correlated random walk unless set otherwise."""
 
     over_years: OverYears = setting("random_walk", _YEARS)

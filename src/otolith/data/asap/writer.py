@@ -69,7 +69,7 @@ def write_asap(data: StockData) -> Written:
         cause = f"ASAP counts ages from 1, so age {first} becomes age 1."
         notices.append(Notice(cause, f"Set first_age to {first} to read it back."))
     for name, region in regions(data).items():
-        writer = _Writer(region, name, notices)
+        writer = _AsapWriter(region, name, notices)
         prefix = f"{name} " if len(labels) > 1 else ""
         files[f"{labels[name]}.dat"] = _format(writer.fields(), region, prefix)
     return Written(files, tuple(dict.fromkeys(notices)))
@@ -101,7 +101,7 @@ def _field(spec: FieldSpec, values: Floats) -> list[str]:
     return [line for part in parts for line in part]
 
 
-class _Writer:
+class _AsapWriter:
     def __init__(self, data: StockData, region: str, notices: list[Notice]) -> None:
         self.data, self.stock, self.notices = data, data.stocks[region], notices
         self.n_years, self.n_ages = len(data.years), len(data.ages)

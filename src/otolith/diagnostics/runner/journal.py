@@ -28,4 +28,4 @@ class Journal:
         entry = {"task": name, "cpu_seconds": outcome.cpu_seconds, "value": outcome.value}
         with locked(self.path.parent), open(self.path, "ab") as file:
             # The break comes first, to part this line from one that a killed run left unfinished.
-            file.write(b"\n" * (file.tell() > 0) + json.dumps(entry).encode())
+            file.write((b"\n" if file.tell() else b"") + json.dumps(entry).encode())

@@ -112,7 +112,7 @@ def kobe(status: StockStatus, axes: Axes) -> None:
         chance = status["probabilities"][key]
         label = name if chance is None else f"{name}: {chance:.0%}"
         axes.fill_between(across, *up, color=colour, lw=0, label=label)
-    marks.guide(axes, 1)
+    marks.reference_line(axes, 1)
     axes.axvline(limit, color=GREY, lw=0.6)
     axes.plot(ssb, f, ".-", color="#444444", lw=0.7)
     axes.plot(*outline, color=BLUE)

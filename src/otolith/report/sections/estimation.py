@@ -91,7 +91,7 @@ def self_test(fit: Fit, document: SelfTestDocument) -> Iterator[Block]:
 
 def _errors(by_year: YearlyRecovery, axes: Axes) -> None:
     median, lower, upper = (100 * marks.floats(by_year[key]) for key in ("bias", "lower", "upper"))
-    marks.guide(axes, 0)
+    marks.reference_line(axes, 0)
     marks.band(axes, by_year["years"], lower, upper)
     axes.plot(by_year["years"], median, color=BLUE)
 
@@ -129,7 +129,7 @@ def _total(estimate: float, points: list[ProfilePoint], axes: Axes) -> None:
     rise = marks.floats([p["difference"] for p in points])
     axes.plot([p["value"] for p in points], rise, "o-", color=BLACK)
     axes.axvline(estimate, color=VERMILION, lw=0.8, ls="--")
-    marks.guide(axes, Z**2 / 2)
+    marks.reference_line(axes, Z**2 / 2)
 
 
 def _components(points: list[ProfilePoint], axes: Axes) -> None:

@@ -149,7 +149,7 @@ def _bubbles(group: _Residuals, all_years: Array, axes: Axes) -> None:
 
 
 def _stems(group: _Residuals, axes: Axes) -> None:
-    marks.guide(axes, 0)
+    marks.reference_line(axes, 0)
     axes.vlines(group.years, 0, group.values, color=BLUE, lw=0.8)
     axes.plot(group.years, group.values, "o", color=BLUE, ms=2.5)
 

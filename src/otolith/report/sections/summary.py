@@ -47,7 +47,9 @@ def summary(fit: Fit) -> Iterator[Block]:
             )
             for name in names
         ]
-        caption = of_stock("Stock summary", stock) + f", with {_INTERVALS}" * fit.converged + "."
+        caption = of_stock("Stock summary", stock) + (
+            f", with {_INTERVALS}." if fit.converged else "."
+        )
         yield from charts(of_stock("summary", stock), caption, panels)
         if fit.converged:
             caption = f"{of_stock('Estimates', stock)}, with {_INTERVALS}, from the last year back."

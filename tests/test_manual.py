@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import otolith
-from otolith.model import compositions
+from otolith.model import compositions, stock_recruit
 from otolith.model.simulate import draw_data
 
 
@@ -54,3 +54,21 @@ def test_one_new_file_serves_fit_simulation_and_residuals(root, the_guides_likel
     residuals = [float(x.split(",")[-1]) for x in lines if x.startswith(f"{name},composition")]
     assert len(residuals) > 100
     assert np.std(residuals) == pytest.approx(1, abs=0.2)
+
+
+@pytest.mark.slow
+def test_one_new_class_serves_fit_reference_points_and_projections(root, tmp_path, monkeypatch):
+    guide = (root / "docs/contributing.md").read_text("utf-8")
+    (tmp_path / "guide.md").write_text(guide.split("## Adding a stock-recruit curve")[1], "utf-8")
+    (tmp_path / "saturating.py").write_text(first_python_block(tmp_path / "guide.md"), "utf-8")
+    monkeypatch.setattr(stock_recruit, "__path__", [*stock_recruit.__path__, str(tmp_path)])
+    chosen = ["recruitment={model: curve, curve: saturating}"]
+    fit = otolith.fit(otolith.load(root / "sample_data/example/stock.yaml", chosen)).required()
+
+    alpha, beta = (np.exp(fit.estimates[f"recruitment.{key}"]) for key in ("alpha", "beta"))
+    points = otolith.refpoints(fit)
+    ssb, recruits = (points[key]["estimate"] for key in ("ssb_msy", "recruitment_msy"))
+    assert recruits == pytest.approx(alpha * (1 - np.exp(-beta * ssb)) / beta)
+    ahead = otolith.project(fit)["scenarios"]["fmsy"]
+    ssb, recruits = ahead["ssb"]["estimate"][0], ahead["recruitment"]["estimate"][1]
+    assert recruits == pytest.approx(alpha * (1 - np.exp(-beta * ssb)) / beta)

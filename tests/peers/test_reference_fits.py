@@ -28,8 +28,9 @@ BETTER = {
         *(20, 21, 22, 23, 24, 37, 38, 25, 26, 27, 28, 29, 34, 35, 30, 36, 31, 32, 33, 39),
     ],
 }
+REFERENCES = {"sam": "*", "sam-extensions": "*-sr*", "wham": "*"}
 NAMES = sorted(
-    f"{peer}/{path.stem}" for peer in ("sam", "wham") for path in (CASES / peer).glob("*.yaml")
+    f"{peer}/{path.stem}" for peer in REFERENCES for path in (CASES / peer).glob("*.yaml")
 )
 
 
@@ -60,7 +61,9 @@ def assert_matches(results, peer):
 
 def test_every_reference_has_a_case(shared):
     found = [
-        path for peer in ("sam", "wham") for path in (shared / "reference" / peer).glob("*.json")
+        path
+        for peer, names in REFERENCES.items()
+        for path in (shared / "reference" / peer).glob(f"{names}.json")
     ]
     assert sorted(f"{path.parent.name}/{path.stem}" for path in found) == NAMES
 

@@ -32,6 +32,8 @@ Estimate = tuple[Key, ErrorScale, Array]
 Period = Literal["reference", "future", "last"]
 """The conditions of the reference points, of projections, and of the model's last year."""
 
+_ZERO, _ONE = np.zeros(()), np.ones(())
+
 
 class Basis:
     def __init__(self, fit: Fit) -> None:
@@ -122,16 +124,16 @@ class Basis:
         name, recruitment = stock.name, stock.recruitment
         if not (recruitment.states or recruitment.mean):
             return
-        zero = dict.fromkeys(recruitment.effects.lags, 0.0)
+        zero = dict.fromkeys(recruitment.effects.lags, _ZERO)
 
-        def terms(lagged: Mapping[str, Array], previous: float = 0.0) -> Array:
+        def terms(lagged: Mapping[str, Array], previous: Array = _ZERO) -> Array:
             if recruitment.curve:
                 return anp.array(recruitment.curve_parameters(at, lagged))
-            return anp.array([recruitment.expected(at, previous, None, lagged, -1)])
+            return anp.array([recruitment.expected(at, previous, _ZERO, lagged, -1)])
 
         intercept = terms(zero)
         yield ("intercept", name), "real", intercept
-        yield ("memory", name), "real", terms(zero, 1.0) - intercept
+        yield ("memory", name), "real", terms(zero, _ONE) - intercept
         for covariate, values in _unit_values(recruitment.effects).items():
             yield ("slope", name, covariate), "real", terms(values) - intercept
         if recruitment.curve:
@@ -231,9 +233,9 @@ def _mean(table: Array, rows: list[int]) -> Array:
     return anp.mean(table[np.array(rows)], axis=0)
 
 
-def _unit_values(effects: Effects) -> dict[str, dict[str, float]]:
+def _unit_values(effects: Effects) -> dict[str, dict[str, Array]]:
     """For each covariate, values that are one for it and zero for the others."""
-    return {name: {other: float(other == name) for other in effects.lags} for name in effects.lags}
+    return {name: dict.fromkeys(effects.lags, _ZERO) | {name: _ONE} for name in effects.lags}
 
 
 def _normal(scale: ErrorScale, x: Array) -> Array:

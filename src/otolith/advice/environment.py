@@ -29,7 +29,11 @@ class Environment:
 
     def _next(self, process: Process, before: Array, year: int) -> Array:
         key = "persistence", process
-        rho = self.draws[key] if key in self.draws.basis else float(process.walks)
+        rho = (
+            self.draws[key]
+            if key in self.draws.basis
+            else process.persistence(self.draws.basis.fit.at)
+        )
         return rho * before + self.shocks.steps(process, year)
 
     def _deviations(self, process: Process, year: int, start: Array) -> Array:
@@ -116,7 +120,7 @@ class Environment:
             recruitment.effects, "slope", name, year
         )
         if recruitment.curve:
-            expected = recruitment.curve.log_recruits(terms[:, 0], terms[:, 1], parents)
+            expected = recruitment.curve.log_recruits(list(terms.T), parents)
         else:
             expected = terms[:, 0] + self.draws["memory", name][:, 0] * anp.log(previous)
         if not recruitment.states:

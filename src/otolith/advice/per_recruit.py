@@ -67,7 +67,7 @@ class PerRecruit:
             recruits[name] = self._draws["recruits", name][:, 0]
             if on_curve and stock.recruitment.curve:
                 logs = anp.log(self._draws["curve", name])
-                sustained = stock.recruitment.curve.equilibrium(logs[:, 0], logs[:, 1], spr[name])
+                sustained = stock.recruitment.curve.equilibrium(list(logs.T), spr[name])
                 recruits[name] = maximum(sustained, 0.0)
         return Equilibrium(recruits, spr, ypr)
 

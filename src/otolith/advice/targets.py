@@ -120,8 +120,8 @@ class Manager:
 
     def _solve(self, gap: Callable[[Array], Array], highest: Array | None = None) -> Array:
         lowest = np.zeros(len(self._level))
-        highest = self._basis.config.projection.max_fbar if highest is None else highest
-        return solve(gap, lowest, lowest + highest)
+        upper = self._basis.config.projection.max_fbar if highest is None else highest
+        return solve(gap, lowest, lowest + upper)
 
     def _reaching(
         self, at: Callable[[Array], ProjectedYear], ssb: Array, later: Sequence[Aim]

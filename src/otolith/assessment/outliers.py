@@ -51,6 +51,7 @@ def _pushes(model: Model, optimum: Optimum) -> Iterator[dict[str, np.ndarray]]:
         if not (isinstance(observation, AtAge) and observation.heavy_tails):
             continue
         fitted = observation.fitted(model.state(Point(optimum.theta, optimum.u)))
+        assert fitted.sd is not None
         size = np.nan_to_num(abs(np.log(fitted.observed / fitted.predicted)) / fitted.sd)
         for cell in map(tuple, np.argwhere(size > _DOUBTFUL)):
             keep = observation.inputs["keep"].copy()

@@ -10,7 +10,7 @@ from otolith.assessment.result_file import VERSIONS, plain
 from otolith.assessment.slips import gather
 from otolith.documents.common import Header, YearlyIntervals
 from otolith.documents.fit import FitDocument, ParameterRow
-from otolith.model.population.dynamics import total
+from otolith.model.sums import total
 
 
 def header(fit: Fit) -> Header:
@@ -46,15 +46,15 @@ def results(fit: Fit) -> FitDocument:
         "cpu_seconds": {"fit": fit.cpu_seconds},
         "years": plain(model.data.years),
         "ages": plain(model.data.ages),
-        "fbar_ages": plain(model.quantities.fbar_ages),
+        "fbar_ages": plain(model.fbar_ages),
         "interval_level": INTERVAL_LEVEL,
         "series": {name: series_document(series) for name, series in fit.series.items()},
         "series_by_stock": {
             stock: {name: series_document(series) for name, series in own.items()}
             for stock, own in fit.series_by_stock.items()
         },
-        "numbers_at_age": state.numbers,
-        "f_at_age": total(state.f.values()),
+        "numbers_at_age": plain(state.numbers),
+        "f_at_age": plain(total(state.f.values())),
         "parameters": parameters(fit),
         "warnings": [message_row(warning) for warning in gather.warnings(said)],
         "notices": [str(notice) for notice in said],

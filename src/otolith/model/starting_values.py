@@ -7,6 +7,7 @@ import numpy as np
 from otolith.data.derive import numbers_at_age
 from otolith.data.stock import BiologyData, Samples, StockData
 from otolith.model.parameters.scales import Array
+from otolith.model.sums import total
 
 _ROUNDS = 6
 _TERMINAL_F = 0.3
@@ -26,9 +27,9 @@ def guess(data: StockData) -> Guess:
     catches = {name: _catch(fleet, data) for name, fleet in data.fleets.items()}
     for region, biology in data.stocks.items():
         own = {name: c for name, c in catches.items() if data.fleets[name].region == region}
-        catch = sum(own.values()) if own else sum(catches.values())
+        catch = total((own or catches).values())
         numbers[region], total_f = _cohort_analysis(catch, biology)
-        z[region] = biology.natural_mortality + total_f * bool(own)
+        z[region] = biology.natural_mortality + (total_f if own else 0.0)
         f.update({name: _smoothed(total_f * c / catch) for name, c in own.items()})
     return Guess(numbers, z, f)
 
@@ -44,7 +45,8 @@ def _catch(fleet: Samples, data: StockData) -> Array:
     if sampled.any():
         shape = np.nansum(catch[sampled] / np.nansum(catch[sampled], 1)[:, None], axis=0)
     if fleet.total is not None:
-        weight: Array = fleet.weight if fleet.total_units == "biomass" else np.ones_like(catch)
+        weighed = fleet.weight if fleet.total_units == "biomass" else None
+        weight = np.ones_like(catch) if weighed is None else weighed
         with np.errstate(divide="ignore", invalid="ignore"):
             from_total = fleet.total[:, None] * shape / (np.nan_to_num(weight) @ shape)[:, None]
         catch[~sampled] = from_total[~sampled]

@@ -12,7 +12,8 @@ from otolith.config.settings.parameter import (
 from otolith.config.settings.section import Section, setting
 from otolith.config.settings.spans import Spans
 
-CURVES = ("beverton_holt", "ricker", "hockey_stick")
+STEEPNESS_CURVES = ("beverton_holt", "ricker")
+CURVES = (*STEEPNESS_CURVES, "hockey_stick", "curve")
 
 
 class RecruitmentEffect(Effect):
@@ -35,6 +36,7 @@ class RecruitmentSettings(Section):
         "beverton_holt",
         "ricker",
         "hockey_stick",
+        "curve",
         "fixed_effects",
         "smooth",
     ] = setting(
@@ -51,12 +53,27 @@ class RecruitmentSettings(Section):
         "Median recruitment. Group it by years for periods.", model=("mean", "ar1")
     )
     correlation: Parameter = parameter("Correlation of adjacent years.", model=("ar1",))
+    curve: str | None = setting(
+        None,
+        "Another [stock-recruit curve](model.md#recruitment), such as `shepherd`.",
+        {"model": ("curve",)},
+    )
     form: Literal["alpha_beta", "steepness"] = setting(
-        "alpha_beta", "The parameters of the curve.", {"model": CURVES[:2]}
+        "alpha_beta", "The parameters of the curve.", {"model": STEEPNESS_CURVES}
     )
     alpha: Parameter = parameter("Recruits per unit of SSB at the origin.", model=CURVES)
     beta: Parameter = parameter(
         "Density dependence, per unit of SSB. The hockey stick breaks at 1 / beta.", model=CURVES
+    )
+    gamma: Parameter = parameter("The shape of a curve that has one.", model=("curve",))
+    depensation: Literal["none", "hyperbolic", "logistic"] = setting(
+        "none", "A factor that lowers the recruits per spawner of a small stock.", {"model": CURVES}
+    )
+    depensation_ssb: Parameter = parameter(
+        "The SSB at which that factor is one half.", depensation=("hyperbolic", "logistic")
+    )
+    depensation_slope: Parameter = parameter(
+        "The slope of its logit, per unit of SSB.", depensation=("logistic",)
     )
     steepness: Parameter = parameter(
         "Share of unfished recruitment at 20% of unfished SSB.", form=("steepness",)

@@ -45,7 +45,7 @@ class Vague:
 
     def nll(self, u: Array, present: Array) -> Array:
         if not len(self.states):
-            return 0.0
+            return np.zeros(())
         density = standard_nll((u[self.states] - self.centre) / self.sd) + np.log(self.sd)
         return anp.sum(present[self.states] * density)
 

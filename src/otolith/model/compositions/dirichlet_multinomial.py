@@ -91,7 +91,7 @@ def _dispersion(start: float, most_fish: float) -> Parameters:
     return {"dispersion": (Scale(0.0, ceiling=ceiling), start)}
 
 
-def log_rising(alpha: Array, count: Array) -> Array:
+def log_rising(alpha: Array, count: Array | float) -> Array:
     """ln Gamma(alpha + count) - ln Gamma(alpha), without the cancellation at a large alpha."""
     large = frozen(np.greater, alpha, STIRLING_FROM)
     small = 1 - large

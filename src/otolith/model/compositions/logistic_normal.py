@@ -85,7 +85,7 @@ class LogisticNormal(Positive):
         self, errors: Array, parameters: Arrays, inputs: Arrays
     ) -> tuple[Array, Array]:
         """At dispersion 1, the kept errors' sum of squares and their correlations' log det."""
-        return anp.sum(inputs["keep"] * inputs["sample_size"] * errors**2), 0.0
+        return anp.sum(inputs["keep"] * inputs["sample_size"] * errors**2), np.zeros(())
 
 
 class AR1LogisticNormal(LogisticNormal):

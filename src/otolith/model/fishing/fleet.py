@@ -81,14 +81,16 @@ class Fleet(Gear):
         weight = np.nan_to_num(self.catch_weight) * caught[:, None]
         self._weight = registry.add_table(f"catch_weight.{self.name}", weight)
 
-    def _seen_at_age(self) -> Array:
+    def _seen_at_age(self) -> Array | None:
         landed, discards = self.data.at_age, self.data.discards
         if discards is None or discards.at_age is None:
             return landed
         return discards.at_age if landed is None else np.fmax(landed, discards.at_age)
 
     def _leave_out_uncaught_ages(self, registry: Registry) -> None:
-        caught = (self._seen_at_age() > 0).any(axis=0)
+        seen = self._seen_at_age()
+        assert seen is not None
+        caught = (seen > 0).any(axis=0)
         if not (caught & self.taken).any():
             raise self.config.problem("", "the fleet has no catch at age.", "Check its data.")
         if never := self.ages[self.taken & ~caught].tolist():
@@ -100,7 +102,7 @@ class Fleet(Gear):
     def _effort(self, config: FleetSettings) -> Array:
         effort = self.data.effort
         lacking = self.years if effort is None else self.years[np.isnan(effort)]
-        if len(lacking):
+        if effort is None or len(lacking):
             cause = f"the data have no effort for {describe(lacking.tolist())}."
             raise config.fishing.problem("model", cause, "Add it, or choose another model.")
         return effort
@@ -131,6 +133,7 @@ class Fleet(Gear):
         """Mean weight of the dead fish; NaN in a year past the catch."""
         data = self.data
         if data.discards is None:
+            assert data.weight is not None
             return data.weight
         # A part that is empty needs no weight.
         landed = data.landed_fraction

@@ -144,7 +144,7 @@ class LevelAndPattern(Level):
         self, registry: Registry, config: Fishing, years: Array, ages: Array, guess: Array
     ) -> None:
         columns, column = (
-            columns_of(registry, config.deviations, ages) if config.deviations else ([], 0)
+            columns_of(registry, config.deviations, ages) if config.deviations else ([], ages)
         )
         if len(columns) < 2:
             cause = "separable_ar1 needs at least two groups of ages."

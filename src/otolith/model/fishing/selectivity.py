@@ -68,13 +68,17 @@ class Curve:
     def __call__(self, at: Point) -> Array:
         """One row, or one for each of its years if it is `yearly`."""
         shift = self.deviations(at) @ self._spread if self.deviations else None
-        values = dict(self._constants)
+        values: dict[str, Array] = {}
         for i, (name, block) in enumerate(self._blocks.items()):
             raw = anp.reshape(block.raw(at), (1, -1))
             if shift is not None and self._on_parameters:
                 raw = raw + (shift[:, i : i + 1] if self._form else shift)
             values[name] = block.scale.natural(raw)
-        curve = self._form.shape(self._sizes, **values) if self._form else values["by_age"]
+        curve = (
+            self._form.shape(self._sizes, **values, **self._constants)
+            if self._form
+            else values["by_age"]
+        )
         return curve if shift is None or self._on_parameters else curve * anp.exp(shift)
 
 

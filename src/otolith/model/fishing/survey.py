@@ -122,10 +122,10 @@ class Survey(Gear):
             weighed = samples.total is not None and samples.total_units == "biomass"
             if weighed and self._measure is None:
                 available = available * self.of_taken(self.weight(start))
-            observed = samples.total
-            if observed is None:
-                observed = np.nansum(self.observed_numbers()[:, self.taken], 1)
-            observed = observed[:, None] * np.ones(available.shape)
+            totals = samples.total
+            if totals is None:
+                totals = np.nansum(self.observed_numbers()[:, self.taken], 1)
+            observed = totals[:, None] * np.ones(available.shape)
             available = available.sum(axis=1, keepdims=True)
         with np.errstate(divide="ignore", invalid="ignore"):
             ratio = np.log(observed / available)

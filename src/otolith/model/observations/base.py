@@ -93,10 +93,11 @@ def known_variance(
     weighting: Array | None, variance: Array | None, cells: Any
 ) -> tuple[Array, Array]:
     """(a, b) such that an observation's variance is a times the model's plus b."""
-    factor, known = 1.0, 0.0
+    factor: Array = np.ones(())
+    known: Array = np.zeros(())
     if weighting is not None:
         factor = 1 / np.nan_to_num(weighting[cells], nan=1.0)
     if variance is not None:
         known = np.nan_to_num(variance[cells])
-        factor = factor * (known == 0)
+        factor = np.where(known == 0, factor, 0.0)
     return factor, known

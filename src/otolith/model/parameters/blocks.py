@@ -22,7 +22,7 @@ class Point:
     """The inputs of a recording, which stand in for any `Table` of the same name."""
 
 
-START = Point(None, None)
+START = Point(np.zeros(0), np.zeros(0))
 """The starting values, which can be read while the model is still being built."""
 
 
@@ -65,6 +65,10 @@ class Block:
     def __call__(self, at: Point) -> Array:
         """In its own units."""
         return self.scale.natural(self.raw(at))
+
+    def log(self, at: Point) -> Array:
+        is_log = self.scale.name == "log" and self.scale.lower == 0
+        return self.raw(at) if is_log else anp.log(self(at))
 
     def raw(self, at: Point) -> Array:
         """On its scale of estimation."""

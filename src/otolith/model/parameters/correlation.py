@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import autograd.numpy as anp
 import numpy as np
 
-from otolith.model.parameters.scales import Array
+from otolith.model.parameters.scales import Array, Value
 
 HALF_LOG_2PI = 0.5 * np.log(2 * np.pi)
 
 
-def standard_nll(w: Array, heavy_tails: float = 0.0) -> Array:
+def standard_nll(w: Value, heavy_tails: float = 0.0) -> Value:
     """Minus the log density of a standard normal, mixed with a fraction of t(3)."""
     normal = 0.5 * anp.square(w) + HALF_LOG_2PI
     if not heavy_tails:
@@ -23,7 +23,9 @@ def standard_nll(w: Array, heavy_tails: float = 0.0) -> Array:
     return -anp.logaddexp(np.log1p(-heavy_tails) - normal, np.log(heavy_tails) + log_t)
 
 
-def standard_draws(rng: np.random.Generator, shape: tuple, heavy_tails: float = 0.0) -> Array:
+def standard_draws(
+    rng: np.random.Generator, shape: tuple[int, ...], heavy_tails: float = 0.0
+) -> Array:
     normal = rng.standard_normal(shape)
     if not heavy_tails:
         return normal

@@ -67,7 +67,7 @@ class Process:
 
     def persistence(self, at: Point) -> Array:
         """The share of a deviation that is expected to remain a year later."""
-        return self._years(at) if self._years else float(self.walks)
+        return self._years(at) if self._years else np.array(1.0 if self.walks else 0.0)
 
     def variance(self, at: Point) -> Array:
         """The marginal variance of each column; for a random walk, that of one step."""

@@ -31,7 +31,7 @@ class Registry:
         self,
         config: Parameter,
         scale: Scale,
-        start: Array,
+        start: Array | float,
         members: Sequence[Label] | Array | None = None,
         groups: Groups = "all",
         hold: Mapping[int, float] | None = None,

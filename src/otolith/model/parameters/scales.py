@@ -1,15 +1,17 @@
 """The scales that parameters are estimated on, and the natural limits they may run to."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeVar
 
 import autograd.numpy as anp
 import numpy as np
+from numpy.typing import NDArray
 
 from otolith.engine.ops import expit
 
-Array = Any
-"""A numpy array or number, or autograd's stand-in for one."""
+Array = NDArray[Any]
+"""A numpy array of any kind of number, or autograd's stand-in for one."""
+Value = TypeVar("Value", float, Array)
 
 ON_BOUND = 800.0
 """An estimation-scale value whose exponential or logistic is exactly the bound, yet is finite."""
@@ -40,7 +42,7 @@ class Scale:
             return "logit"
         return "log" if self.lower > -np.inf else "identity"
 
-    def natural(self, x: Array) -> Array:
+    def natural(self, x: Value) -> Value:
         if self.name == "logit":
             return self.lower + (self.upper - self.lower) * expit(x)
         return self.lower + anp.exp(x) if self.name == "log" else x
@@ -52,7 +54,7 @@ class Scale:
         value = self.natural(x)
         return (value - self.lower) * (expit(-x) if self.name == "logit" else 1.0)
 
-    def estimation(self, value: Array) -> Array:
+    def estimation(self, value: Array | float) -> Array:
         if self.name == "identity":
             return np.asarray(value, float)
         with np.errstate(divide="ignore"):

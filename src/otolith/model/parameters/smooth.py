@@ -21,7 +21,7 @@ class Smooth:
             for field, members in (("ages", ages), ("years", years)):
                 if (spans := getattr(term, field)) is not None:
                     registry.select(term, field, spans, members)
-        self._design = design(config.terms, years, ages)
+        self._design = design(config.terms, years.tolist(), ages.tolist())
         start = np.linalg.lstsq(self._design, guess.ravel())[0]
         numbers = np.arange(1, len(start) + 1)
         self._coefficients = registry.add(config.coefficients, REAL, start, numbers, "each")

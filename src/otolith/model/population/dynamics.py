@@ -17,7 +17,7 @@ import numpy as np
 
 from otolith.model.parameters.scales import Array
 from otolith.model.population.cohorts import Numbers, Transfer, one_year_older, transferred
-from otolith.model.sums import over_ages, sum_by_key, total  # noqa: F401
+from otolith.model.sums import over_ages, sum_by_key
 
 _MOMENT = 1e-9
 

@@ -1,83 +1,20 @@
 """Recruitment: the numbers at the youngest age from the second year on."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
 import autograd.numpy as anp
 import numpy as np
 
 from otolith.config.settings.population import CURVES, RecruitmentSettings
 from otolith.data.stock import StockData
-from otolith.engine.ops import minimum
 from otolith.model.parameters.blocks import START, Block, Point, States
 from otolith.model.parameters.registry import Registry
-from otolith.model.parameters.scales import CORRELATION, POSITIVE, Array, Limit, Scale
+from otolith.model.parameters.scales import CORRELATION, POSITIVE, Array
 from otolith.model.parameters.smooth import Smooth, required
 from otolith.model.population.covariates import CovariateSeries, Effects
+from otolith.model.stock_recruit.relation import StockRecruit
 
-_NO_DEPENDENCE = "recruitment does not depend on SSB"
-
-
-class StockRecruit:
-    """A curve R = alpha S f(beta S), whichever parameters it is estimated in."""
-
-    def __init__(
-        self,
-        registry: Registry,
-        config: RecruitmentSettings,
-        recruits: Array,
-        ssb: Array,
-        unfished_spr: Callable[[Point], Array],
-    ) -> None:
-        self.model, self._spr = config.model, unfished_spr
-        self._by_steepness = config.form == "steepness" and config.model != "hockey_stick"
-        typical_r, typical_s = np.exp(np.log(recruits).mean()), np.median(ssb)
-        if self._by_steepness:
-            floor = Limit(0.2001, "0.2: recruitment is proportional to SSB")
-            scale = Scale(0.2, 1.0, False, floor, Limit(0.99999, f"1: {_NO_DEPENDENCE}"))
-            if config.model == "ricker":
-                scale = Scale(0.2, floor=floor)
-            self._first = registry.add(config.steepness, scale, 0.7)
-            self._second = registry.add(config.unfished, POSITIVE, 1.3 * typical_r)
-        else:
-            beta = (0.5 if config.model == "ricker" else 1.3) / typical_s
-            alpha = typical_r / typical_s / np.exp(self._log_damping(np.log(beta * typical_s)))
-            scale = POSITIVE.with_floor(1e-7 * beta, "zero: recruitment is proportional to SSB")
-            if config.model == "beverton_holt":
-                scale = replace(scale, ceiling=Limit(1e5 * beta, f"infinity: {_NO_DEPENDENCE}"))
-            self._first = registry.add(config.alpha, POSITIVE, alpha)
-            self._second = registry.add(config.beta, scale, beta)
-
-    def _log_damping(self, log_beta_s: Array) -> Array:
-        if self.model == "ricker":
-            return -anp.exp(log_beta_s)
-        if self.model == "hockey_stick":
-            return minimum(0.0, -log_beta_s)
-        return -anp.log1p(anp.exp(log_beta_s))
-
-    def log_parameters(self, at: Point) -> tuple[Array, Array]:
-        """Log alpha and log beta."""
-        if not self._by_steepness:
-            return self._first.raw(at), self._second.raw(at)
-        h, log_spr = self._first(at), anp.log(self._spr(at))
-        log_unfished_ssb = self._second.raw(at) + log_spr
-        if self.model == "ricker":
-            compensation = 1.25 * anp.log(5 * h)
-            return compensation - log_spr, anp.log(compensation) - log_unfished_ssb
-        return anp.log(4 * h / (1 - h)) - log_spr, anp.log((5 * h - 1) / (1 - h)) - log_unfished_ssb
-
-    def log_recruits(self, log_alpha: Array, log_beta: Array, ssb: Array) -> Array:
-        log_ssb = anp.log(ssb)
-        return log_alpha + log_ssb + self._log_damping(log_beta + log_ssb)
-
-    def equilibrium(self, log_alpha: Array, log_beta: Array, spr: Array) -> Array:
-        """Recruitment that replaces itself at this SSB per recruit; not positive if none does."""
-        alpha, beta = anp.exp(log_alpha), anp.exp(log_beta)
-        if self.model == "ricker":
-            return anp.log(alpha * spr) / (beta * spr)
-        if self.model == "hockey_stick":
-            return alpha / beta * (1 + minimum(0.0, 1e6 * (alpha * spr - 1)))
-        return (alpha - 1 / spr) / beta
+_ACTS_ON = {"controlling": ("alpha",), "limiting": ("beta",), "masking": ("alpha", "beta")}
 
 
 class Recruitment:
@@ -122,8 +59,10 @@ class Recruitment:
             raise config.problem("effects", cause, "Use `model: mean`.")
         self.effects = Effects(registry, config.effects, covariates)
         for effect in config.effects.values():
-            if effect.acts_as != "controlling" and not self.curve:
-                cause = f"only a stock-recruit curve can have a {effect.acts_as} effect."
+            if effect.acts_as != "controlling" and not (self.curve and "beta" in self.curve.names):
+                cause = (
+                    f"only a stock-recruit curve with a `beta` can have a {effect.acts_as} effect."
+                )
                 raise effect.problem("acts_as", cause, "Use `controlling`.")
 
     def _add_expectation(self, registry: Registry, logs: Array, rough_ssb: Array) -> None:
@@ -157,20 +96,17 @@ class Recruitment:
         elif self._smooth:
             parts.append(self._smooth(at)[:, 0] + self.effects(at, lagged))
         elif self.mean:
-            parts.append(self.expected(at, None, None, lagged))
+            parts.append(self.mean.raw(at) + self.effects(at, lagged))
         return anp.concatenate(parts) if len(parts) > 1 else parts[0]
 
-    def curve_parameters(self, at: Point, lagged: Mapping[str, Array]) -> tuple[Array, Array]:
-        """Log alpha and log beta, under the given values of the covariates."""
+    def curve_parameters(self, at: Point, lagged: Mapping[str, Array]) -> list[Array]:
+        """Their logs, under the given values of the covariates."""
         assert self.curve is not None
-        kinds = {name: effect.acts_as for name, effect in self.config.effects.items()}
-        log_alpha, log_beta = self.curve.log_parameters(at)
-        on_alpha = [name for name, kind in kinds.items() if kind != "limiting"]
-        on_beta = [name for name, kind in kinds.items() if kind != "controlling"]
-        return (
-            log_alpha + self.effects(at, lagged, on_alpha),
-            log_beta + self.effects(at, lagged, on_beta),
-        )
+        effects = self.config.effects.items()
+        return [
+            log + self.effects(at, lagged, [n for n, e in effects if key in _ACTS_ON[e.acts_as]])
+            for key, log in zip(self.curve.names, self.curve.log_parameters(at), strict=True)
+        ]
 
     def expected(
         self,
@@ -185,7 +121,7 @@ class Recruitment:
         `period` picks among the years of `mean`; a projection takes the last.
         """
         if self.curve:
-            return self.curve.log_recruits(*self.curve_parameters(at, lagged), ssb)
+            return self.curve.log_recruits(self.curve_parameters(at, lagged), ssb)
         expected = self.mean.raw(at)[period] if self.mean else previous
         if self._rho:
             expected = expected + self._rho(at) * (previous - expected)
@@ -198,21 +134,21 @@ class Recruitment:
         expected = self.expected(at, log_recruits[self.rows - 1], parents, lagged)
         return (log_recruits[self.rows] - expected)[:, None]
 
-    def _mean_covariates(self, at: Point) -> dict[str, Array]:
+    def mean_covariates(self, at: Point) -> dict[str, Array]:
         return {name: anp.mean(x) for name, x in self.effects.lagged(at, self.years).items()}
 
     def mean_effect(self, at: Point) -> Array:
         """What the covariates add to log recruitment when they are at their mean."""
-        return self.effects(at, self._mean_covariates(at))
+        return self.effects(at, self.mean_covariates(at))
 
     def unfished_ssb(self, at: Point) -> Array | None:
         """Where the model defines one, with covariates at their mean."""
-        if not (self.curve or self.mean):
+        if not (self.curve.shape.has_equilibrium if self.curve else self.mean):
             return None
         spr = self._spr(at)
         if self.curve:
-            parameters = self.curve_parameters(at, self._mean_covariates(at))
-            return spr * self.curve.equilibrium(*parameters, spr)
+            parameters = self.curve_parameters(at, self.mean_covariates(at))
+            return spr * self.curve.equilibrium(parameters, spr)
         assert self.mean is not None
         # Under `ar1` each year inherits part of the earlier years' effects.
         effect = self.mean_effect(at) / (1 - self._rho(at) if self._rho else 1.0)

@@ -90,7 +90,7 @@ def _text(value: object) -> str:
 
 
 def _known(fit: Fit) -> dict[str, object]:
-    config, ages = fit.stock.config, fit.model.quantities.fbar_ages
+    config, ages = fit.stock.config, fit.model.fbar_ages
     agreed = config.advice.reference_points.agreed
     numbers, biomass = (
         _UNIT_CODES.get(label.lower(), label)

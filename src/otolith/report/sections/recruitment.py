@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import autograd.numpy as anp
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -50,9 +49,8 @@ def _pairs(fit: Fit, recruitment: Recruitment, series: dict[str, Series], axes: 
         grid = np.linspace(0.002, 1.05, 60) * ssb.max()
 
         def log_recruits(at: Point) -> Array:
-            lagged = recruitment.effects.lagged(at, recruitment.years)
-            means = {name: anp.mean(values) for name, values in lagged.items()}
-            return curve.log_recruits(*recruitment.curve_parameters(at, means), grid)
+            logs = recruitment.curve_parameters(at, recruitment.mean_covariates(at))
+            return curve.log_recruits(logs, grid)
 
         median, lower, upper = np.exp(_with_interval(fit, log_recruits))
         axes.plot(grid, median, color=BLUE, label="Fitted curve")

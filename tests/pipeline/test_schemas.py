@@ -5,11 +5,12 @@ import json
 from pathlib import Path
 
 import pytest
-from cli.running import cli
+from cli.running import FAILS, cli
 from jsonschema import Draft202012Validator
 from study.studies import unfitted, write
 
 import otolith
+from otolith.diagnostics.runner.tasks import WORKER_DIED
 from otolith.documents.schemas import DOCUMENTS
 
 SAVED = Path(__file__).parent / "format-1"
@@ -76,6 +77,16 @@ def test_a_new_result_has_just_the_keys_of_its_type(name, fit, tmp_path):
     document = MAKERS[name](fit, tmp_path)
     assert document == json.loads(json.dumps(document, allow_nan=False))
     assert faults(document, closed(otolith.json_schema(name))) == []
+
+
+def test_failed_fits_and_crashed_refits_fit_the_schemas(fit, example, monkeypatch):
+    failed = otolith.results(otolith.fit(otolith.load(example, [FAILS[1]])))
+    assert not failed["converged"] and faults(failed, closed(otolith.json_schema("results"))) == []
+    monkeypatch.setattr("otolith.diagnostics.runner.perform", lambda *_: WORKER_DIED)
+    for name in ("retro", "jitter", "self_test", "simulate", "hindcast", "leave_out", "profile"):
+        document = MAKERS[name](fit, None)
+        assert WORKER_DIED.error in document["failure"]
+        assert faults(document, closed(otolith.json_schema(name))) == []
 
 
 def test_results_of_format_1_fit_the_schema_and_wrong_ones_do_not():

@@ -12,7 +12,7 @@ from otolith.errors import Notice, suggest
 from otolith.model.graph import Model
 from otolith.model.parameters.scales import Array
 from otolith.model.population.dynamics import Biology
-from otolith.model.state import FleetTables, State
+from otolith.model.state import FleetBiology, State
 from otolith.model.sums import total
 
 _DEFAULT_YEARS = 5
@@ -54,7 +54,7 @@ class Conditions:
         check_names(given, "stocks", "stock", model.stocks)
         check_names(given, "fleets", "fleet", model.fleets)
         self.stocks = {n: self._biology(n, own.year.biology) for n, own in state.stocks.items()}
-        self.fleets: dict[str, FleetTables] = {}
+        self.fleets: dict[str, FleetBiology] = {}
         landings: dict[str, Array] = {}
         for name, tables in state.fleets.items():
             self.fleets[name], landings[name] = self._fleet(name, tables)
@@ -129,7 +129,7 @@ class Conditions:
         by_field = tables._asdict().items()
         return Biology(*(self._mean(x, self.rows, given.get(field)) for field, x in by_field))
 
-    def _fleet(self, name: str, tables: FleetTables) -> tuple[FleetTables, Array]:
+    def _fleet(self, name: str, tables: FleetBiology) -> tuple[FleetBiology, Array]:
         """Its averaged tables, and the share of the weight at age that is landed."""
         fleet, own, rows = self.model.fleets[name], self._given.fleets.get(name), self._catch_rows
         landed, of_landed, of_discards = (
@@ -148,7 +148,7 @@ class Conditions:
             np.where(np.isnan(fleet.catch_weight), np.nan, tables.weight), rows, weight
         )
         weight = np.where(fleet.taken, weight, np.nan_to_num(weight))
-        return FleetTables(fleet.region, weight, landed), share
+        return FleetBiology(fleet.region, weight, landed), share
 
     def _check_weights(self, section: Section) -> None:
         years, ages, rows = self.model.data.years, self.model.data.ages, self._catch_rows

@@ -69,8 +69,12 @@ def _status(
         },
         "trajectory": {
             "years": years[: basis.last_catch_row + 1].tolist(),
-            "f_ratio": series[stock, "fbar"][: basis.last_catch_row + 1] / fbar.level.value,
-            "ssb_ratio": series[stock, "ssb"][: basis.last_catch_row + 1] / ssb.level.value,
+            "f_ratio": (
+                series[stock, "fbar"][: basis.last_catch_row + 1] / fbar.level.value
+            ).tolist(),
+            "ssb_ratio": (
+                series[stock, "ssb"][: basis.last_catch_row + 1] / ssb.level.value
+            ).tolist(),
         },
     }
 

@@ -142,13 +142,13 @@ def _summary(
         np.array([errors[name][key] for errors in own], float) for key in ("error", "covered")
     )
     bias, lower, upper = (plain([_quantile(x, q) for x in error.T]) for q in (0.5, 0.05, 0.95))
-    coverage = _mean(covered, axis=0)
+    coverage = _mean(covered, axis=0).tolist()
     # On the log scale, an estimate twice too high and one twice too low cancel.
     log_error = np.log1p(error)
     return {
-        "bias": np.expm1(_mean(log_error)),
-        "bias_se": _standard_error(log_error) * np.exp(_mean(log_error)),
-        "coverage": _mean(covered),
+        "bias": float(np.expm1(_mean(log_error))),
+        "bias_se": _standard_error(log_error) * float(np.exp(_mean(log_error))),
+        "coverage": float(_mean(covered)),
         "coverage_se": _standard_error(covered),
         "last_year": {"bias": bias[-1], "coverage": coverage[-1]},
         "by_year": YearlyRecovery(

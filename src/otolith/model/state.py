@@ -38,7 +38,7 @@ class StockState:
 
 
 @dataclass(frozen=True)
-class FleetTables:
+class FleetBiology:
     """Where a fleet fishes, and what its dead fish are like at each age."""
 
     region: str
@@ -55,7 +55,7 @@ class State:
     f: dict[str, Array]
     """By fleet."""
     stocks: dict[str, StockState]
-    fleets: Mapping[str, FleetTables]
+    fleets: Mapping[str, FleetBiology]
     fbar_weights: Array
     selectivity: dict[str, Array] = field(default_factory=dict)
     """By fleet and survey, where it has one."""

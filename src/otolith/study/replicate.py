@@ -183,8 +183,8 @@ def _by_year(result: Fit, name: str, true: Array) -> ScoredSeries:
     series = result.series[name]
     return {
         "first_year": series.years[0],
-        "error": (series.estimate / true - 1).round(5),
-        "coverage": np.mean((series.lower <= true) & (true <= series.upper)),
+        "error": (series.estimate / true - 1).round(5).tolist(),
+        "coverage": float(np.mean((series.lower <= true) & (true <= series.upper))),
     }
 
 

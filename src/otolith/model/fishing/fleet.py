@@ -12,7 +12,7 @@ from otolith.model.parameters.blocks import START, Point
 from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
-from otolith.model.state import FleetTables, State
+from otolith.model.state import FleetBiology, State
 
 
 def years_with_catch(data: StockData) -> Array:
@@ -119,8 +119,8 @@ class Fleet(Gear):
         known = self._known * np.ones(self.possible.shape)
         return f if f.shape == known.shape and (known == 1).all() else f * known
 
-    def tables(self, at: Point) -> FleetTables:
-        return FleetTables(self.region, self._weight(at), self.data.landed_fraction)
+    def tables(self, at: Point) -> FleetBiology:
+        return FleetBiology(self.region, self._weight(at), self.data.landed_fraction)
 
     def numbers(self, state: State) -> Array:
         return self.of_taken(state.dead(self.name))

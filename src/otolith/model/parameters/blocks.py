@@ -19,7 +19,7 @@ class Point:
     theta: Array
     u: Array
     inputs: Mapping[str, Array] = field(default_factory=dict)
-    """The inputs of a recording, which stand in for any `Table` of the same name."""
+    """The inputs of a recording, which stand in for any `InputTable` of the same name."""
 
 
 START = Point(np.zeros(0), np.zeros(0))
@@ -27,7 +27,7 @@ START = Point(np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """A table of the data that the equations read, such as weights by year and age."""
 
     name: str

@@ -9,7 +9,7 @@ from otolith.config.settings.parameter import Groups, Parameter
 from otolith.config.settings.section import Section
 from otolith.config.settings.spans import Label, describe, select
 from otolith.errors import Notice, Slip
-from otolith.model.parameters.blocks import Block, Entry, States, Table
+from otolith.model.parameters.blocks import Block, Entry, InputTable, States
 from otolith.model.parameters.scales import Array, Scale
 
 _SETTINGS = ("start", "fixed", "lower", "upper", "prior", "share")
@@ -19,7 +19,7 @@ class Registry:
     def __init__(self) -> None:
         self.entries: list[Entry] = []
         self.states: list[States] = []
-        self.tables: list[Table] = []
+        self.tables: list[InputTable] = []
         self.notices: list[Notice] = []
         self.claimed: set[str] = set()
         """The keys of the parameters that some part uses."""
@@ -73,8 +73,8 @@ class Registry:
         self.states.append(states)
         return states
 
-    def add_table(self, name: str, values: Array) -> Table:
-        self.tables.append(Table(name, values))
+    def add_table(self, name: str, values: Array) -> InputTable:
+        self.tables.append(InputTable(name, values))
         return self.tables[-1]
 
     def tell(self, config: Section, field: str, cause: str, remedy: str = "") -> None:

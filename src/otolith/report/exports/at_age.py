@@ -11,7 +11,7 @@ def lowestoft_estimates(fit: Fit) -> Written:
     data, state, files = fit.model.data, fit.model.state(fit.at), {}
     grid = Grid(span_of(data.years), span_of(data.ages))
     for region, label in file_labels(data.stocks).items():
-        numbers = (stock.numbers.get(region, 0.0) for stock in state.stocks.values())
+        numbers = (stock.numbers.get(region, grid.full(0)) for stock in state.stocks.values())
         f = (state.f[name] for name, fleet in data.fleets.items() if fleet.region == region)
         suffix, where = (f"_{label}", f" in {region}") if len(data.stocks) > 1 else ("", "")
         for name, what, parts in ("numbers", "Numbers on 1 January", numbers), ("f", "F", f):

@@ -117,7 +117,7 @@ def _pictures(name: str, what: str, groups: list[_Residuals]) -> Iterator[Block]
     groups = [group for group in groups if np.isfinite(group.values).any()]
     aged = [group for group in groups if len(set(group.ages)) > 1]
     most = max((len(set(group.ages)) for group in aged), default=0)
-    years = np.concatenate([group.years for group in aged] or [[]])
+    years = np.concatenate([group.years for group in aged] or [np.zeros(0)])
     panels = [Panel(group.name, partial(_bubbles, group, years), y="Age") for group in aged]
     caption = f"{what} by year and age. A bubble's area is the residual's size, up to {_LARGEST:g}."
     yield from charts(f"{name}-bubbles", caption, panels, 1, min(4.2, 0.9 + 0.15 * most))

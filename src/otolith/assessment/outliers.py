@@ -25,7 +25,7 @@ def best_choice(
     model: Model, laplace: Laplace, optimum: Optimum, descend: Callable[[Mode], Optimum]
 ) -> Optimum:
     """The best optimum that changing one choice at a time leads to."""
-    for _ in range(_ROUNDS * optimum.converged):
+    for _ in range(_ROUNDS if optimum.converged else 0):
         rivals = (descend(mode) for mode in _rivals(model, laplace, optimum))
         better = next((r for r in rivals if r.converged and r.nll < optimum.nll - 1e-4), None)
         if better is None:

@@ -25,7 +25,7 @@ class Vague:
         model, at = fit.model, fit.at
         flat = _flat_entries(model)
         for realised in model.processes(model.state(at)):
-            n_steps = len(realised.deviations) - realised.process.walks
+            n_steps = len(realised.deviations) - (1 if realised.process.walks else 0)
             flat += [i for s in realised.states if s.random for i in s.indices[:-n_steps].flat]
         times = model.layout.u.times[flat]
         self.years = set(np.nan_to_num(times, nan=model.data.years[0]).astype(int).tolist())

@@ -1,17 +1,29 @@
-"""The way from otolith's own starting values to an optimum."""
+"""The way from starting values to an optimum.
+
+Most fits go straight there. One that fails is made again from the optimum of a simpler model.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 
+from otolith.assessment.degeneracy import added_processes, signs_at
 from otolith.assessment.outliers import best_choice
-from otolith.assessment.stages import Search, Stage
+from otolith.assessment.stages import IMPATIENT, Search, Stage
 from otolith.engine import Optimum
 from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.layout import Layout
 from otolith.model.parameters.scales import Array
 
+_SMALL_SD = 0.1
+_SAME_NLL = 1e-3
 
-def find_optimum(search: Search, first: Point, curvature: Array | None) -> Optimum:
-    """`curvature` is that of an earlier fit, if `first` is its optimum."""
-    optimum = _second_try(search, search.descend(first, curvature), first)
+
+def find_optimum(
+    search: Search, first: Point, curvature: Array | None, warm: bool = False
+) -> Optimum:
+    """A `warm` start is the optimum of an earlier fit, which may lend its `curvature` too."""
+    optimum = search.descend(first, curvature) if warm else _by_any_route(search, first)
     return best_choice(
         search.model,
         search.laplace,
@@ -20,13 +32,31 @@ def find_optimum(search: Search, first: Point, curvature: Array | None) -> Optim
     )
 
 
-def _second_try(search: Search, optimum: Optimum, first: Point) -> Optimum:
-    """Far from the optimum, a process can soak up all the misfit and lead the search astray.
+def _by_any_route(search: Search, first: Point) -> Optimum:
+    """The first route that converges, unless another has failed at a truly better point."""
+    layout = search.model.layout
+    failed: list[Optimum] = []
+    degenerate: list[Optimum] = []
+    for stages in _routes(layout):
+        optimum = search.descend(search.through(stages, first), patience=IMPATIENT)
+        if optimum.converged and all(optimum.nll < other.nll + _SAME_NLL for other in failed):
+            return optimum
+        if not optimum.converged:
+            (degenerate if signs_at(layout, search.laplace, optimum) else failed).append(optimum)
+    best = min(failed or degenerate, key=lambda optimum: optimum.nll)
+    if degenerate and not any(optimum.mode.ok for optimum in failed):
+        # The signs may have been those of a real optimum that is slow to reach.
+        return search.descend(Point(degenerate[0].theta, degenerate[0].u))
+    return best
 
-    If a search has failed with such an sd, the rest is fitted first, with the sds at their start.
-    """
-    sds = search.model.layout.process_sds
-    if optimum.converged or not (optimum.theta - first.theta > np.log(3))[sds].any():
-        return optimum
-    second = search.descend(search.through([Stage(held=sds)], first))
-    return second if second.converged and second.nll <= optimum.nll else optimum
+
+def _routes(layout: Layout) -> Iterator[list[Stage]]:
+    """Far from the optimum, a process can soak up all the misfit and lead the search astray."""
+    yield []
+    sds = layout.process_sds
+    if sds.any():
+        yield [Stage(held=sds)]
+    added = tuple(f"{key}." for key in added_processes(layout))
+    held = np.array([name.startswith(added) for name in layout.theta.names], bool)
+    if held.any():
+        yield [Stage(held, dict.fromkeys(np.flatnonzero(held & sds).tolist(), np.log(_SMALL_SD)))]

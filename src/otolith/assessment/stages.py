@@ -1,16 +1,20 @@
 """A search in stages: simpler problems are solved first, and each gives the next its start."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
+from otolith.assessment.degeneracy import Watch
 from otolith.engine import Laplace, Optimum, optimise
 from otolith.engine.outer import Progress
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
+
+IMPATIENT, PATIENT = 12, 40
+"""Steps with signs of degeneracy, for a search that has other routes left and one that has none."""
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,10 @@ class Search:
     uncertainty: bool = True
     progress: Progress | None = None
 
-    def descend(self, start: Point, curvature: Array | None = None) -> Optimum:
-        """The full search, with everything free."""
+    def descend(
+        self, start: Point, curvature: Array | None = None, patience: int = PATIENT
+    ) -> Optimum:
+        """The full search, with everything free. See `Watch` for its `patience`."""
         return self._optimise(
             self.laplace,
             start.theta,
@@ -45,6 +51,7 @@ class Search:
             free=self.free,
             curvature=curvature,
             hessian=self.uncertainty,
+            give_up=Watch(self.model.layout, patience),
         )
 
     def through(self, stages: Iterable[Stage], start: Point) -> Point:
@@ -56,7 +63,9 @@ class Search:
                 if self.free[index]:
                     theta[index] = np.clip(value, layout.lower[index], layout.upper[index])
             laplace, free = self.laplace.with_inputs(stage.inputs), self.free & ~stage.held
-            reached = self._optimise(laplace, theta, start.u, free=free, rough=True)
+            reached = self._optimise(
+                laplace, theta, start.u, free=free, rough=True, give_up=Watch(layout, IMPATIENT)
+            )
             if reached.mode.ok:
                 start = Point(reached.theta, reached.u)
         return start
@@ -64,10 +73,11 @@ class Search:
     @property
     def _optimise(self) -> partial[Optimum]:
         layout = self.model.layout
+        boundaries = replace(layout.boundaries(), typical=layout.theta.start)
         return partial(
             optimise,
             lower=layout.lower,
             upper=layout.upper,
-            boundaries=None if self.model.config.strict else layout.boundaries(),
+            boundaries=None if self.model.config.strict else boundaries,
             progress=self.progress,
         )

@@ -1,17 +1,20 @@
 """The outer problem: maximise the marginal likelihood, and judge the result."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from otolith.engine.curvature import flat_parameters
 from otolith.engine.inner import Mode
-from otolith.engine.laplace import Laplace
+from otolith.engine.laplace import Expansion, Laplace
 from otolith.engine.pinning import Boundaries, Pins
 from otolith.engine.trust import SADDLE, Descent, is_finite
 
 Progress = Callable[[str, int, float, float], None]
+GiveUp = Callable[[Expansion, np.ndarray], bool]
+"""Called after each step, with the point reached and a mask of the parameters that are moving."""
 
 GRADIENT_TOLERANCE = 1e-4  # the criterion of convergence
 _AIM = 1e-6
@@ -80,6 +83,7 @@ def optimise(
     progress: Progress | None = None,
     hessian: bool = True,
     rough: bool = False,
+    give_up: GiveUp | None = None,
 ) -> Optimum:
     """Minimise the Laplace nll over the `free` parameters, within hard bounds.
 
@@ -87,6 +91,7 @@ def optimise(
     an earlier optimum, as a warm start. `hessian=False` saves measuring the Hessian where the
     optimiser's own curvature is positive definite, and gives no covariance. A `rough` search only
     comes near the optimum, to give another search its start, and never counts as converged.
+    Nor does one that `give_up` ends.
     """
     free = np.asarray(free, dtype=bool)
     limits = _reachable(boundaries, np.broadcast_to(lower, free.shape), upper)
@@ -99,11 +104,12 @@ def optimise(
     if curvature is not None:
         known = curvature.diagonal() != 0
         descent.adopt(curvature[np.ix_(known, known)], known)
-    search = _Search(descent, Pins(descent, free, limits), progress or (lambda *_: None))
-    if rough:
+    search = _Search(descent, Pins(descent, free, limits), progress, give_up)
+    with suppress(_GivenUp):
+        if not rough:
+            return search.verdict(search.run(hessian), hessian)
         search.descend(_ROUGH, _ROUGH_STEPS)
-        return Optimum(descent.at.mode, "outer", descent.at.gradient, search.moving())
-    return search.verdict(search.run(hessian), hessian)
+    return search.unfinished()
 
 
 def restore(
@@ -144,11 +150,18 @@ def restore(
     )
 
 
+class _GivenUp(Exception):
+    """Ends a search from within any of its loops."""
+
+
 class _Search:
     """Descend, measure the Hessian, finish with Newton steps, and review the pins."""
 
-    def __init__(self, descent: Descent, pins: Pins, progress: Progress) -> None:
-        self.descent, self.pins, self.progress = descent, pins, progress
+    def __init__(
+        self, descent: Descent, pins: Pins, progress: Progress | None, give_up: GiveUp | None
+    ) -> None:
+        self.descent, self.pins, self.give_up = descent, pins, give_up
+        self.progress = progress or (lambda *_: None)
         self.iterations = 0
         self._reviewed: dict[int, int] = {}
 
@@ -221,22 +234,28 @@ class _Search:
             if descent.step(self.moving()):
                 self.pins.watch(descent.theta - before)
             self.progress("outer", self.iterations, descent.at.mode.nll, self.steepest())
+            if self.give_up and self.give_up(descent.at, self.moving()):
+                raise _GivenUp
 
-    def verdict(self, hessian: np.ndarray, with_covariance: bool) -> Optimum:
-        descent, moving = self.descent, self.moving()
+    def unfinished(self) -> Optimum:
+        """The point reached, as a failure of the outer search."""
+        descent = self.descent
         sides = descent.blocked() * self.pins.loose()
-        flat = np.flatnonzero(moving)[flat_parameters(hessian)]
-        optimum = Optimum(
+        return Optimum(
             descent.at.mode,
-            None,
+            "outer",
             descent.at.gradient,
-            moving,
+            self.moving(),
             self.pins.pinned,
             self.pins.orphans,
             {int(index): int(sides[index]) for index in np.flatnonzero(sides)},
-            flat=tuple(flat.tolist()),
             iterations=self.iterations,
         )
+
+    def verdict(self, hessian: np.ndarray, with_covariance: bool) -> Optimum:
+        descent, moving = self.descent, self.moving()
+        flat = np.flatnonzero(moving)[flat_parameters(hessian)]
+        optimum = replace(self.unfinished(), flat=tuple(flat.tolist()))
         if not flat.size:
             covariance = _embed(np.linalg.inv(hessian), moving) if with_covariance else None
             optimum = replace(optimum, hessian=_embed(hessian, moving), covariance=covariance)
@@ -246,7 +265,7 @@ class _Search:
             # The likelihood leads towards a point where some states are no longer determined.
             mode = replace(optimum.mode, flat=descent.failure.flat)
             return replace(optimum, mode=mode, stage="inner")
-        return replace(optimum, stage="outer")
+        return optimum
 
 
 def _lowest(hessian: np.ndarray) -> float:
@@ -261,10 +280,10 @@ def _reachable(boundaries: Boundaries | None, lower: np.ndarray, upper: np.ndarr
     if boundaries is None:
         return Boundaries(np.full(len(lower), -np.inf), np.full(len(lower), np.inf))
     low, high = boundaries.lower, boundaries.upper
-    return Boundaries(
-        np.where((lower <= low) & (low < upper), low, -np.inf),
-        np.where((lower < high) & (high <= upper), high, np.inf),
-        boundaries.undefined,
+    return replace(
+        boundaries,
+        lower=np.where((lower <= low) & (low < upper), low, -np.inf),
+        upper=np.where((lower < high) & (high <= upper), high, np.inf),
     )
 
 

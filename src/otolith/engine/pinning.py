@@ -33,11 +33,13 @@ class Boundaries:
 
     Each item of `undefined` is (needs, orphans): once every (index, side) in `needs` is pinned,
     the parameters in `orphans` have no meaning and are held. A side is -1 or +1.
+    `typical` has values well inside the limits, such as the default starts.
     """
 
     lower: np.ndarray
     upper: np.ndarray
     undefined: Sequence[tuple[Sequence[tuple[int, int]], Sequence[int]]] = ()
+    typical: np.ndarray | None = None
 
 
 class Pins:
@@ -160,8 +162,8 @@ class Pins:
         """
         pinned = self._descent.at.mode
         probes = self._inwards(pinned, index, side)
-        if len(probes) == len(_PROBES) and all(abs(p.nll - pinned.nll) < self._tie for p in probes):
-            return probes[-1]
+        if len(probes) >= len(_PROBES) and all(abs(p.nll - pinned.nll) < self._tie for p in probes):
+            return probes[len(_PROBES) - 1]
         for theta in self._orphan_variants(index, side):
             probes += self._inwards(self._descent.laplace.solve(theta, pinned.u), index, side)
         best = min([pinned, *probes], key=lambda mode: mode.nll)
@@ -169,15 +171,25 @@ class Pins:
 
     def _inwards(self, mode: Mode, index: int, side: int) -> list[Mode]:
         """Modes ever further from a limit, until the likelihood is clearly worse."""
-        descent, limit, probes = self._descent, self._limit(index, side), []
-        for share in _PROBES:
-            value = limit - side * share * max(abs(limit), 4.0)
+        descent, probes = self._descent, []
+        for value in self._probe_values(index, side):
             inside = descent.lower[index] <= value <= descent.upper[index]
             if not inside or mode.nll > descent.at.mode.nll + _CLEARLY:
                 break
             mode = self._walk(mode, index, value)
             probes.append(mode)
         return probes
+
+    def _probe_values(self, index: int, side: int) -> list[float]:
+        """From a limit towards zero, and on to the typical value if that is much further.
+
+        It is for a parameter with units, such as a number of fish, whose zero has no meaning.
+        """
+        limit, typical = self._limit(index, side), self._limits.typical
+        values = [limit - side * share * max(abs(limit), 4.0) for share in _PROBES]
+        while typical is not None and side * (values[-1] - typical[index]) > _STRIDE:
+            values.append(values[-1] - side * _STRIDE)
+        return values
 
     def _orphan_variants(self, index: int, side: int) -> Iterator[np.ndarray]:
         """Copies of theta with this pin's orphans spread between their own limits."""

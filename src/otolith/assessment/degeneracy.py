@@ -1,0 +1,78 @@
+"""Signs that a search has left the optimum behind, and follows a likelihood without a floor.
+
+There are two ways. Where deviations can absorb some observations, the likelihood improves without
+end as the dispersion of those observations shrinks. And where large deviations leave the states
+with a flat direction, the log determinant in the Laplace approximation falls without end.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from otolith.engine import Laplace, Optimum
+from otolith.engine.laplace import Expansion
+from otolith.model.parameters.blocks import Entry
+from otolith.model.parameters.layout import Layout
+
+_COLLAPSE = np.log(20)
+"""How far from its start, towards an exact fit, a dispersion is suspect."""
+_SKEWED = 2.0
+"""A distance from the mode of a state to its mean, on the log scale, that is suspect."""
+_STEEP = 1.0
+"""A gradient that is far from that of an optimum."""
+
+
+@dataclass(frozen=True)
+class Degeneracy:
+    """The signs at one point. It is false if there are none."""
+
+    dispersions: list[Entry]
+    """Those that have gone far towards a model that passes through the observations."""
+    states: list[int]
+    """Those for which the Laplace approximation fails, the worst first."""
+
+    def __bool__(self) -> bool:
+        return bool(self.dispersions or self.states)
+
+
+def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
+    """A pinned dispersion is no sign, nor is any in a model without random effects."""
+    if not layout.u.size:
+        return Degeneracy([], [])
+    entries = (entry for entry in layout.theta.entries if moving[entry.index])
+    collapsed = [e for e in entries if _towards_exact_fit(e, at.mode.theta[e.index]) > _COLLAPSE]
+    # To first order, the states' mean differs from their mode by H^-1 d(log det H / 2)/du.
+    shift = abs(at.mode.solved().solve(at.pull))
+    return Degeneracy(collapsed, np.argsort(-shift)[: np.sum(shift > _SKEWED)].tolist())
+
+
+def signs_at(layout: Layout, laplace: Laplace, optimum: Optimum) -> Degeneracy:
+    """Where a search ended short of a stationary point."""
+    if optimum.stage not in ("inner", "outer") or not optimum.mode.ok:
+        return Degeneracy([], [])
+    return signs(layout, laplace.expand(optimum.mode), optimum.estimated)
+
+
+def _towards_exact_fit(entry: Entry, value: float) -> float:
+    floor, ceiling = entry.scale.floor, entry.scale.ceiling
+    if floor and "passes through" in floor.meaning:
+        return entry.start - value
+    return value - entry.start if ceiling and "passes through" in ceiling.meaning else 0.0
+
+
+def added_processes(layout: Layout) -> list[str]:
+    """The keys of the deviations that are added to a rate, such as M or selectivity."""
+    return [states.name for states in layout.u.states if states.name.endswith("deviations")]
+
+
+@dataclass
+class Watch:
+    """Tells a search to give up once it has spent `patience` steep steps with either sign."""
+
+    layout: Layout
+    patience: int
+
+    def __call__(self, at: Expansion, moving: np.ndarray) -> bool:
+        if abs(at.gradient[moving]).max(initial=0) > _STEEP and signs(self.layout, at, moving):
+            self.patience -= 1
+        return self.patience <= 0

@@ -1,0 +1,172 @@
+"""Why a fit failed: what happened, the names at fault, and a remedy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from otolith.assessment.degeneracy import Degeneracy, added_processes, signs_at
+from otolith.config.settings.spans import describe
+from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
+from otolith.model.graph import Model
+from otolith.model.parameters.blocks import Entry, States
+
+Fault = tuple[str, tuple[str, ...], str]
+"""The detail, the names at fault, and the remedy."""
+
+_MOST_NAMED, _WORST = 8, 3
+_MANY_YEARS = 10
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
+    """The deepest cause that can be found for a failed fit."""
+    assert optimum.stage is not None
+    found = _FAULTS[optimum.stage](model, laplace, optimum)
+    if signs := signs_at(model.layout, laplace, optimum):
+        found = _degenerate(model, optimum, signs)
+    return _with_totals_alone(model, found)
+
+
+def _degenerate(model: Model, optimum: Optimum, signs: Degeneracy) -> Fault:
+    layout = model.layout
+    added, states = added_processes(layout), [layout.u.names[i] for i in signs.states]
+    if signs.dispersions:
+        entry = signs.dispersions[0]
+        gear = ".".join(entry.config.key.split(".")[:2]) + "."
+        keys = [key for key in added if key.startswith(gear)] or added
+        keys = keys or [_process_key(max(layout.u.states, key=lambda s: s.start.size))]
+        value = entry.scale.natural(optimum.theta[entry.index])
+        cause = f"deviations absorb the data, and {entry.name} runs to an exact fit ({value:.2g})"
+        names, other = [e.name for e in signs.dispersions], f" Or fix `{entry.config.key}`."
+    else:
+        owners = dict.fromkeys(_process_key(layout.u.owner(i)) for i in signs.states)
+        keys = [key for key in owners if key in added] or list(owners)[:1]
+        cause = "the deviations grow until the data no longer determine some of them"
+        names, other = states[:_WORST], ""
+    remedy = (
+        f"Simplify {listed([f'`{key}`' for key in keys])}: remove it, fix its `sd` at a small "
+        f"value, or let fewer ages deviate on their own.{other}"
+    )
+    return f"the likelihood is degenerate, and improves without end: {cause}", tuple(names), remedy
+
+
+def _process_key(owner: Entry | States) -> str:
+    if isinstance(owner, Entry):
+        return owner.config.key
+    return owner.name if owner.name.endswith("deviations") else f"{owner.name}.deviations"
+
+
+def _with_totals_alone(model: Model, found: Fault) -> Fault:
+    """Many years without ages or indices are the cause, if what is at fault lies in them."""
+    detail, names, _ = found
+    informed = [
+        o.years[o.seen.reshape(len(o.years), -1).any(axis=1)]
+        for o in model.observations
+        if len(o.years) and (o.ages is not None or o.kind in ("index", "tags"))
+    ]
+    years = np.setdiff1d(model.data.years, np.concatenate([[], *informed])).astype(int).tolist()
+    marks = [f"[{year}{end}" for year in years for end in "],"]
+    marks += ["initial_numbers"] if model.data.years[0] in years else []
+    if len(years) < _MANY_YEARS or not any(mark in name for name in names for mark in marks):
+        return found
+    cause = (
+        f"{len(years)} years ({describe(years)}) have catch totals alone, with no ages and no "
+        f"index, and cannot tell F from the size of the stock; so {detail}"
+    )
+    remedy = (
+        "Give those years more structure: an equilibrium start (`initial_numbers: {model: "
+        "equilibrium, f: 0}`), deterministic survival (`survival.deviations: null`) and a penalty "
+        "on recruitment (`recruitment: {model: mean, deviations: {penalised: true, sd: 0.6}}`). "
+        "Or leave them out with `data.years`."
+    )
+    return cause, names, remedy
+
+
+def _start_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
+    with np.errstate(all="ignore"):
+        terms = laplace.components(optimum.theta, optimum.u)
+    remedy = (
+        "Look for fish that are observed where the model has none (numbers, selectivity or F "
+        "fixed at 0), and for a `start` or `fixed` value that is far off."
+    )
+    broken = tuple(name for name, value in terms.items() if not np.isfinite(value))
+    return "the likelihood cannot be computed at the starting values", broken, remedy
+
+
+def _inner_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
+    states, flat = model.layout.u, optimum.mode.flat
+    # Stand-ins for missing observations only follow the real states.
+    flat = tuple(index for index in flat if not states.names[index].startswith("missing.")) or flat
+    names = tuple(states.names[index] for index in flat)
+    first = [i for i in flat if "initial_numbers" in states.names[i]]
+    if not flat:
+        return _no_mode(model, laplace, optimum)
+    if first:
+        year, entry = model.data.years[0], states.owner(first[0])
+        key = entry.config.key if isinstance(entry, Entry) else entry.name
+        ages = ", ".join(names[flat.index(i)].rpartition("[")[2].rstrip("]") for i in first)
+        remedy = (
+            f"The numbers at age {ages} in {year}, the first year, are never observed: zeros count "
+            "as missing. "
+            f"Start later (`data.years: {year + 1}+`), replace the zeros (a fleet's `edits: "
+            f"[{{ages: ..., equal_to: 0, replace: 1}}]`), or give `{key}` a `prior` or a `fixed` "
+            "value at those ages."
+        )
+        return f"no data inform some states of {year}", names, remedy
+    remedy = "Give them observations, join their ages with `groups`, or narrow `data.years`."
+    return "no data inform some states", names, remedy
+
+
+def _no_mode(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
+    with np.errstate(all="ignore"):
+        terms = laplace.components(optimum.theta, optimum.u)
+    term = max(terms, key=lambda name: np.nan_to_num(terms[name], nan=np.inf))
+    steepness = np.nan_to_num(abs(optimum.mode.point.gradient), nan=np.inf)
+    states = [model.layout.u.names[i] for i in np.argsort(-steepness)[:_WORST]]
+    detail = (
+        f"the most likely states were not found. The largest term of the likelihood is {term}, "
+        f"at {terms[term]:.2g}"
+    )
+    remedy = (
+        "Look in parameters.csv for a `start` or `fixed` value that is far off, give other "
+        "starting values, or simplify the model."
+    )
+    return detail, (term, *states), remedy
+
+
+def _outer_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
+    steepness = np.nan_to_num(abs(optimum.gradient), nan=np.inf) * optimum.estimated
+    worst = [i for i in np.argsort(-steepness)[:_WORST] if steepness[i] >= GRADIENT_TOLERANCE]
+    indices = list(dict.fromkeys([*worst, *optimum.flat]))
+    detail = f"the largest gradient is still {optimum.max_gradient:.2g}"
+    remedy = f"Give {_keys(model, indices)} another `start`, a `prior` or a `fixed` value."
+    return detail, tuple(model.layout.theta.names[i] for i in indices), remedy
+
+
+def _hessian_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
+    remedy = (
+        f"In {_keys(model, optimum.flat)}, hold one with `fixed`, join some with `groups`, or add "
+        "a `prior`."
+    )
+    if model.config.strict:
+        remedy += " If one has run to the end of its range, a fit without `strict` pins it."
+    names = tuple(model.layout.theta.names[i] for i in optimum.flat)
+    return "the data cannot tell some parameter values apart", names, remedy
+
+
+_FAULTS = {
+    "start": _start_fault,
+    "inner": _inner_fault,
+    "outer": _outer_fault,
+    "hessian": _hessian_fault,
+}
+
+
+def _keys(model: Model, indices: Sequence[int]) -> str:
+    owners = (model.layout.theta.owner(index) for index in indices)
+    keys = (owner.config.key if isinstance(owner, Entry) else owner.name for owner in owners)
+    return listed([f"`{key}`" for key in dict.fromkeys(keys)]) or "the parameters"

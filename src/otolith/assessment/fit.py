@@ -180,7 +180,7 @@ def fit(
         if chosen_start:
             optimum = search.descend(first, curvature)
         else:
-            optimum = find_optimum(search, first, curvature)
+            optimum = find_optimum(search, first, curvature, warm=bool(start))
         result = Fit(stock, model, laplace, optimum, extra_notices=notices)
         if uncertainty and optimum.converged:
             _ = result.series

@@ -19,9 +19,7 @@ _SMALL_SD = 0.1
 _SAME_NLL = 1e-3
 
 
-def find_optimum(
-    search: Search, first: Point, curvature: Array | None, warm: bool = False
-) -> Optimum:
+def find_optimum(search: Search, first: Point, curvature: Array | None, warm: bool) -> Optimum:
     """A `warm` start is the optimum of an earlier fit, which may lend its `curvature` too."""
     optimum = search.descend(first, curvature) if warm else _by_any_route(search, first)
     return best_choice(

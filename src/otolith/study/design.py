@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from otolith.assessment.faults import listed
 from otolith.assessment.fingerprint import config_hash, data_hash, digest
-from otolith.assessment.verdict import listed
 from otolith.config.idle_keys import idle_keys
 from otolith.config.load import load
 from otolith.config.parsing.layers import read_layers

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from otolith.assessment.faults import listed
 from otolith.assessment.fingerprint import fingerprint
 from otolith.assessment.result_file import read_result, saved_estimates
-from otolith.assessment.verdict import listed
 from otolith.config.load import Stock, load, load_with
 from otolith.config.parsing.tree import Node
 from otolith.config.settings.observation import CompositionSettings

@@ -57,4 +57,4 @@ def _routes(layout: Layout) -> Iterator[list[Stage]]:
     added = tuple(f"{key}." for key in added_processes(layout))
     held = np.array([name.startswith(added) for name in layout.theta.names], bool)
     if held.any():
-        yield [Stage(held, dict.fromkeys(np.flatnonzero(held & sds).tolist(), np.log(_SMALL_SD)))]
+        yield [Stage(held, {int(i): np.log(_SMALL_SD) for i in np.flatnonzero(held & sds)})]

@@ -63,7 +63,7 @@ def read_design(
     tree = read_layers(Study, path, findings, overrides)
     settings = overridden(build(Study, tree, findings.problems), replicates=replicates, seed=seed)
     _check_names(settings, findings)
-    reader = _Reader(settings, tree, path.parent, Fits(runner), strict, findings)
+    reader = _DesignReader(settings, tree, path.parent, Fits(runner), strict, findings)
     cells = []
     for name, source in {**settings.operating, **settings.stocks}.items():
         with findings.collect():
@@ -126,7 +126,7 @@ def _check_names(settings: Study, findings: Findings) -> None:
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _DesignReader:
     settings: Study
     tree: Node
     folder: Path
@@ -163,7 +163,7 @@ class _Reader:
         general = self.settings.estimation[name]
         chosen = next((s for s in (own.adjust.get(name), general, own) if s and s.config), None)
         if chosen is None:
-            cause = f"{own.key} has no config to lend."
+            cause = f"{own.key} has no config that it could use."
             raise general.problem("", cause, "Give this model a 'config'.")
         path = config_path(chosen, self.folder)
         layers = (

@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.assessment.catches import reported_catch
 from otolith.assessment.slips.robust import median
-from otolith.assessment.slips.tables import InputTable, sampled, weights
+from otolith.assessment.slips.tables import CheckedTable, sampled, weights
 from otolith.data.checks import Mask
 from otolith.data.lowestoft.files import read_table
 from otolith.data.stock import Floats, Samples, StockData
@@ -35,7 +35,7 @@ def _against_stock_weights(data: StockData) -> Iterator[Slip]:
         stock = data.stocks[owner.region if isinstance(owner, Samples) else owner.name]
         if (table.values == 1).all():  # Spawners are counted, not weighed.
             continue
-        own = InputTable(data, stock, "stock_weight")
+        own = CheckedTable(data, stock, "stock_weight")
         ratio = np.exp(median(median(table.logs - own.logs, axis=1)))
         if _apart(ratio, _DISCARD_WEIGHTS if table.field == "discard_weight" else _WEIGHTS):
             where = stock.locate("stock_weight", int(data.years[0]))
@@ -73,7 +73,7 @@ def _are_proportions(sums: Floats) -> bool:
     return bool((abs(sums - 1) < 0.05).sum() > _MOST * (sums > 0).sum())
 
 
-def _over_total(table: InputTable) -> Floats | None:
+def _over_total(table: CheckedTable) -> Floats | None:
     """The sum over ages against the total, unless the values at age are proportions or samples.
 
     They are taken for amounts if they keep step with the total in most years.

@@ -6,7 +6,7 @@ import numpy as np
 
 from otolith.assessment.slips import neighbours
 from otolith.assessment.slips.robust import around, median, spread
-from otolith.assessment.slips.tables import InputTable, fold, of_stocks, sampled, weights
+from otolith.assessment.slips.tables import CheckedTable, fold, of_stocks, sampled, weights
 from otolith.data.checks import Mask
 from otolith.data.stock import StockData
 from otolith.errors import Slip
@@ -37,7 +37,7 @@ def biology_slips(data: StockData) -> Iterator[Slip]:
     yield from _zero_weights(data)
 
 
-def _over_years(table: InputTable, matters: Mask | bool = True) -> Iterator[Slip]:
+def _over_years(table: CheckedTable, matters: Mask | bool = True) -> Iterator[Slip]:
     yield from neighbours.jumps(table, _ROW)
     logs = table.logs
     limit = np.fmax(_CELL, _CELL_SDS * spread(logs - around(logs, 3)))
@@ -45,7 +45,7 @@ def _over_years(table: InputTable, matters: Mask | bool = True) -> Iterator[Slip
     yield from neighbours.outliers(table, far & matters)
 
 
-def _steps_with_age(table: InputTable, bad: Mask) -> Iterator[Slip]:
+def _steps_with_age(table: CheckedTable, bad: Mask) -> Iterator[Slip]:
     """The first of the `bad` steps from one age to the next. A wrong column makes two."""
     ages, steps = table.data.ages, np.diff(median(table.logs))
     for column in np.flatnonzero(bad)[:1]:
@@ -53,14 +53,14 @@ def _steps_with_age(table: InputTable, bad: Mask) -> Iterator[Slip]:
         yield table.slip("age_pattern", cause, _SWAPPED, column=column + 1)
 
 
-def _growth(table: InputTable) -> Iterator[Slip]:
+def _growth(table: CheckedTable) -> Iterator[Slip]:
     """Weight grows at most as the cube of age. Twice that is allowed, with ages a half less."""
     ages, steps = np.maximum(table.data.ages[:-1] - 0.5, 0.2), np.diff(median(table.logs))
     fastest = np.log(2) + 3 * np.log((ages + 1) / ages)
     yield from _steps_with_age(table, (steps < -_WEIGHT_LOSS) | (steps > fastest))
 
 
-def _ogive(table: InputTable) -> Iterator[Slip]:
+def _ogive(table: CheckedTable) -> Iterator[Slip]:
     values, usual = table.values, median(table.values)
     for row in np.flatnonzero(values.max(axis=1) > 1 + 1e-3):
         column = int(values[row].argmax())
@@ -73,7 +73,7 @@ def _ogive(table: InputTable) -> Iterator[Slip]:
         yield from _steps_with_age(table, (usual[1:] < usual[:-1] / 2) & (np.diff(usual) < -0.1))
 
 
-def _mortality(table: InputTable) -> Iterator[Slip]:
+def _mortality(table: CheckedTable) -> Iterator[Slip]:
     by_age = median(table.logs)
     usual, (lowest, highest) = np.exp(median(by_age)), _MORTALITY_RANGE
     if usual < lowest or usual > highest:
@@ -90,7 +90,7 @@ def _zero_weights(data: StockData) -> Iterator[Slip]:
     for stock in data.stocks.values():
         same = np.array_equal(stock.stock_weight, stock.spawning_weight)
         for field in ("stock_weight",) if same else ("stock_weight", "spawning_weight"):
-            table = InputTable(data, stock, field)
+            table = CheckedTable(data, stock, field)
             yield from _zeros(table, stock.maturity > 0.05, "mature fish would add nothing to SSB")
     for table in sampled(data, "weight"):
         if (fleet := data.fleets.get(table.owner.name)) and fleet.at_age is not None:
@@ -98,7 +98,7 @@ def _zero_weights(data: StockData) -> Iterator[Slip]:
             yield from _zeros(table, share > 0.01, "fish that were caught would weigh nothing")
 
 
-def _zeros(table: InputTable, needed: Mask | bool, effect: str) -> Iterator[Slip]:
+def _zeros(table: CheckedTable, needed: Mask | bool, effect: str) -> Iterator[Slip]:
     zero, remedy = table.values == 0, "Fill in the values."
     for row in np.flatnonzero((zero & needed).any(axis=1)):
         if zero[row].all():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from otolith.assessment.observation_counts import all_samples
-from otolith.assessment.slips.tables import InputTable
+from otolith.assessment.slips.tables import CheckedTable
 from otolith.config.settings.observation import Observed
 from otolith.data.checks import Mask
 from otolith.data.stock import Samples
@@ -28,7 +28,9 @@ def dropped_data(model: Model) -> Iterator[Slip]:
         # A total of zero under a yearly F is a closed year, and is not lost.
         closed = name in model.fleets and model.config.fleets[name].fishing.model == "separable"
         if samples.total is not None and not closed:
-            yield from _zeros(InputTable(model.data, samples, "total"), samples.total[:, None] == 0)
+            yield from _zeros(
+                CheckedTable(model.data, samples, "total"), samples.total[:, None] == 0
+            )
         if samples.at_age is not None and settings[name].composition:
             composition = terms.get((name, "composition"))
             fitted = np.isin(model.data.years, composition.years if composition else [])
@@ -43,7 +45,7 @@ def _settings(model: Model) -> dict[str, Observed]:
     return settings
 
 
-def _zeros(table: InputTable, zero: Mask) -> Iterator[Slip]:
+def _zeros(table: CheckedTable, zero: Mask) -> Iterator[Slip]:
     for row, column in np.argwhere(zero):
         cause = (
             f"have 0 {table.cell(row, column)}. Zeros in a lognormal series count as missing, "
@@ -53,7 +55,7 @@ def _zeros(table: InputTable, zero: Mask) -> Iterator[Slip]:
 
 
 def _at_age(model: Model, samples: Samples) -> Iterator[Slip]:
-    table, ages = InputTable(model.data, samples, "at_age"), model.data.ages
+    table, ages = CheckedTable(model.data, samples, "at_age"), model.data.ages
     own = (ages >= samples.ages[0]) & (ages <= samples.ages[1])
     zero = (table.values == 0) & own
     if samples.total is not None:
@@ -61,17 +63,19 @@ def _at_age(model: Model, samples: Samples) -> Iterator[Slip]:
         zero &= samples.total[:, None] > 0
         for row in np.flatnonzero((table.values > 0).any(axis=1) & ~(samples.total > 0)):
             cause = f"have no total in {model.data.years[row]}, and are left out there"
-            yield InputTable(model.data, samples, "at_age").slip("unscaled", cause, _KNOWINGLY, row)
+            yield CheckedTable(model.data, samples, "at_age").slip(
+                "unscaled", cause, _KNOWINGLY, row
+            )
     yield from _zeros(table, zero)
 
 
 def _compositions(model: Model, samples: Samples, fitted: Mask) -> Iterator[Slip]:
     """A sample size of 0 is the usual way to leave out one year, but not all, nor the last."""
-    table = InputTable(model.data, samples, "at_age")
+    table = CheckedTable(model.data, samples, "at_age")
     aged = np.flatnonzero((table.values > 0).sum(axis=1) > 1)
     if samples.sample_size is None or not len(aged):
         return
-    sizes = InputTable(model.data, samples, "sample_size")
+    sizes = CheckedTable(model.data, samples, "sample_size")
     remedy = "Give the sample sizes, or set `composition: null` to leave them out knowingly."
     if not fitted.any():
         cause = f"are 0 or missing, so all its {len(aged)} compositions are left out"

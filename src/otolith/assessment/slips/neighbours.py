@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from otolith.assessment.slips.robust import around, least, less_row_median, median, moved, spread
-from otolith.assessment.slips.tables import InputTable, fold
+from otolith.assessment.slips.tables import CheckedTable, fold
 from otolith.data.checks import Mask
 from otolith.data.stock import Floats
 from otolith.errors import Slip
@@ -15,7 +15,7 @@ _SHIFT_GAIN = 3.0
 """A row is taken for shifted if moving it by an age cuts its misfit by this factor."""
 
 
-def yearly_steps(table: InputTable) -> Floats:
+def yearly_steps(table: CheckedTable) -> Floats:
     """By year: the median change over ages, since the last year with values."""
     logs, steps = table.logs, np.full(len(table.values), np.nan)
     rows = np.flatnonzero(np.isfinite(logs).any(axis=1))
@@ -23,7 +23,7 @@ def yearly_steps(table: InputTable) -> Floats:
     return steps
 
 
-def jumps(table: InputTable, limit: Floats | float) -> Iterator[Slip]:
+def jumps(table: CheckedTable, limit: Floats | float) -> Iterator[Slip]:
     """Years in which the whole row leaps, both from the row before and from the three before."""
     logs, steps = table.logs, yearly_steps(table)
     rows = np.flatnonzero(np.isfinite(logs).any(axis=1))
@@ -43,7 +43,7 @@ def from_years_around(logs: Floats) -> Floats:
     return least(*(less_row_median(logs - reference) for reference in references))
 
 
-def outliers(table: InputTable, far: Mask) -> Iterator[Slip]:
+def outliers(table: CheckedTable, far: Mask) -> Iterator[Slip]:
     usual = np.exp(around(table.logs, _YEARS_AROUND))
     for row, column in np.argwhere(far):
         value, where = table.values[row, column], table.cell(row, column)
@@ -51,7 +51,9 @@ def outliers(table: InputTable, far: Mask) -> Iterator[Slip]:
         yield table.slip("outlier", cause, "Check its decimal point and its units.", row, column)
 
 
-def shifted_rows(table: InputTable, values: Floats, expected: Floats, sds: float) -> Iterator[Slip]:
+def shifted_rows(
+    table: CheckedTable, values: Floats, expected: Floats, sds: float
+) -> Iterator[Slip]:
     """Rows that are unlike what is `expected`, but like it once they are moved by one age."""
 
     def misfit(moved_by: int) -> Floats:

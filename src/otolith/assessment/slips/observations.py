@@ -7,14 +7,14 @@ import numpy as np
 
 from otolith.assessment.slips import neighbours
 from otolith.assessment.slips.robust import around, least, less_row_median, median, moved, spread
-from otolith.assessment.slips.tables import InputTable, fold, sampled
+from otolith.assessment.slips.tables import CheckedTable, fold, sampled
 from otolith.data.stock import Floats, Samples, StockData
 from otolith.errors import Slip
 
 RECENT_YEARS = 3
 
 
-class Limit(NamedTuple):
+class OutlierThreshold(NamedTuple):
     """A distance is too far if it is beyond both this factor and this many usual sds."""
 
     factor: float
@@ -25,8 +25,8 @@ class Limit(NamedTuple):
 
 
 # The latest years weigh most on the advice, and are the ones that nobody has checked before.
-_RECENT_ROW, _EARLIER_ROW = Limit(5, 4), Limit(30, 6)
-_RECENT_CELL, _EARLIER_CELL = Limit(5, 5), Limit(50, 7)
+_RECENT_ROW, _EARLIER_ROW = OutlierThreshold(5, 4), OutlierThreshold(30, 6)
+_RECENT_CELL, _EARLIER_CELL = OutlierThreshold(5, 5), OutlierThreshold(50, 7)
 _ALWAYS_A_JUMP = np.log(300)
 _SHIFT_SDS = 2.5
 _PEAK, _TROUGH, _EDGE = np.log(6), np.log(5), np.log(50)
@@ -50,13 +50,15 @@ def observation_slips(data: StockData) -> Iterator[Slip]:
         yield from _cvs(table)
 
 
-def _limit(table: InputTable, sd: Floats, recent: Limit, earlier: Limit) -> Floats:
+def _limit(
+    table: CheckedTable, sd: Floats, recent: OutlierThreshold, earlier: OutlierThreshold
+) -> Floats:
     """By year and age."""
     is_recent = table.data.years > table.data.years[-1] - RECENT_YEARS - 1
     return np.where(is_recent[:, None], recent.in_logs(sd), earlier.in_logs(sd))
 
 
-def _off_the_cohort(table: InputTable) -> Iterator[Slip]:
+def _off_the_cohort(table: CheckedTable) -> Iterator[Slip]:
     """A strong year class is strong in every year, but a slip is alone on its diagonal."""
     logs = table.logs
     gain = logs - moved(logs, 1, 1)
@@ -76,7 +78,7 @@ def _off_the_cohort(table: InputTable) -> Iterator[Slip]:
     yield from neighbours.shifted_rows(table, logs, moved(logs, 1, 1) + usual_gain, _SHIFT_SDS)
 
 
-def _repeated_rows(table: InputTable) -> Iterator[Slip]:
+def _repeated_rows(table: CheckedTable) -> Iterator[Slip]:
     first_with: dict[bytes, int] = {}
     for row, values in enumerate(np.nan_to_num(table.values)):
         if len(set(values[values > 0])) < 3:
@@ -87,7 +89,7 @@ def _repeated_rows(table: InputTable) -> Iterator[Slip]:
             yield table.slip("repeated", cause, "Check for a row that was copied.", row)
 
 
-def _odd_age(table: InputTable) -> Iterator[Slip]:
+def _odd_age(table: CheckedTable) -> Iterator[Slip]:
     """Over all years, a catch or an index rises and falls smoothly with age."""
     gains = np.diff(table.logs, axis=1)
     steps = np.where(np.isfinite(gains).sum(axis=0) >= 5, median(gains), np.nan)
@@ -120,7 +122,7 @@ def _years_as_effort(data: StockData) -> Iterator[Slip]:
             yield table.slip("years_as_effort", "are the years", "Check which column is read.")
 
 
-def _cvs(table: InputTable) -> Iterator[Slip]:
+def _cvs(table: CheckedTable) -> Iterator[Slip]:
     assert isinstance(table.owner, Samples)
     totals = table.owner.total
     used = True if totals is None else totals[:, None] > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from otolith.assessment.observation_counts import all_samples
 from otolith.assessment.slips.observations import RECENT_YEARS
-from otolith.assessment.slips.tables import InputTable
+from otolith.assessment.slips.tables import CheckedTable
 from otolith.errors import Slip
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -21,7 +21,7 @@ def gross_residuals(model: Model, estimates: Point) -> Iterator[Slip]:
         if fitted.sd is None:
             continue
         aged = term.ages is not None or samples.total is None
-        table = InputTable(data, samples, "at_age" if aged else "total")
+        table = CheckedTable(data, samples, "at_age" if aged else "total")
         residuals = np.log(fitted.observed / fitted.predicted)
         sds = abs(residuals) / fitted.sd
         # Given CVs are often too small, and then the residuals' own spread is the yardstick.

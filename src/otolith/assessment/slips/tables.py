@@ -22,7 +22,7 @@ _TITLES = {
 
 
 @dataclass(frozen=True)
-class InputTable:
+class CheckedTable:
     """One field of a stock, fleet or survey."""
 
     data: StockData
@@ -72,26 +72,26 @@ class InputTable:
         return Slip.of(Notice(f"{self.title} {cause}.", remedy, where), *label)
 
 
-def sampled(data: StockData, *fields: str) -> Iterator[InputTable]:
+def sampled(data: StockData, *fields: str) -> Iterator[CheckedTable]:
     """These fields of every fleet, discard series and survey that has them."""
     for samples in all_samples(data).values():
         for field in fields:
             if getattr(samples, field, None) is not None:
-                yield InputTable(data, samples, field)
+                yield CheckedTable(data, samples, field)
 
 
-def of_stocks(data: StockData, field: str) -> Iterator[InputTable]:
-    return (InputTable(data, stock, field) for stock in data.stocks.values())
+def of_stocks(data: StockData, field: str) -> Iterator[CheckedTable]:
+    return (CheckedTable(data, stock, field) for stock in data.stocks.values())
 
 
-def weights(data: StockData) -> list[InputTable]:
+def weights(data: StockData) -> list[CheckedTable]:
     """Every table of weights, once: one file often serves as several."""
     tables = [
         *of_stocks(data, "stock_weight"),
         *of_stocks(data, "spawning_weight"),
         *sampled(data, "weight", "landing_weight", "discard_weight"),
     ]
-    distinct: dict[bytes, InputTable] = {}
+    distinct: dict[bytes, CheckedTable] = {}
     for table in tables:
         distinct.setdefault(np.nan_to_num(table.values).tobytes(), table)
     return list(distinct.values())

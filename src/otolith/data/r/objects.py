@@ -73,7 +73,9 @@ def only_one(candidates: list[SavedObject], what: str) -> SavedObject:
 
 
 def listing(objects: list[SavedObject]) -> str:
-    return ", ".join(found.name for found in objects[:_LISTED]) + ", ..." * (len(objects) > _LISTED)
+    return ", ".join(found.name for found in objects[:_LISTED]) + (
+        ", ..." if len(objects) > _LISTED else ""
+    )
 
 
 def _levels(objects: list[SavedObject]) -> list[list[SavedObject]]:

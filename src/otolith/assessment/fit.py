@@ -135,7 +135,7 @@ class Fit:
             corrected = self.laplace.mode_shift(mode, lambda theta, u, _: stacked(Point(theta, u)))
         years, found = self.model.data.years, {}
         for number, key in enumerate(defined):
-            own = self.model.quantities.caught if key[1] == "catch" else np.ones(len(years), bool)
+            own = self.model.has_catch if key[1] == "catch" else np.ones(len(years), bool)
             rows = number * len(years) + np.flatnonzero(own)
             shifted = None if corrected is None else corrected[rows]
             found[key] = Series(years[own], estimate[rows], log_se[rows], shifted)

@@ -70,7 +70,7 @@ def _series_differences(model: Model, at: Point, fit: SavedFit) -> dict[str, flo
     with np.errstate(all="ignore"):
         own = model.series(at)
         for name, theirs in fit.series.items():
-            ours = own[None, name][model.quantities.caught if name == "catch" else slice(None)]
+            ours = own[None, name][model.has_catch if name == "catch" else slice(None)]
             size = min(len(ours), len(theirs))
             gaps = abs(ours[:size] / theirs[:size] - 1)
             if np.isfinite(gaps).any():

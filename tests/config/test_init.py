@@ -88,7 +88,7 @@ def test_options_that_no_reference_case_has(translate):
     fleet = config.fleets["catch"]
     walk = fleet.fishing.deviations
     assert (walk.over_ages, walk.age_correlation.fixed) == ("compound", 0.99)
-    assert config.recruitment.mean.groups == ["2001-2002", "2003-2005"]
+    assert config.recruitment.mean.groups == ["2001-2002", "2003+"]
     assert config.bias_correction.process
     assert [survey.plus_group for survey in config.surveys.values()] == [True, None, None]
     assert config.surveys["Eggs"].measures == "biomass"

@@ -106,7 +106,7 @@ def test_tables_by_reference(write):
     assert_array_equal(data.stocks["stock"].maturity, [[0.1, 0.9], [0.3, 0.7]])
     assert_array_equal(data.fleets["net"].effort, [3, np.nan])
     assert_array_equal(data.fleets["net"].at_age, [[4, 6], [5, 15]])
-    assert "not ages are left out: 'note'" in str(data.notices[0])
+    assert "not an age is left out: 'note'" in str(data.notices[0])
 
 
 @pytest.mark.parametrize("text", ['"V1" "V2"\n"1" 0.5 2\n"2" NA 4\n', "0,5;2\nNA;4\n"])

@@ -192,3 +192,52 @@ def test_two_lines_that_could_name_a_survey_are_told(tmp_path):
     blocks, (notice,) = read_tuning(tmp_path / "s")
     assert (blocks[0].name, notice.location.line) == ("revised", 4)
     assert "not 'Q1'" in notice.cause
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("1\t\t3\n4\t5\t6", [1, np.nan, 3]),
+        ("\t2\t3\n4\t5\t6", [np.nan, 2, 3]),
+        ("\t1\t2\t\t\n\t4\t5\t6\t", [1, 2, np.nan]),
+        ("1;2;\n4;5;6", [1, 2, np.nan]),
+        ("1 - 3 - revised\n4 5 6", [1, np.nan, 3]),
+        ("1\t2 483\t3\n4\t5 100\t6", [1, 2483, 3]),
+        ("1 2 3\n1 2 3\n1 2 3", [1, 2, 3]),
+        ("1 2 3\n4 5 6\n\n2019 figures corrected", [1, 2, 3]),
+    ],
+)
+def test_empty_cells_dashes_and_remarks(tmp_path, rows, expected):
+    (tmp_path / "t").write_text(f"t\n1 2\n2000 2001\n1 3\n1\n{rows}\n")
+    assert_array_equal(read_table(tmp_path / "t").values[0], expected)
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("1\t3\t\n4\t5\t6\t", "2 values where 3"),
+        ("1 2 3\n2019 figures corrected\n4 5 6", "line 7: .*'2019 figures corrected'"),
+    ],
+)
+def test_a_lost_cell_or_a_remark_among_the_rows_is_refused(tmp_path, rows, cause):
+    (tmp_path / "t").write_text(f"t\n1 2\n2000 2001\n1 3\n1\n{rows}\n")
+    with pytest.raises(InputError, match=cause):
+        read_table(tmp_path / "t")
+
+
+@pytest.mark.parametrize("last", ["3+", "3 +", "+3", "3+gp", "3 plus", ">2", "3+ (plus group)"])
+def test_a_plus_group_in_the_header(tmp_path, last):
+    (tmp_path / "t").write_text(TABLE.replace("1 3\n1\n", f"1 {last}\n1\n"))
+    read = read_table(tmp_path / "t")
+    assert (read.grid.ages, read.plus_group) == ((1, 3), True)
+
+
+def test_weights_in_a_comment_are_warned_of(tmp_path):
+    (tmp_path / "t").write_text(TABLE + "#' @weight\n#' matrix(1, 2, 3)\n")
+    (notice,) = read_table(tmp_path / "t").notices
+    assert (notice.label, notice.location.line) == ("left_out/t/weight", 8)
+
+
+def test_years_in_place_of_effort_are_warned_of(tmp_path):
+    (tmp_path / "s").write_text(TUNING.replace("2 10", "2001 10").replace("4 20", "2002 20"))
+    assert [notice.label for notice in read_tuning(tmp_path / "s")[1]] == ["years_as_effort/Q1"]

@@ -45,7 +45,7 @@ def test_asap(tmp_path_factory, seed, names, regions):
     data = asap_stock(seed, names, regions)
     folder = save(write_asap(data), tmp_path_factory.mktemp("asap"))
     read = load_asap({region: folder / f"{region}.dat" for region in regions})
-    assert read.notices == ()
+    assert all(notice.cause.startswith("Weight matrix") for notice in read.notices)
     # Months and release proportions are stored, not the times and fractions made from them.
     assert_same(read, data, rtol=1e-10)
 

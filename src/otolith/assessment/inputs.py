@@ -41,24 +41,28 @@ def init(
     sam_config: Path | None = None,
     first_age: int | None = None,
     objects: Sequence[str] = (),
+    surveys: Sequence[str] = (),
     force: bool = False,
 ) -> Created:
-    """Write a config for Lowestoft files, a tidy CSV file, ASAP3 files, or R's saved objects.
+    """Write a config for Lowestoft files, CSV or Excel tables, ASAP3 files, or R's saved objects.
 
     The result has the `files` that were written, and the `notices` about them. `objects` names
     those to use in R's files. From a saved SAM fit the result also has `sam`, with SAM's `sam_nll`,
     otolith's `nll` at the same estimates, whether the model `agrees`, and else the `differences`.
+    `surveys` names the surveys to use, if not all.
     """
     output, paths = _config_path(output), as_paths(sources)
     if any(map(is_r_file, paths)):
-        if sam_config or first_age is not None:
-            cause = "R's objects bring their own ages, and a saved fit its own settings."
-            raise InputError(cause, "Leave out --sam-config and --first-age.")
+        if sam_config or surveys or first_age is not None:
+            cause = (
+                "R's objects bring their own ages and surveys, and a saved fit its own settings."
+            )
+            raise InputError(cause, "Leave out --sam-config, --survey and --first-age.")
         config = config_from_r(paths, output, preset, objects)
     elif objects:
         raise InputError("Only R's files hold objects.", "Leave it out.", Location("--object"))
     else:
-        config = new_config(paths, output, preset, sam_config, first_age)
+        config = new_config(paths, output, preset, sam_config, first_age, surveys)
     files = write_new_files(output.parent, {output.name: config.text, **config.data_files}, force)
     if sam_config:
         cause = "Observation weights and held parameters may be missing: a .cfg file has neither."

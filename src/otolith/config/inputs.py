@@ -9,16 +9,19 @@ import numpy as np
 from otolith.config.settings.schema import Config
 from otolith.config.settings.section import Section
 from otolith.config.settings.sources import Column, DataFiles, Lowestoft, Tables, TagFiles
-from otolith.config.settings.spans import covered, span_within
+from otolith.config.settings.spans import covered, limits, span_within
 from otolith.data.asap.reader import load_asap
+from otolith.data.catch_parts import counted_twice
 from otolith.data.checks import Findings
-from otolith.data.grid import span_of
-from otolith.data.lowestoft.find import BY_FLEET, LONE_FLEET
+from otolith.data.choose import BY_FLEET, LONE_FLEET
+from otolith.data.fold import fold
+from otolith.data.grid import show, span_of
 from otolith.data.lowestoft.reader import load_lowestoft
 from otolith.data.restrict import restrict
+from otolith.data.selection import Selection
 from otolith.data.stock import StockData, TagData
 from otolith.data.tabular.side_files import read_covariate, read_tags
-from otolith.data.tabular.tables import Reference, load_tables
+from otolith.data.tabular.tables import Listed, Reference, load_tables
 from otolith.data.tabular.tidy import load_tidy
 from otolith.data.text import find_file, path_from
 from otolith.errors import InputError, Location, suggest
@@ -27,21 +30,57 @@ FORMATS = ("lowestoft", "asap3", "csv", "tables")
 
 
 def read_data(files: DataFiles, folder: Path) -> StockData:
-    """The data as their files have them."""
+    """The data of the chosen surveys, with their plus group and discards as the config asks."""
+    years = limits(files.years) if files.years else None
+    last_year = int(years[1]) if years and np.isfinite(years[1]) else None
+    selection = Selection(files.use_surveys, last_year, files.plus_age is not None)
+    data = _as_filed(files, _InputReader(folder, {}, selection))
+    data = replace(data, notices=(*data.notices, *counted_twice(data.fleets)))
+    if not files.discards:
+        data = _without_discards(data, files)
+    if files.plus_age is None or files.plus_age == data.ages[-1]:
+        return data
+    if not data.ages[0] < files.plus_age < data.ages[-1]:
+        cause = f"The data have ages {show(span_of(data.ages))}."
+        raise files.problem("plus_age", cause, "Give one of them, above the youngest.")
+    return fold(data, files.plus_age)
+
+
+def _without_discards(data: StockData, files: DataFiles) -> StockData:
+    """The landings stay, and stand for the whole catch."""
+    landed = np.ones((len(data.years), len(data.ages)))
+    changed = {
+        name: replace(fleet, discards=None, killed_fraction=None, landed_fraction=landed)
+        for name, fleet in data.fleets.items()
+        if fleet.discards or fleet.killed_fraction is not None
+    }
+    if changed:
+        return replace(data, fleets=data.fleets | changed)
+    idle = files.notice(
+        "discards", "This has no effect without discards observed apart.", "Remove it."
+    )
+    return replace(data, notices=(*data.notices, idle))
+
+
+def _as_filed(files: DataFiles, reader: "_InputReader") -> StockData:
     given = [name for name in FORMATS if getattr(files, name) is not None]
     if len(given) != 1:
         cause = f"Both {' and '.join(given[:2])} are given." if given else "No input is named."
         remedy = f"Give one of {', '.join(FORMATS)}; null undoes an inherited one."
         raise files.problem(given[1] if given else "", cause, remedy)
-    reader = _Reader(folder, {})
     try:
         if files.lowestoft:
             return reader.lowestoft(files.lowestoft)
         if files.tables:
             return reader.tables(files.tables)
         if files.csv:
-            return load_tidy(path_from(folder, files.csv), files.location("csv"))
-        return load_asap(reader.named(files, "asap3", "stock"), files.first_age, reader.cited_at)
+            return load_tidy(
+                path_from(reader.folder, files.csv), files.location("csv"), reader.selection
+            )
+        data = load_asap(reader.named(files, "asap3", "stock"), files.first_age, reader.cited_at)
+        return replace(
+            data, surveys={n: data.surveys[n] for n in reader.selection.chosen(data.surveys)}
+        )
     except InputError as error:
         where = files.location(given[0])
         located = (replace(p, location=p.location or where) for p in error.problems)
@@ -126,11 +165,12 @@ def _tag_rows(settings: TagFiles, data: StockData, folder: Path, findings: Findi
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _InputReader:
     """Turns names into paths, and remembers the line that cites each."""
 
     folder: Path
     cited_at: dict[Path, Location]
+    selection: Selection
 
     def source(self, section: Section, field: str, value: Any) -> Any:
         if not isinstance(value, str):
@@ -146,20 +186,27 @@ class _Reader:
         return {k: self.source(section, field, v) for k, v in by_name.items() if v is not None}
 
     def lowestoft(self, files: Lowestoft) -> StockData:
-        catches = self.named(files, "catch_numbers", LONE_FLEET)
+        given = self.named(files, "catch_numbers", LONE_FLEET)
+        catches = given or self.named(files, "landed_numbers", LONE_FLEET)
+        if not catches:
+            raise files.problem("", "The key 'catch_numbers' is missing.", "Name its file.")
         surveys = [files.surveys] if isinstance(files.surveys, str) else files.surveys
         arguments: dict[str, Any] = {f: self.named(files, f, *catches) for f in BY_FLEET}
         for field, sources in arguments.items():
+            if field.endswith("numbers") and len(set(sources.values())) < len(sources):
+                cause = "One file cannot hold the numbers of several fleets."
+                raise files.problem(field, cause, "Give each fleet's under its name.")
             for name in sorted(sources.keys() - catches.keys()):
                 cause = f"The fleet '{name}' has no catch numbers."
                 raise files.problem(field, cause, suggest(name, catches))
         plain = Lowestoft.model_fields.keys() - {*BY_FLEET, "catch_numbers", "surveys"}
         single = {f: self.source(files, f, getattr(files, f)) for f in plain - {"early_catch"}}
         return load_lowestoft(
-            catch_numbers=catches,
+            catch_numbers=given,
             surveys=[self.source(files, "surveys", name) for name in surveys],
             early_catch=files.early_catch,
             cited_at=self.cited_at,
+            selection=self.selection,
             **(arguments | single),
         )
 
@@ -168,6 +215,7 @@ class _Reader:
             biology=self.references(tables.biology),
             fleets={name: self.references(fleet) for name, fleet in tables.fleets.items()},
             surveys={name: self.references(survey) for name, survey in tables.surveys.items()},
+            selection=self.selection,
         )
 
     def references(self, section: Section) -> dict[str, Any]:
@@ -175,9 +223,13 @@ class _Reader:
         for field, value in found.items():
             if isinstance(value, str) and not field.endswith("_units"):
                 value = Column(file=value)
+            if isinstance(value, list | float):
+                values = value if isinstance(value, list) else [value]
+                found[field] = Listed(values, section.location(field))
             if isinstance(value, Column):
                 found[field] = Reference(
                     file=path_from(self.folder, value.file),
+                    sheet=value.sheet,
                     column=value.column,
                     times=value.times,
                     columns=tuple(value.columns),

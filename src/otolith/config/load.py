@@ -17,6 +17,7 @@ from otolith.config.settings.gear import FleetSettings, GearSettings
 from otolith.config.settings.schema import Config
 from otolith.config.settings.sources import DataFiles
 from otolith.config.settings.spans import span_within
+from otolith.config.stated import unused_statements
 from otolith.data.checks import Findings
 from otolith.data.grid import span_of
 from otolith.data.stock import StockData
@@ -75,7 +76,10 @@ def load_with(
     _check_references(config, data, findings)
     if findings.problems:
         raise InputError.of(distinct(findings.problems))
-    notices = (*data.notices, *distinct([*findings.notices, *idle_keys(config, data)]))
+    notices = (
+        *data.notices,
+        *distinct([*findings.notices, *idle_keys(config, data), *unused_statements(config, data)]),
+    )
     return with_data(Stock(config, data, path, notices, tree), data)
 
 

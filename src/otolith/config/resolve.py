@@ -13,8 +13,8 @@ from otolith.config.settings.observation import Observed
 from otolith.config.settings.population import PopulationSettings
 from otolith.config.settings.presets import PRESETS
 from otolith.config.settings.schema import Config
-from otolith.config.settings.spans import describe
-from otolith.data.grid import length
+from otolith.config.settings.spans import describe, limits
+from otolith.data.grid import covers, length, show, span_of
 from otolith.data.stock import FleetData, Floats, StockData, SurveyData
 from otolith.data.text import excerpt
 from otolith.errors import Notice, suggest
@@ -35,7 +35,7 @@ def resolve(tree: Node, data: StockData, problems: list[Notice]) -> Node:
     own = tree.without(*named, *DEFAULTS.values(), *_POPULATION)
     entries = {
         "fleets": {name: resolver.fleet(fleet) for name, fleet in data.fleets.items()},
-        "surveys": {name: resolver.survey(survey) for name, survey in data.surveys.items()},
+        "surveys": {name: resolver.survey(survey, data) for name, survey in data.surveys.items()},
         "fleet_sums": {name: resolver.entry("fleet_sums", name) for name in data.fleet_sums},
     }
     population = resolver.population(next(iter(data.stocks))) if len(data.stocks) == 1 else None
@@ -60,7 +60,9 @@ def resolve(tree: Node, data: StockData, problems: list[Notice]) -> Node:
 
 
 def default_fbar_ages(data: StockData) -> str:
-    """The ages that hold the middle half of the catch in weight."""
+    """The ages that the data state, or else those with the middle half of the catch in weight."""
+    if (stated := data.stated.fbar_ages) and covers(span_of(data.ages), stated):
+        return show(stated)
     catch = np.zeros(len(data.ages))
     for fleet in data.fleets.values():
         if fleet.at_age is not None:
@@ -121,11 +123,16 @@ class _Resolver:
             node.entries | {"discards": merge(landings, own if own and own.value else None)}
         )
 
-    def survey(self, survey: SurveyData) -> Node:
+    def survey(self, survey: SurveyData, data: StockData) -> Node:
         preset = self.preset.get("survey_defaults")
         if preset and (survey.at_age is None or length(survey.ages) < _FEWEST_AGES_FOR_A_CURVE):
             preset = preset.without("selectivity", "catchability_smooth")
-        return self.gear("surveys", survey.name, preset, shape_of(SurveySettings))
+        node = self.gear("surveys", survey.name, preset, shape_of(SurveySettings))
+        chosen = (ages := node.get("ages")) and limits(ages.value)
+        oldest = chosen[1] if chosen else survey.ages[1]
+        if oldest >= data.stated.plus_groups.get(survey.name, np.inf) < data.ages[-1]:
+            return merge(Node.of({"plus_group": True}), node)
+        return node
 
     def population(self, name: str, inherit: bool = False) -> Node:
         shared = self.tree.only(*_POPULATION)

@@ -18,6 +18,11 @@ Lines = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
+@dataclass(frozen=True)
+class Omission(Notice):
+    """A notice of input that is left out. `init` records it in the config too."""
+
+
 @dataclass
 class Findings:
     """The problems and notices of several files, so that the user hears them all at once."""
@@ -81,7 +86,10 @@ class Cells:
         values = self.finite(what)
         self.refuse(values < 0, f"A value of {what} is negative: {{value}}.", "Correct it.")
         cause = f"A value of {what} is above {highest:g}: {{value}}."
-        self.refuse(values > highest, cause, "Give a fraction, not a percentage.")
+        remedy = "Give a fraction, not a percentage."
+        if "landed" in what:
+            remedy += " Numbers of fish belong under landed_numbers, and are divided by the catch."
+        self.refuse(values > highest, cause, remedy)
         if not gaps:
             remedy = "Fill it in: the model needs every value."
             self.refuse(np.isnan(values), f"A value of {what} is missing.", remedy)

@@ -54,6 +54,11 @@ class Grid:
     def full(self, value: float) -> Floats:
         return np.full(self.shape, value, dtype=np.float64)
 
+    def widened(self, years: Span, ages: Span) -> "Grid":
+        """The smallest grid that holds this one and those years and ages."""
+        spans = zip((self.years, self.ages), (years, ages), strict=True)
+        return Grid(*((min(a[0], b[0]), max(a[1], b[1])) for a, b in spans))
+
     def index(self, part: "Grid") -> tuple[slice, slice]:
         return within(part.years, self.years), within(part.ages, self.ages)
 

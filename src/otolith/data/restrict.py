@@ -29,10 +29,12 @@ def restrict(data: StockData, years: Span | None = None, ages: Span | None = Non
     if kept.ages != whole.ages:
         cause = f"Only ages {show(kept.ages)} of {show(whole.ages)} are kept."
         effect = "Older ages are not added to the last, and totals still include every age."
+        if kept.ages[1] < whole.ages[1]:
+            effect += f" To fold them into a plus group, set data.plus_age to {kept.ages[1]}."
         notices.append(Notice(cause, effect))
 
     def sources(given: dict[str, _Source]) -> dict[str, _Source]:
-        cut = {name: _source(source, whole, kept) for name, source in given.items()}
+        cut = {name: cut_source(source, whole, kept) for name, source in given.items()}
         for name in (name for name, source in cut.items() if source is None):
             cause = f"'{name}' has no data in {show(kept.years)} at ages {show(kept.ages)}."
             notices.append(Notice(cause, "It is left out.", given[name].location))
@@ -59,18 +61,18 @@ def restrict(data: StockData, years: Span | None = None, ages: Span | None = Non
     )
 
 
-def _arrays(item: Any) -> dict[str, Any]:
+def arrays_of(item: Any) -> dict[str, Any]:
     values = {field.name: getattr(item, field.name) for field in fields(item)}
     return {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
 
 
 def _cut(item: _Tables, whole: Grid, kept: Grid) -> _Tables:
     index = whole.index(kept)
-    cut = {name: array[index[: array.ndim]].copy() for name, array in _arrays(item).items()}
+    cut = {name: array[index[: array.ndim]].copy() for name, array in arrays_of(item).items()}
     return replace(item, **cut)
 
 
-def _source(source: _Source, whole: Grid, kept: Grid) -> _Source | None:
+def cut_source(source: _Source, whole: Grid, kept: Grid) -> _Source | None:
     years, ages = overlap(source.years, kept.years), overlap(source.ages, kept.ages)
     if years is None or ages is None:
         return None
@@ -78,7 +80,7 @@ def _source(source: _Source, whole: Grid, kept: Grid) -> _Source | None:
     if isinstance(source, FleetData) and source.discards:
         # Even without rows the discards stay, for they mark the fleet's samples as landings.
         emptied = replace(_cut(source.discards, whole, kept), years=years, ages=ages)
-        changes["discards"] = _source(source.discards, whole, kept) or emptied
+        changes["discards"] = cut_source(source.discards, whole, kept) or emptied
     return replace(_cut(source, whole, kept), **changes)
 
 
@@ -95,5 +97,5 @@ def _tags(tags: TagData, whole: Grid, kept: Grid) -> TagData | None:
         keep &= tags.recapture_year <= kept.years[1]
     if kept.ages[0] > whole.ages[0]:
         keep &= tags.release_year - tags.year_class >= kept.ages[0]
-    rows = {name: array[keep] for name, array in _arrays(tags).items()}
+    rows = {name: array[keep] for name, array in arrays_of(tags).items()}
     return replace(tags, **rows) if keep.any() else None

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -11,14 +11,18 @@ from otolith.data.text import excerpt
 from otolith.errors import InputError, Location
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?")
-_MISSING = {"", "na", "n/a", "#n/a", "."}
+_MISSING = {"", "na", "n/a", "#n/a", ".", "-"}
+_GROUPED = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}([ \u2009]\d{3})+([.,]\d+)?")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)")
-_SPELLINGS = str.maketrans({"\u2212": "-", "\u2013": "-", "\uff0d": "-", "\uff0e": "."})
+_SPELLINGS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\u2014": "-", "\uff0d": "-", "\uff0e": "."}
+)
 _DECIMAL_COMMA = re.compile(r"[+\-\u2212]?\d+,\d+([eE][+-]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[+\-\u2212]?\d*\.\d+([eE][+-]?\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+\-\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 _LEADING_NUMBERS = re.compile(r"(?:[\d\s.,;+\-\u2212]|(?<=\d)[eE](?=[+\-\d])|NA\b)*")
 _BLANK_BETWEEN_NUMBERS = re.compile(r"[\dA][\s;]+[+\-.\dN]")
+_DASHES = ("-", "\u2013", "\u2014")
 _PADDING = " \t,;"
 _INNER_COMMA = re.compile(r"\d,\d")
 _LINES_OF_EVIDENCE = 2000
@@ -34,6 +38,7 @@ class Row:
     """NaN is a missing value. What is not finite is infinity, for the reader to refuse."""
     remark: str
     """Words after the numbers, up to any `#`."""
+    decimal_comma: bool = False
 
     @property
     def is_comment(self) -> bool:
@@ -42,7 +47,7 @@ class Row:
 
 def parse_number(token: str, decimal_comma: bool = False) -> float | None:
     """The number that a token spells: NaN if it is missing, None if it is not a number."""
-    token = token.strip().lower()
+    token = _ungrouped(token.strip().lower())
     if not token.isascii():
         token = token.translate(_SPELLINGS)
     if decimal_comma:
@@ -52,6 +57,11 @@ def parse_number(token: str, decimal_comma: bool = False) -> float | None:
     if token in _MISSING:
         return math.nan
     return math.inf if _NOT_FINITE.fullmatch(token) else None
+
+
+def _ungrouped(token: str) -> str:
+    """2483 for `2 483`."""
+    return "".join(token.split()) if _GROUPED.fullmatch(token) else token
 
 
 def format_number(value: float, missing: str = "NA") -> str:
@@ -64,7 +74,7 @@ def has_decimal_commas(tokens: Iterable[tuple[int, str]], path: Path) -> bool:
     commas: list[tuple[int, str]] = []
     points: list[tuple[int, str]] = []
     for line, token in tokens:
-        if _DECIMAL_COMMA.fullmatch(token):
+        if _DECIMAL_COMMA.fullmatch(token := _ungrouped(token)):
             commas.append((line, token))
         elif _DECIMAL_POINT.fullmatch(token):
             points.append((line, token))
@@ -98,10 +108,39 @@ def number_rows(lines: list[str], path: Path) -> Iterator[Row]:
             if value is None:
                 break
             values.append(value)
+        if values and len(values) < len(tokens) and tokens[len(values) - 1] in _DASHES:
+            values.pop()  # this dash opens the remark
         remark = " ".join(tokens[len(values) :])
         if remark and not any(tokens[: len(values)]):
             values = []  # empty cells before a title are not missing values
-        yield Row(line, text, values, remark)
+        yield Row(line, text, values, remark, decimal_comma)
+
+
+def by_cells(rows: list[Row], width: int) -> list[Row]:
+    """The rows read cell by cell, if they fill `width` columns of a spreadsheet; else unchanged.
+
+    Only then is an empty cell between tabs a missing value, and `2 483` one number.
+    """
+    for separator in "\t;,":
+        texts = (row.text.partition("#")[0] for row in rows)
+        split = [[cell.strip(' "') for cell in text.split(separator)] for text in texts]
+        used = sorted({i for cells in split for i, cell in enumerate(cells) if cell})
+        if len(used) < width and {len(cells) for cells in split} == {width}:
+            used = list(range(width))
+        # A row that has lost a cell, separator and all, is shorter than the complete rows.
+        complete = [len(cells) for cells in split if sum(map(bool, cells)) == width]
+        if len(used) != width or width < 2:
+            continue
+        if min(map(len, split)) < min(complete, default=used[-1] + 1):
+            continue
+        parsed = [
+            [parse_number(cells[i], row.decimal_comma) for i in used]
+            for row, cells in zip(rows, split, strict=True)
+        ]
+        numbers = [[value for value in values if value is not None] for values in parsed]
+        if all(len(values) == width for values in numbers):
+            return [replace(r, values=v, remark="") for r, v in zip(rows, numbers, strict=True)]
+    return rows
 
 
 def whole_numbers(row: Row, count: int, what: str, path: Path) -> list[int]:

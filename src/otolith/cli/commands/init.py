@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from otolith.assessment.sam_comparison import SamComparison
 
 _SAVED = "Or a saved SAM fit, or an FLStock with FLIndices (.RData, .rda, .rds)."
-_DATA = "A folder or index of Lowestoft files, a tidy CSV file, or an ASAP3 file for each region."
+_DATA = (
+    "A folder of Lowestoft files or CSV tables, an index file, an Excel workbook, a tidy CSV file, "
+    "or an ASAP3 file for each region."
+)
 FirstAge = Annotated[
     int | None,
     typer.Option("--first-age", min=0, help="The youngest age in ASAP3 files. Default: 1."),
@@ -47,6 +50,10 @@ def init(
             "--object", metavar="NAME", help="Use this object of R's files. May be repeated."
         ),
     ] = None,
+    surveys: Annotated[
+        list[str] | None,
+        typer.Option("--survey", metavar="NAME", help="Use only this survey. May be repeated."),
+    ] = None,
     example: Annotated[
         bool, typer.Option("--example", help="Write a simulated sample stock and its config.")
     ] = False,
@@ -56,7 +63,7 @@ def init(
 ) -> None:
     """Write a config for your data files, ready to fit."""
     terminal = Terminal(json, quiet)
-    if example and (sources or preset or sam_config or objects or first_age is not None):
+    if example and (sources or preset or sam_config or objects or surveys or first_age is not None):
         remedy = "Leave out --example, or the data and the options that describe them."
         raise InputError("--example brings its own data and settings.", remedy)
     if example:
@@ -69,6 +76,7 @@ def init(
             sam_config=sam_config,
             first_age=first_age,
             objects=objects or (),
+            surveys=surveys or (),
             force=force,
         )
     else:

@@ -12,12 +12,12 @@ from otolith.config.init.sam_keys import by_member
 from otolith.config.settings.presets import PRESETS
 from otolith.config.settings.section import KeyPath
 from otolith.data.asap.file import AsapFile
+from otolith.data.asap.layout import FORMS
 from otolith.data.checks import Cells
 from otolith.data.grid import labels, show, span_of
 from otolith.data.stock import Samples, StockData
 from otolith.errors import Location, Notice
 
-_FORMS = {1: "by_age", 2: "logistic", 3: "double_logistic"}
 _PARAMETERS = {
     "logistic": {"a50": 0, "width": 1},
     "double_logistic": {"a50": 2, "width": 3, "a50_down": 4, "width_down": 5},
@@ -44,15 +44,19 @@ def add_asap_settings(draft: Draft, files: Sequence[AsapFile], data: StockData) 
     """Add what the files say about the model. They are in the order of the data's regions."""
     separable = PRESETS[draft.settings["preset"]]["fleet_defaults"]["observed_as"] == "total"
     for number, (region, file) in enumerate(zip(data.stocks, files, strict=True)):
-        translator = _Translator(draft, file, data, region, separable)
+        translator = _AsapTranslator(draft, file, data, region, separable)
         translator.fbar(first=number == 0)
         translator.fleets()
         translator.surveys()
         translator.account()
+    if any(fleet.discards for fleet in data.fleets.values()):
+        draft.put(
+            ("data", "discards"), True, "With false, only the landings are fitted, as in WHAM."
+        )
 
 
 @dataclass
-class _Translator:
+class _AsapTranslator:
     draft: Draft
     file: AsapFile
     data: StockData
@@ -122,7 +126,9 @@ class _Translator:
 
     def surveys(self) -> None:
         surveys = [survey for survey in self.data.surveys.values() if survey.region == self.region]
-        for i, survey in zip(self.file.used_indices, surveys, strict=True):
+        used = {self.file.location("index_data", i): i for i in self.file.used_indices}
+        for survey in surveys:
+            i = used[survey.location or Location(self.file.path)]
             path, month = ("surveys", survey.name), float(self.file["index_month"][i])
             if survey.time is not None and np.isnan(survey.time):
                 time = 0 if month < 1 else 1
@@ -172,7 +178,7 @@ class _Translator:
         self, kind: str, position: int, samples: Samples, aged: bool, share: str | None = None
     ) -> dict[str, Any]:
         code = self.file.fields[f"{kind}_form"][position].whole("the selectivity forms", 1, 3)
-        form, table = _FORMS[int(code)], self.file.fields[f"{kind}_selectivity"][position]
+        form, table = FORMS[int(code)], self.file.fields[f"{kind}_selectivity"][position]
         ages, first = labels(samples.ages).tolist(), int(self.data.ages[0])
         if len(ages) == 1:
             return {"form": "by_age", "by_age": 1}

@@ -16,9 +16,10 @@ from otolith.config.parsing.yaml_text import scalar
 from otolith.config.settings.section import KeyPath
 from otolith.config.settings.sources import DataFiles
 from otolith.config.settings.spans import Label, describe
+from otolith.data.checks import Omission
 from otolith.data.stock import StockData
 from otolith.data.text import clean_name
-from otolith.errors import Notice
+from otolith.errors import Notice, Slip
 
 WIDTH = 100
 _PLAIN = re.compile(r"[\w./][\w./+()-]*( [\w./+()-]+)*", re.ASCII)
@@ -34,6 +35,13 @@ class Draft:
     notices: list[Notice] = field(default_factory=list)
     left_out: list[Notice] = field(default_factory=list)
     """The notices that the config itself records."""
+    blanks: set[KeyPath] = field(default_factory=set)
+    """Keys that the user must fill in. Their values here serve only to read the other data."""
+
+    def record(self, *notices: Notice) -> None:
+        """Say these aloud, and mark in the config those of something left out."""
+        self.notices += notices
+        self.left_out += [n for n in notices if isinstance(n, Omission) or _is_of_lost_data(n)]
 
     def leave_out(self, *notices: Notice) -> None:
         """Say what could not be used, both aloud and at the top of the config."""
@@ -68,6 +76,8 @@ class Draft:
             if below in self.comments:
                 yield from comment_lines(self.comments[below], indent)
             line = f"{indent}{_flow(key, folder)}: {_flow(value, folder)}"
+            if below in self.blanks:
+                line = f"{indent}{_flow(key, folder)}: null"
             commented = any(at[: len(below)] == below != at for at in self.comments)
             listing = below in (("data",), ("fleets",), ("surveys",)) or "lowestoft" in below[1:2]
             if isinstance(value, dict) and value and (len(line) > WIDTH or commented or listing):
@@ -88,6 +98,10 @@ class Draft:
         first, *rest = self._lines(item, (*path, "-"), folder)
         yield dash + first.lstrip()
         yield from rest
+
+
+def _is_of_lost_data(notice: Notice) -> bool:
+    return isinstance(notice, Slip) and notice.label.startswith("left_out/")
 
 
 def _mark(notice: Notice) -> str:

@@ -81,7 +81,7 @@ class Translator:
         ]
         self.recruitment_code = (cfg.integers("stockRecruitmentModelCode") or [0])[0]
         self.without_sd: set[str] = set()
-        """The fleets and surveys whose variances are all known."""
+        """The fleets and surveys that are off, or whose variances are all known."""
         self.keyed: dict[str, Owners] = {}
         """The parameters that each matrix of keys became."""
 
@@ -234,6 +234,7 @@ class Translator:
                 cause = f"otolith has no index of kind {code}, so {excerpt(row.path[1])} is off."
                 self.unused("keyBiomassTreat", cause)
                 self.draft.put((*row.path, "use"), False)
+                self.without_sd.add(row.path[1])
             elif row.aggregate:
                 self.draft.put((*row.path, "measures"), _MEASURES[code])
             elif self.of_row(plus, row, 0) == 1 and row.ages[-1] < self.ages[-1]:

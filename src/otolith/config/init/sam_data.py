@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from otolith.config.init.draft import Draft
+from otolith.config.init.files import read_what_fits
 from otolith.config.init.sam_keys import BY_FLEET, SamSettings
 from otolith.data.stock import StockData
 from otolith.data.text import find_file
@@ -23,7 +24,7 @@ def choose_data(draft: Draft, cfg: SamSettings) -> StockData:
     fleets = sum(max(row) >= 0 for row in cfg.rows("keyLogFsta")) or len(cfg.words("corFlag"))
     if fleets == 1 and isinstance(files.get("catch_numbers"), dict):
         _use_total_catch(files, cfg)
-    data = _read(draft, cfg)
+    data = _with_its_ages(draft, cfg, _read(draft, cfg))
     gears = len(data.fleets) + len(data.surveys)
     name = next((name for name in BY_FLEET if cfg.rows(name)), "corFlag")
     rows = len(cfg.rows(name)) if name in BY_FLEET else gears + len(data.fleet_sums)
@@ -33,7 +34,10 @@ def choose_data(draft: Draft, cfg: SamSettings) -> StockData:
             f"There are {rows} rows, {fleets} of them for catch fleets, but the data have "
             f"{len(data.fleets)} catch fleet(s) and {len(data.surveys)} survey(s)."
         )
-        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
+        remedy = "Check that this file belongs to these data."
+        if data.surveys and rows < gears:
+            remedy += f" To use some of {', '.join(data.surveys)}, name each after --survey."
+        raise cfg.problem(name, cause, remedy)
     if files and "early_catch" in files:
         files["early_catch"] = "split" if rows == gears else "sum"
         data = draft.read()
@@ -42,13 +46,27 @@ def choose_data(draft: Draft, cfg: SamSettings) -> StockData:
         cause = f"{name}: The last {spare} row(s), for tags or sums, have no data."
         remedy = "Name any tag files under 'tags'."
         draft.leave_out(Notice(cause, remedy, cfg.location(name)))
-    youngest, oldest = int(data.ages[0]), int(data.ages[-1])
-    ages = (cfg.integers("minAge") or [youngest])[0], (cfg.integers("maxAge") or [oldest])[0]
-    if ages != (youngest, oldest):
-        cause = f"The ages are {ages[0]}-{ages[1]}, but the data have {youngest}-{oldest}."
-        name = "minAge" if ages[0] != youngest else "maxAge"
-        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
     return data
+
+
+def _with_its_ages(draft: Draft, cfg: SamSettings, data: StockData) -> StockData:
+    """A working group's script cuts the data to the ages of the model before SAM sees them."""
+    youngest, oldest = int(data.ages[0]), int(data.ages[-1])
+    first, last = (cfg.integers("minAge") or [youngest])[0], (cfg.integers("maxAge") or [oldest])[0]
+    if (first, last) == (youngest, oldest):
+        return data
+    cause = f"The ages are {first}-{last}, but the data have {youngest}-{oldest}."
+    name = "minAge" if first != youngest else "maxAge"
+    if not youngest <= first < last <= oldest:
+        raise cfg.problem(name, cause, "Check that this file belongs to these data.")
+    folded = last < oldest and cfg.integers("maxAgePlusGroup")[:1] != [0]
+    if folded:
+        draft.put(("data", "plus_age"), last)
+    if first > youngest or not folded:
+        draft.put(("data", "ages"), f"{first}-{last}")
+    done = f"Older ages are folded into age {last}." if folded else "The others are left out."
+    draft.leave_out(cfg.notice(name, f"{cause} {done}", "Check that SAM was given the same."))
+    return draft.read()
 
 
 def _use_total_catch(files: dict[str, Any], cfg: SamSettings) -> None:
@@ -71,7 +89,7 @@ def _use_total_catch(files: dict[str, Any], cfg: SamSettings) -> None:
 def _read(draft: Draft, cfg: SamSettings) -> StockData:
     """The data, with the reason why SAM took a table whose gaps are refused here."""
     try:
-        return draft.read()
+        return read_what_fits(draft)
     except InputError as error:
         gaps = [
             problem.cause for problem in error.problems if re.search("missing|gap", problem.cause)

@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.config.init.draft import Draft
 from otolith.data.grid import labels
-from otolith.data.lowestoft.find import FILE_NAMES
+from otolith.data.lowestoft.names import FILE_NAMES
 from otolith.data.lowestoft.writer import format_input, format_survey, format_tuning
 from otolith.data.r.saved_stock import SavedSeries, SavedStock, SavedTable
 from otolith.data.tabular.side_files import format_tags

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from otolith.config.init.asap import add_asap_settings, assume_time
 from otolith.config.init.draft import Draft, comment_lines
+from otolith.config.init.files import add_files, read_what_fits
 from otolith.config.init.from_r import SamEstimates, add_r_objects
 from otolith.config.init.sam import add_sam_settings
 from otolith.config.parsing.config_path import is_config
@@ -18,10 +18,10 @@ from otolith.config.settings.presets import PRESETS
 from otolith.data.asap.file import read_asap
 from otolith.data.asap.layout import TEST_VALUE
 from otolith.data.grid import show, span_of
-from otolith.data.lowestoft.find import find_lowestoft
 from otolith.data.r.file import is_r_file
 from otolith.data.stock import StockData
 from otolith.data.tabular.tidy import is_tidy
+from otolith.data.tabular.workbook import is_workbook
 from otolith.data.text import clean_name, find_file, read_text, unique_name
 from otolith.errors import InputError, Location, Notice, suggest
 
@@ -52,13 +52,14 @@ def new_config(
     preset: str | None = None,
     sam_config: Path | None = None,
     first_age: int | None = None,
+    surveys: Sequence[str] | None = None,
 ) -> NewConfig:
     """A config to be saved as `output`; nothing is written here.
 
-    `sources` is a folder or index of Lowestoft files, a tidy CSV file, or one ASAP3 file for each
+    `sources` is a folder, a Lowestoft index, a workbook, a CSV file, or one ASAP3 file for each
     region. The preset defaults to `wham` for ASAP3 and else to `sam`.
     """
-    return _finished(*draft_config(sources, preset, sam_config, first_age), Path(output))
+    return _finished(*draft_config(sources, preset, sam_config, first_age, surveys), Path(output))
 
 
 def config_from_r(
@@ -100,6 +101,7 @@ def draft_config(
     preset: str | None = None,
     sam_config: Path | None = None,
     first_age: int | None = None,
+    surveys: Sequence[str] | None = None,
 ) -> tuple[Draft, StockData]:
     paths = [find_file(Path(source)) for source in sources]
     if config := next(filter(is_config, paths), None):
@@ -108,10 +110,13 @@ def draft_config(
         raise InputError(cause, remedy, Location(config))
     asap = _are_asap(paths)
     preset = _preset(preset, asap, sam_config)
-    name = paths[0].stem if asap or _is_csv(paths[0]) else _folder(paths[0]).name
+    name = paths[0].stem if asap or _is_whole_stock(paths[0]) else _folder(paths[0]).name
     draft = _new_draft(name, preset)
     _add_files(draft, paths, asap, first_age)
-    data = add_sam_settings(draft, Path(sam_config)) if sam_config else draft.read()
+    if surveys:
+        draft.put(("data", "use_surveys"), list(surveys))
+    data = add_sam_settings(draft, Path(sam_config)) if sam_config else read_what_fits(draft)
+    draft.record(*data.notices)
     if asap and not sam_config:
         add_asap_settings(draft, [read_asap(path) for path in paths], data)
     _fill_gaps(draft, data)
@@ -126,6 +131,10 @@ def read_sources(sources: Sequence[Path], first_age: int | None = None) -> Stock
         raise InputError("This is a file of R's.", remedy, Location(saved))
     asap = _are_asap(paths)
     _add_files(draft, paths, asap, first_age)
+    if draft.blanks:
+        missing = ", ".join(sorted(path[-1].replace("_", " ") for path in draft.blanks))
+        remedy = "Add it, or run `otolith init`, complete the config, and use that."
+        raise InputError(f"There is no file of {missing}.", remedy, Location(paths[0]))
     data = draft.read()
     if asap:
         cause = "Only data are read, not the settings of ASAP's model."
@@ -139,12 +148,14 @@ def _folder(path: Path) -> Path:
     return folder.parent if folder.name.lower() in ("data", "input", "inputs") else folder
 
 
-def _is_csv(path: Path) -> bool:
-    return not path.is_dir() and (path.suffix.lower() in (".csv", ".tsv") or is_tidy(path))
+def _is_whole_stock(path: Path) -> bool:
+    return not path.is_dir() and (is_tidy(path) or is_workbook(path))
 
 
 def _are_asap(paths: Sequence[Path]) -> bool:
-    asap = [not path.is_dir() and _is_asap(read_text(path)) for path in paths]
+    asap = [
+        not (path.is_dir() or is_workbook(path)) and _is_asap(read_text(path)) for path in paths
+    ]
     if len(paths) != 1 and not (paths and all(asap)):
         where = Location(paths[asap.index(False)]) if paths else None
         remedy = "Give one folder or file, or one ASAP3 file for each region."
@@ -177,23 +188,8 @@ def _add_files(draft: Draft, paths: Sequence[Path], asap: bool, first_age: int |
         draft.put(("data", "asap3"), regions if paths[1:] else paths[0], several * bool(paths[1:]))
         comment = "ASAP3 files do not say what their youngest age is."
         draft.put(("data", "first_age"), 1 if first_age is None else first_age, comment)
-    elif _is_csv(paths[0]):
-        draft.put(("data", "csv"), paths[0])
     else:
-        found = find_lowestoft(paths[0])
-        draft.notices += found.notices
-        fleets = list(found.arguments["catch_numbers"])
-        files = {key: _shortest(value, fleets) for key, value in found.arguments.items() if value}
-        draft.put(("data", "lowestoft"), files)
-
-
-def _shortest(value: Any, fleets: list[str]) -> Any:
-    """One file in place of a list of one, or of the same file for every fleet."""
-    if isinstance(value, list | tuple):
-        return value[0] if len(value) == 1 else list(value)
-    if isinstance(value, dict) and list(value) == fleets and len(set(value.values())) == 1:
-        return value[fleets[0]]
-    return value
+        add_files(draft, paths[0])
 
 
 def _fill_gaps(draft: Draft, data: StockData) -> None:
@@ -202,7 +198,8 @@ def _fill_gaps(draft: Draft, data: StockData) -> None:
         comment = "The ages of mean F: those with the middle half of the catch. Put in your own."
         draft.put(("fbar_ages",), default_fbar_ages(data), comment)
     for name, survey in data.surveys.items():
-        timed = "time" in draft.settings.get("surveys", {}).get(name, {})
-        if survey.time is not None and np.isnan(survey.time) and not timed:
+        keys = draft.settings.get("surveys", {}).get(name, {})
+        of_ssb = survey.at_age is None and keys.get("measures", "ssb") == "ssb"
+        if survey.time is not None and np.isnan(survey.time) and not ("time" in keys or of_ssb):
             assume_time(draft, name, 0.5, survey.location)
     draft.settings = {key: draft.settings[key] for key in _ORDER} | draft.settings

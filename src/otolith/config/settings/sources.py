@@ -9,23 +9,33 @@ from otolith.config.settings.spans import Span, Spans
 from otolith.data.stock import Units
 
 Amount = Annotated[float, Field(ge=0)]
-Table = Amount | File
+Table = Amount | File | list[Amount]
 ByFleet = Table | dict[str, Table]
 
 
 class Lowestoft(Section):
-    """Lowestoft (ICES) files. A number in place of a file holds for every year and age."""
+    """Lowestoft (ICES) files. A number, or a list with one for each age, may replace a file."""
 
-    catch_numbers: File | dict[str, File] = setting(
-        ..., "Catch at age: one file, whose fleet is named `catch`, or a file for each fleet."
+    catch_numbers: File | dict[str, File] | None = setting(
+        None,
+        "Catch at age: one file, whose fleet is named `catch`, or a file for each fleet. Default: "
+        "`landed_numbers` plus `discard_numbers`.",
     )
-    catch_weight: ByFleet = setting(..., "Mean weight in the catch, for all fleets or by fleet.")
+    catch_weight: ByFleet | None = setting(
+        None,
+        "Mean weight in the catch, for all fleets or by fleet. With landed or discard numbers it "
+        "defaults to the mean of `landing_weight` and `discard_weight`.",
+    )
     stock_weight: Table = setting(..., "Mean weight in the stock.")
     maturity: Table = setting(..., "Proportion mature.")
     natural_mortality: Table = setting(..., "M.")
     f_before_spawning: Table = setting(0.0, "Fraction of F before spawning.")
     m_before_spawning: Table = setting(0.0, "Fraction of M before spawning.")
     surveys: File | list[File] = setting(list, "The tuning file, or several.")
+    landed_numbers: File | dict[str, File] | None = setting(
+        None, "Landings at age. Over the catch, they give the landed fraction."
+    )
+    discard_numbers: File | dict[str, File] | None = setting(None, "Dead discards at age.")
     landed_fraction: ByFleet | None = setting(None, "Landed share of the catch. Default: 1.")
     landing_weight: ByFleet | None = setting(None, "Default: the catch weight.")
     discard_weight: ByFleet | None = setting(None, "Default: the catch weight.")
@@ -41,9 +51,10 @@ class Lowestoft(Section):
 
 
 class Column(Section):
-    """Part of a CSV file that has a column of years."""
+    """Part of a CSV file or of an Excel workbook."""
 
     file: File = setting(..., "The file.")
+    sheet: str | None = setting(None, "The sheet, in a workbook that has several.")
     column: str | None = setting(None, "The column of a yearly series.")
     times: str | None = setting(None, "A column that multiplies it.")
     columns: list[str] = setting(
@@ -51,11 +62,11 @@ class Column(Section):
     )
 
 
-Cells = Amount | File | Column
+Cells = Amount | File | Column | list[Amount]
 
 
 class BiologyTables(Section):
-    """Each is one number, a CSV file with a row a year and a column an age, or part of a file."""
+    """Each is one number, a list with one for each age, a table by age, or part of a file."""
 
     natural_mortality: Cells = setting(..., "M.")
     maturity: Cells = setting(..., "Proportion mature.")
@@ -82,6 +93,10 @@ class FleetTables(SampleTables):
     """The data of a fleet."""
 
     effort: Cells | None = setting(None, "Yearly effort.")
+    landed_numbers: Cells | None = setting(
+        None, "Landings at age. Without `at_age`, the catch is these plus `discard_numbers`."
+    )
+    discard_numbers: Cells | None = setting(None, "Dead discards at age.")
     landed_fraction: Cells | None = setting(None, "Landed share of the catch. Default: 1.")
     landing_weight: Cells | None = setting(None, "Default: `weight`.")
     discard_weight: Cells | None = setting(None, "Default: `weight`.")
@@ -92,7 +107,7 @@ class SurveyTables(SampleTables):
 
 
 class Tables(Section):
-    """CSV files as they come, one for each quantity or with several side by side."""
+    """CSV files or Excel sheets, one for each quantity or with several side by side."""
 
     biology: BiologyTables = setting(..., "The stock's biology.")
     fleets: dict[str, FleetTables] = setting(..., "The fleets, under names of your choice.")
@@ -114,11 +129,25 @@ class DataFiles(Section):
         None, "An ASAP3 file, or one for each region, under its name."
     )
     csv: File | None = setting(None, "A tidy CSV file, with one value on each row.")
-    tables: Tables | None = setting(None, "CSV tables.")
+    tables: Tables | None = setting(None, "CSV tables or Excel sheets.")
     first_age: int = setting(1, "The youngest age in `asap3` files, which do not state it.", ge=0)
     years: Span | None = setting(None, "Use only these years.")
     ages: Span | None = setting(
-        None, "Use only these ages. Older ones are dropped, not added to the last."
+        None, "Use only these ages. Older ones are dropped; `plus_age` folds them in instead."
+    )
+    plus_age: int | None = setting(
+        None,
+        "Fold all older ages into this one. Numbers are added up; weights, maturity and M are "
+        "averaged by the catch.",
+        ge=1,
+    )
+    use_surveys: list[str] | None = setting(
+        None, "Read only these surveys, in this order. Default: all."
+    )
+    discards: bool = setting(
+        True,
+        "With `false`, discards that are observed apart (as in ASAP3) are left out, and no fish "
+        "is released.",
     )
     spawning_time: float | None = setting(
         None, "Fraction of the year before spawning, in place of the data's.", ge=0, le=1

@@ -1,6 +1,7 @@
 """An ASAP3 file as it is written: every field, with the line of each value."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -58,6 +59,11 @@ def read_asap(path: Path, cited_at: Location | None = None) -> AsapFile:
     try:
         fields = _read_fields(stream)
     except InputError as error:
+        version = re.search(r"ASAP\W*(?:VERSION|V)?\W*(\d+)", lines[0].upper())
+        if version and version[1] in ("1", "2", "4", "5"):
+            cause = f"This is an ASAP {version[1]} file, and only version 3 is read."
+            remedy = "Save the data as an ASAP3 file, or as CSV tables."
+            raise InputError(cause, remedy, Location(path, 1)) from None
         # One value too few or too many shifts all the rest, so the first odd line is the cause.
         raise InputError.of([*stream.first_suspect(failed=True), *error.problems]) from None
     notices += stream.first_suspect(failed=False)

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 TEST_VALUE = -23456
+FORMS = {1: "by_age", 2: "logistic", 3: "double_logistic"}
+"""The selectivity that each code stands for."""
 
 
 class FieldSpec(NamedTuple):

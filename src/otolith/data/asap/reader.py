@@ -8,11 +8,20 @@ import numpy as np
 
 from otolith.data import limits
 from otolith.data.asap.file import AsapFile, read_asap
-from otolith.data.asap.layout import TITLES
-from otolith.data.checks import MISSING_CODES, Cells, Findings, Mask
+from otolith.data.asap.layout import FORMS, TITLES
+from otolith.data.checks import MISSING_CODES, Cells, Findings, Mask, Omission
 from otolith.data.grid import Grid, Span, labels, show
 from otolith.data.origin import Origin
-from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData, SurveyData, Units
+from otolith.data.stock import (
+    BiologyData,
+    FleetData,
+    Floats,
+    Samples,
+    StatedSettings,
+    StockData,
+    SurveyData,
+    Units,
+)
 from otolith.data.text import unique_name
 from otolith.errors import InputError, Location, Notice
 
@@ -40,10 +49,13 @@ def load_asap(
     grid = _shared_grid(list(read.values()), first_age)
     stocks, fleets, surveys = {}, {}, {}
     taken: list[str] = []
+    stated = _stated_fbar(next(iter(read.values())), grid)
     for region, file in read.items():
         findings.notices += file.notices
         prefix = f"{region} " if len(files) > 1 else ""
-        loader = _Loader(file, region, grid, findings.notices, prefix, taken)
+        loader = _AsapLoader(
+            file, region, grid, findings.notices, prefix, taken, stated.selectivities
+        )
         with findings.collect():
             stocks[region] = loader.biology()
         for f in range(len(file.fleet_names)):
@@ -55,6 +67,7 @@ def load_asap(
                 survey = loader.survey(i)
                 surveys[survey.name] = survey
         loader.tell_unused_indices()
+        loader.tell_weight_pointers()
     findings.refuse_if_any()
     return StockData(
         years=labels(grid.years),
@@ -62,6 +75,7 @@ def load_asap(
         stocks=stocks,
         fleets=fleets,
         surveys=surveys,
+        stated=stated,
         files=tuple(file.path for file in read.values()),
         notices=findings.distinct_notices(),
     )
@@ -85,6 +99,13 @@ def _shared_grid(files: list[AsapFile], first_age: int) -> Grid:
     return grid
 
 
+def _stated_fbar(file: AsapFile, grid: Grid) -> StatedSettings:
+    first, last = sorted(file["fbar_ages"] - 1 + grid.ages[0])
+    if not grid.ages[0] <= first <= last <= grid.ages[1]:
+        return StatedSettings()
+    return StatedSettings(fbar_ages=(int(first), int(last)), fbar_at=file.location("fbar_ages"))
+
+
 def _composition(cells: Cells, what: str) -> Floats:
     """A missing value in an aged sample is no fish; a row of them is no sample."""
     values = cells.observations(what)
@@ -96,13 +117,14 @@ def _negatives_as_missing(cells: Cells) -> Cells:
 
 
 @dataclass(frozen=True)
-class _Loader:
+class _AsapLoader:
     file: AsapFile
     region: str
     grid: Grid
     notices: list[Notice]
     prefix: str
     taken: list[str]
+    selectivities: dict[str, tuple[list[str], Location]]
 
     def biology(self) -> BiologyData:
         fields = self.file.fields
@@ -132,6 +154,10 @@ class _Loader:
         fields = self.file.fields
         name = self.name(self.file.fleet_names[f], self.file.location("catch", f))
         landed, discarded = (self.matrix(fields["weight_pointers"][2 * f + k]) for k in (0, 1))
+        codes = dict(enumerate(self.file["block_form"].tolist(), 1))
+        blocks = dict.fromkeys(self.file["block_of_year"][f].tolist())
+        forms = [FORMS.get(codes.get(block, 0), "unknown") for block in blocks]
+        self.selectivities[name] = forms, self.file.location("block_of_year", f)
         released = fields["released"][f].amounts("the proportion released", highest=1)
         dead_releases = released * fields["release_mortality"][f].amounts(
             "the release mortality", highest=1
@@ -204,6 +230,9 @@ class _Loader:
         self.check_index_rows(cells, total, name)
         aged = self.file["use_index_composition"][i] == 1
         at_age = _composition(_negatives_as_missing(cells[:, 3:-1]), name) if aged else None
+        form = FORMS.get(self.file["index_form"][i], "unknown")
+        if self.file["index_first_age"][i] < self.file["index_last_age"][i]:
+            self.selectivities[name] = [form], self.file.location("index_form", i)
         return SurveyData(
             name=name,
             region=self.region,
@@ -243,7 +272,24 @@ class _Loader:
         used = self.file.used_indices
         if unused := [name for i, name in enumerate(self.file.index_names) if i not in used]:
             cause = f"These indices are switched off and left out: {', '.join(unused)}."
-            self.notices.append(Notice(cause, "", self.file.location("use_index")))
+            self.notices.append(Omission(cause, "", self.file.location("use_index")))
+
+    def tell_weight_pointers(self) -> None:
+        file, uses = self.file, dict[float, list[str]]()
+        if file["n_weights"] == 1:
+            return
+        pointers = file["weight_pointers"]
+        for f, name in enumerate(file.fleet_names):
+            uses.setdefault(pointers[2 * f], []).append(f"the catch of '{name}'")
+            uses.setdefault(pointers[2 * f + 1], []).append(f"the discards of '{name}'")
+        if file["fecundity_option"] == 0:
+            uses.setdefault(pointers[-2], []).append("SSB")
+        uses.setdefault(pointers[-1], []).append("biomass on 1 January")
+        for i in file.used_indices:
+            uses.setdefault(file["index_weight_pointer"][i], []).append(f"'{file.index_names[i]}'")
+        served = (f"{number:g} serves {', '.join(uses[number])}" for number in sorted(uses))
+        cause = f"Weight matrix {'; matrix '.join(served)}."
+        self.notices.append(Notice(cause, "", file.location("weight_pointers")))
 
     def name(self, name: str, where: Location) -> str:
         self.taken.append(unique_name(self.prefix + name, self.taken, where, self.notices))

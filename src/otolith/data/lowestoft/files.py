@@ -1,26 +1,30 @@
 """The two kinds of Lowestoft file: a table of years by ages, and a tuning file of surveys."""
 
+import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import dropwhile, islice, pairwise
 from pathlib import Path
 
 import numpy as np
 
-from otolith.data.checks import MISSING_CODES, Cells, Findings
+from otolith.data.ages import parse_age
+from otolith.data.checks import MISSING_CODES, Cells, Findings, Omission
 from otolith.data.grid import Grid, Span, labels, length, show
 from otolith.data.limits import MAX_SURVEYS, check_ages, check_limit, check_years
 from otolith.data.origin import Origin
 from otolith.data.stock import Floats
 from otolith.data.text import clean_name, excerpt, find_file, read_lines
-from otolith.data.tokens import Row, number_rows, whole_numbers
-from otolith.errors import InputError, Location, Notice
+from otolith.data.tokens import Row, by_cells, number_rows, whole_numbers
+from otolith.errors import InputError, Location, Notice, Slip
 
 AGGREGATE = (-1, -1)
 """The ages of an index that has one value a year."""
 # By data-type code: whether there is a row for each year, and a column for each age.
 _LAYOUTS = {1: (True, True), 2: (False, True), 3: (False, False), 5: (True, False)}
 _HEADER_WIDTHS = [2, 4, 2]  # of a survey: its years, its timing, its ages
+_TWO_AGES = re.compile(r'[\s"]*(\d{1,3})[\s,;"]+(.{1,30}?)[\s,;"]*')
+_ATTRIBUTE = re.compile(r"\s*#+'\s*@(\w+)")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class LowestoftTable:
     cells: Cells
     years_at: Location
     ages_at: Location
+    plus_group: bool
     notices: tuple[Notice, ...] = ()
 
     @property
@@ -47,14 +52,14 @@ class TuningBlock:
     window: tuple[float, float]
     values: Floats
     location: Location
-    ages_at: Location
     origin: Origin
+    plus_group: bool
 
 
 def read_table(path: Path, cited_at: Location | None = None) -> LowestoftTable:
     """Read a Lowestoft table of any data-type code, as a full table of years by ages."""
     path, notices = find_file(path), list[Notice]()
-    rows = _after_title(number_rows(read_lines(path, cited_at, notices), path))
+    rows = _after_title(_rows(path, cited_at, notices))
     header = list(islice((row for row in rows if row.values), 4))
     if len(header) < 4:
         raise InputError(
@@ -70,15 +75,26 @@ def read_table(path: Path, cited_at: Location | None = None) -> LowestoftTable:
         cause = f"The data-type code {code} is unknown."
         raise InputError(cause, remedy, Location(path, code_row.line))
     by_year, by_age = _LAYOUTS[code]
-    body = _count_rows(list(rows), grid.years if by_year else None, years_row, path)
+    body = _count_rows(list(rows), grid.years if by_year else None, years_row, path, notices)
     cells = _rectangle(body, grid.shape[1] if by_age else 1, grid.years, path, notices)
     if not by_age and len(body[0].values) > 1 + (body[0].values[0] == grid.years[0]):
         raise InputError.of([_wrong_width(body[0], 1, path)])
     cells.finite("the table")
     values = np.broadcast_to(cells.values, grid.shape).copy()
     lines = np.broadcast_to(cells.lines, grid.shape)
+    plus = _plus_ages(ages_row) is not None
     places = Location(path, years_row.line), Location(path, ages_row.line)
-    return LowestoftTable(grid, Cells(path, values, lines), *places, tuple(notices))
+    return LowestoftTable(grid, Cells(path, values, lines), *places, plus, tuple(notices))
+
+
+def type_code(path: Path) -> int | None:
+    """What a table says that it holds: the second number on the line after its title."""
+    try:
+        header = list(islice((row for row in _after_title(_rows(path, None, [])) if row.values), 4))
+    except InputError:
+        return None
+    is_table = [len(row.values) for row in header] == [2, 2, 2, 1]
+    return int(header[0].values[1]) if is_table and 0 < header[0].values[1] < 100 else None
 
 
 def read_tuning(
@@ -86,7 +102,7 @@ def read_tuning(
 ) -> tuple[list[TuningBlock], list[Notice]]:
     """Read the surveys of a tuning file. The count on its second line is often wrong."""
     path, findings = find_file(path), Findings()
-    rows = _within_limits(number_rows(read_lines(path, cited_at, findings.notices), path), path)
+    rows = _within_limits(_rows(path, cited_at, findings.notices), path)
     starts = _name_lines(rows)
     if not starts:
         raise InputError(
@@ -111,6 +127,31 @@ def read_tuning(
     return blocks, findings.notices
 
 
+def _rows(path: Path, cited_at: Location | None, notices: list[Notice]) -> Iterator[Row]:
+    lines = read_lines(path, cited_at, notices)
+    for line, text in enumerate(lines, 1):
+        if attribute := _ATTRIBUTE.match(text):
+            what = "observation weights" if attribute[1] == "weight" else excerpt(attribute[1])
+            notice = Notice(
+                f"SAM runs the R code in this comment to get {what}. otolith does not use it.",
+                "Give weights or variances under 'edits' in the config.",
+                Location(path, line),
+            )
+            notices.append(Slip.of(notice, "left_out", path.name, attribute[1]))
+    for row in number_rows(lines, path):
+        ages = _plus_ages(row) if len(row.values) <= 2 else None
+        yield replace(row, values=ages, remark="") if ages else row
+
+
+def _plus_ages(row: Row) -> list[float] | None:
+    """The two ages of a line such as `1 8+`."""
+    match = _TWO_AGES.fullmatch(row.text.partition("#")[0])
+    if match is None:
+        return None
+    last = parse_age(match[2]) or parse_age(match[2].split()[0] if match[2].strip() else "")
+    return [float(match[1]), float(last.age)] if last and last.plus and last.age else None
+
+
 def _after_title(rows: Iterator[Row]) -> Iterator[Row]:
     return dropwhile(lambda row: len(row.values) < 2 or (row.line == 1 and row.remark), rows)
 
@@ -128,20 +169,33 @@ def _ages(row: Row, path: Path, aggregate_allowed: bool = False) -> Span:
     return first, last
 
 
-def _count_rows(rows: list[Row], years: Span | None, years_row: Row, path: Path) -> list[Row]:
+def _count_rows(
+    rows: list[Row], years: Span | None, years_row: Row, path: Path, notices: list[Notice]
+) -> list[Row]:
     """The rows of values: one for each year, or a single one where `years` is None."""
     body = [row for row in rows if row.values]
     wanted = length(years) if years else 1
-    if len(body) == wanted:
-        return body
+    if len(body) >= wanted and all(len(row.values) == 1 and row.remark for row in body[wanted:]):
+        for row in body[wanted:]:
+            cause = f"The remark {excerpt(row.text)} below the table is skipped."
+            notices.append(Notice(cause, "", Location(path, row.line)))
+        return body[:wanted]
+    if len(body) > wanted and all(row.values == body[0].values for row in body):
+        cause = f"There are {len(body)} rows for {wanted}, but all are the same."
+        notices.append(Notice(cause, "The surplus is skipped.", Location(path, body[wanted].line)))
+        return body[:wanted]
     need = f"The years {show(years)} need {wanted} rows" if years else "This data type has one row"
     cause = f"{need} of values, but there are {len(body)}."
     remedy = f"Add or remove rows, or correct the header (line {years_row.line} has the years)."
-    line = body[wanted].line if len(body) > wanted else (body or [years_row])[-1].line
+    line = (body or [years_row])[-1].line
     words = [row for row in rows if row.remark and not row.values]
     if words and len(body) < wanted:
         cause += f" This line does not start with a number: {excerpt(words[0].text)}."
         line = words[0].line
+    elif len(body) > wanted:
+        odd = next((row for row in body if len(row.values) == 1 and row.remark), body[wanted])
+        cause += f" This line is counted as one: {excerpt(odd.text)}."
+        line = odd.line
     raise InputError(cause, remedy, Location(path, line))
 
 
@@ -149,6 +203,8 @@ def _rectangle(
     rows: list[Row], width: int, years: Span, path: Path, notices: list[Notice]
 ) -> Cells:
     """`width` values of each row. Surplus is let through only as whole columns."""
+    if any(len(row.values) != width for row in rows):
+        rows = by_cells(rows, width)
     widths = [len(row.values) for row in rows]
     usual = max(width, int(np.bincount(widths).argmax()))
     if odd := [row for row in rows if len(row.values) != usual]:
@@ -163,7 +219,7 @@ def _rectangle(
             f"Each row has {values.shape[1]} values where the header asks for {width}. "
             "The surplus is left out, not added to the last age."
         )
-        notices.append(Notice(cause, "To use it, correct the ages in the header.", where))
+        notices.append(Omission(cause, "To use it, correct the ages in the header.", where))
     lines = np.repeat([[row.line] for row in rows], width, axis=1)
     return Cells(path, values[:, :width], lines)
 
@@ -223,11 +279,16 @@ def _survey(rows: list[Row], path: Path, notices: list[Notice]) -> TuningBlock:
     years_row, window_row, ages_row = header
     years, window = _years(years_row, path), _window(window_row, path)
     grid = Grid(years, _ages(ages_row, path, aggregate_allowed=True))
-    body = _count_rows([row for row in rows if row.line > ages_row.line], years, years_row, path)
+    below = [row for row in rows if row.line > ages_row.line]
+    body = _count_rows(below, years, years_row, path, notices)
     cells = _rectangle(body, 1 + grid.shape[1], years, path, notices)
     values = _per_effort(cells, name, notices)
-    ages_at = Location(path, ages_row.line)
-    return TuningBlock(name, grid, window, values, where, ages_at, cells[:, 1:].origin(grid))
+    if (cells.values[:, 0] == labels(years)).mean() > 0.5:
+        cause = f"The first column of survey '{name}' holds its years, but is taken as its effort."
+        notice = Notice(cause, "Put the effort there, or 1.", Location(path, body[0].line))
+        notices.append(Slip.of(notice, "years_as_effort", name))
+    origin, plus = cells[:, 1:].origin(grid), _plus_ages(ages_row) is not None
+    return TuningBlock(name, grid, window, values, where, origin, plus)
 
 
 def _window(row: Row, path: Path) -> tuple[float, float]:

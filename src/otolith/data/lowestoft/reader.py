@@ -1,14 +1,14 @@
 """A stock from its Lowestoft files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from otolith.data.checks import Findings
-from otolith.data.grid import Grid, Span, covers, labels, overlap, show, within
+from otolith.data.grid import Grid, Span, labels, overlap, show, within
 from otolith.data.limits import MAX_FLEETS, MAX_SURVEYS, check_limit, check_years
 from otolith.data.lowestoft.files import (
     AGGREGATE,
@@ -17,27 +17,27 @@ from otolith.data.lowestoft.files import (
     read_table,
     read_tuning,
 )
-from otolith.data.origin import Origin
-from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData, SurveyData
+from otolith.data.lowestoft.loader import STOCK, Source, TableLoader
+from otolith.data.selection import EVERYTHING, Selection
+from otolith.data.stock import FleetData, Samples, StatedSettings, StockData
 from otolith.data.text import find_file, unique_name
 from otolith.errors import InputError, Location, Notice, suggest
 
-STOCK = "stock"
-Source = Path | float
-"""A table's file, or one number for every year and age."""
 EarlyCatch = Literal["split", "sum"]
 
 
 def load_lowestoft(
     *,
-    catch_numbers: Mapping[str, Path],
-    catch_weight: Mapping[str, Source],
+    catch_numbers: Mapping[str, Path] | None = None,
+    catch_weight: Mapping[str, Source] | None = None,
     stock_weight: Source,
     maturity: Source,
     natural_mortality: Source,
     f_before_spawning: Source = 0.0,
     m_before_spawning: Source = 0.0,
     surveys: Sequence[Path] = (),
+    landed_numbers: Mapping[str, Path] | None = None,
+    discard_numbers: Mapping[str, Path] | None = None,
     landed_fraction: Mapping[str, Source] | None = None,
     landing_weight: Mapping[str, Source] | None = None,
     discard_weight: Mapping[str, Source] | None = None,
@@ -45,30 +45,38 @@ def load_lowestoft(
     total_catch_weight: Path | None = None,
     early_catch: EarlyCatch | None = None,
     cited_at: Mapping[Path, Location] | None = None,
+    selection: Selection = EVERYTHING,
 ) -> StockData:
     """Read and cross-check a stock's files. `cited_at` says where a config names each.
 
     The `total_*` files serve the years before the fleets' own files begin: `early_catch` shares
     that catch among the fleets ("split") or keeps it as an observation of their sum ("sum").
     """
-    by_fleet = {
-        "catch weight": catch_weight,
+    numbers = catch_numbers or landed_numbers or {}
+    by_fleet: dict[str, Mapping[str, Source]] = {
+        "catch numbers": catch_numbers or {},
+        "landed numbers": landed_numbers or {},
+        "discard numbers": discard_numbers or {},
+        "catch weight": catch_weight or {},
         "landed fraction": landed_fraction or {},
         "landing weight": landing_weight or {},
         "discard weight": discard_weight or {},
     }
-    _check_fleet_names(catch_numbers, by_fleet)
+    _check_fleet_names(numbers, by_fleet)
     biology = (natural_mortality, maturity, stock_weight, f_before_spawning, m_before_spawning)
     others = [source for sources in by_fleet.values() for source in sources.values()]
-    sources = [*catch_numbers.values(), *others, *biology, total_catch_numbers, total_catch_weight]
+    sources = [*others, *biology, total_catch_numbers, total_catch_weight]
     findings = Findings()
-    tables, blocks = _read_all(sources, surveys, cited_at or {}, findings)
-    catches = {name: tables[path] for name, path in catch_numbers.items()}
+    tables, found = _read_all(sources, surveys, cited_at or {}, findings)
+    catches = {name: tables[path] for name, path in numbers.items()}
     total = tables[total_catch_numbers] if total_catch_numbers else None
     early = _early_years(catches, total, early_catch, findings.notices)
-    youngest = tables[stock_weight].grid.ages[0] if isinstance(stock_weight, Path) else 0
-    grid = _model_grid(list(catches.values()), early, blocks, youngest)
-    loader = _Loader(grid, tables, findings)
+    taken = [*catches, *(["total"] if early and early_catch == "sum" else [])]
+    named = _named(found, taken, findings.notices)
+    blocks = {name: named[name] for name in selection.chosen(named)}
+    youngest = max((tables[s].grid.ages[0] for s in biology if isinstance(s, Path)), default=0)
+    grid = _model_grid(list(catches.values()), early, list(blocks.values()), youngest, selection)
+    loader = TableLoader(grid, tables, findings)
 
     fleets = {}
     for name, table in catches.items():
@@ -85,14 +93,17 @@ def load_lowestoft(
         else:
             sums[summed.name] = summed
     stock = loader.biology(*biology)
-    indices = loader.surveys(blocks, taken=[*fleets, *sums])
+    indices = {name: loader.survey(name, b, selection.fold_older) for name, b in blocks.items()}
+    aged: dict[str, LowestoftTable | TuningBlock] = {**catches, **blocks}
+    plus = {n: min(t.grid.ages[1], grid.ages[1]) for n, t in aged.items() if t.plus_group}
     findings.refuse_if_any()
     return StockData(
         years=labels(grid.years),
         ages=labels(grid.ages),
         stocks={STOCK: stock},
         fleets=fleets,
-        surveys=indices,
+        surveys={name: survey for name, survey in indices.items() if survey},
+        stated=StatedSettings(plus_groups=plus),
         fleet_sums=sums,
         files=tuple(dict.fromkeys(map(find_file, [*tables, *surveys]))),
         notices=findings.distinct_notices(),
@@ -103,14 +114,30 @@ def _check_fleet_names(
     catch_numbers: Mapping[str, Path], by_fleet: Mapping[str, Mapping[str, Source]]
 ) -> None:
     if not catch_numbers:
-        raise InputError("No catch at age is given.", "Name a file of catch numbers.")
+        raise InputError("No catch at age is given.", "Name a file under catch_numbers.")
     check_limit(len(catch_numbers), MAX_FLEETS, "fleets", None)
     for what, sources in by_fleet.items():
         for name in sorted(sources.keys() - catch_numbers.keys()):
             cause = f"A {what} is given for '{name}', which has no catch numbers."
             raise InputError(cause, suggest(name, catch_numbers))
-    for name in sorted(catch_numbers.keys() - by_fleet["catch weight"].keys()):
-        raise InputError(f"Fleet '{name}' has no catch weight.", "Name a file of weights for it.")
+    for name in catch_numbers:
+        given = {what for what, sources in by_fleet.items() if name in sources}
+        parts = given & {"landed numbers", "discard numbers"}
+        if parts and "landed fraction" in given:
+            cause = f"Fleet '{name}' has both a landed fraction and {min(parts)}."
+            raise InputError(cause, "Keep one of the two.")
+        if "catch weight" not in given and not (parts and "landing weight" in given):
+            cause = f"Fleet '{name}' has no catch weight."
+            raise InputError(cause, "Name a file of weights for it under catch_weight.")
+
+
+def _named(
+    blocks: list[TuningBlock], taken: list[str], notices: list[Notice]
+) -> dict[str, TuningBlock]:
+    named: dict[str, TuningBlock] = {}
+    for block in blocks:
+        named[unique_name(block.name, [*taken, *named], block.location, notices)] = block
+    return named
 
 
 def _read_all(
@@ -163,7 +190,11 @@ def _early_years(
 
 
 def _model_grid(
-    catches: list[LowestoftTable], early: Span | None, blocks: list[TuningBlock], youngest: int
+    catches: list[LowestoftTable],
+    early: Span | None,
+    blocks: list[TuningBlock],
+    youngest: int,
+    selection: Selection,
 ) -> Grid:
     """From the first catch to the last observation. A survey may add ages that are not caught."""
     first_year = early[0] if early else min(table.grid.years[0] for table in catches)
@@ -171,9 +202,11 @@ def _model_grid(
     check_years(first_year, latest.grid.years[1], latest.years_at)
     for block in blocks:
         check_years(first_year, max(first_year, block.grid.years[1]), block.location)
-    last_year = max([latest.grid.years[1], *(block.grid.years[1] for block in blocks)])
+    surveyed = max((block.grid.years[1] for block in blocks), default=0)
+    last_year = selection.end(latest.grid.years[1], surveyed)
     first_ages = [table.grid.ages[0] for table in catches]
-    first_ages += [block.grid.ages[0] for block in blocks if block.grid.ages[0] >= youngest]
+    aged = [block.grid.ages for block in blocks if block.grid.ages != AGGREGATE]
+    first_ages += [max(first, youngest) for first, last in aged if last >= youngest]
     ages = min(first_ages), max(table.grid.ages[1] for table in catches)
     return Grid((first_year, last_year), ages)
 
@@ -188,193 +221,3 @@ def _split(fleets: dict[str, FleetData], summed: Samples, grid: Grid) -> dict[st
         at_age[early] = np.asarray(summed.at_age)[early] * share
         split[fleet.name] = replace(fleet, at_age=at_age, years=(summed.years[0], fleet.years[1]))
     return split
-
-
-@dataclass(frozen=True)
-class _Loader:
-    """Lays tables on the model's grid. A table with a problem is all NaN, so that checks go on."""
-
-    grid: Grid
-    tables: Mapping[Path, LowestoftTable]
-    findings: Findings
-
-    def biology(
-        self, m: Source, mature: Source, weight: Source, pf: Source, pm: Source
-    ) -> BiologyData:
-        stock_weight = self.known(weight, "stock weight", self.grid)
-        return BiologyData(
-            name=STOCK,
-            natural_mortality=self.known(m, "natural mortality", self.grid),
-            maturity=self.known(mature, "maturity", self.grid),
-            stock_weight=stock_weight,
-            spawning_weight=stock_weight,
-            f_before_spawning=self.known(pf, "F before spawning", self.grid, highest=1),
-            m_before_spawning=self.known(pm, "M before spawning", self.grid, highest=1),
-            origins=self.origins(
-                natural_mortality=m,
-                maturity=mature,
-                stock_weight=weight,
-                spawning_weight=weight,
-                f_before_spawning=pf,
-                m_before_spawning=pm,
-            ),
-        )
-
-    def origins(self, **sources: Source | LowestoftTable | None) -> dict[str, Origin]:
-        tables = {n: self.tables[s] if isinstance(s, Path) else s for n, s in sources.items()}
-        return {
-            n: t.cells.origin(t.grid) for n, t in tables.items() if isinstance(t, LowestoftTable)
-        }
-
-    def fleet(
-        self,
-        name: str,
-        table: LowestoftTable,
-        sources: Mapping[str, Source],
-        total_weight: Path | None,
-        early: Span | None,
-    ) -> FleetData:
-        needed = table.grid
-        whole = replace(needed, years=(early[0], needed.years[1])) if early else needed
-        catch = self.catch(table)
-        source = sources["catch weight"]
-        weight = self.known(source, "catch weight", needed if total_weight else whole, gaps=True)
-        if total_weight:
-            before = labels(self.grid.years)[:, None] < needed.years[0]
-            shared = self.known(total_weight, "catch weight", whole, gaps=True)
-            weight = np.where(before & np.isnan(weight), shared, weight)
-        if isinstance(source, Path):
-            self.check_weighed(self.tables[source], table)
-        # Uncaught fish weigh nothing in the catch, so they need no weight.
-        uncaught = (catch == 0) | ~np.isin(labels(self.grid.ages), labels(needed.ages))
-        weight = np.where(uncaught & np.isnan(weight), 0.0, weight)
-
-        def optional(what: str, default: Floats, highest: float = np.inf) -> Floats:
-            if what not in sources:
-                return default
-            values = self.known(sources[what], what, needed, highest=highest, gaps=True)
-            if gaps := int(np.isnan(values[self.grid.index(needed)]).sum()):
-                instead = "1" if highest == 1 else "the catch weight"
-                cause = f"{gaps} value(s) of {what} are missing and taken as {instead}."
-                self.findings.notices.append(Notice(cause, "", Location(str(sources[what]))))
-            return np.where(np.isnan(values), default, values)
-
-        return FleetData(
-            name=name,
-            region=STOCK,
-            years=needed.years,
-            ages=needed.ages,
-            at_age=catch,
-            weight=weight,
-            landed_fraction=optional("landed fraction", self.grid.full(1), highest=1),
-            landing_weight=optional("landing weight", weight),
-            discard_weight=optional("discard weight", weight),
-            origins=self.origins(
-                at_age=table,
-                weight=source,
-                landed_fraction=sources.get("landed fraction"),
-                landing_weight=sources.get("landing weight", source),
-                discard_weight=sources.get("discard weight", source),
-            ),
-            location=Location(table.cells.path),
-        )
-
-    def summed(self, table: LowestoftTable, years: Span, weight: Path | None) -> Samples:
-        own = Grid(years, self.grid.ages)
-        with self.findings.collect():
-            self.check_fits(table, "total catch", own)
-        return Samples(
-            name="total",
-            region=STOCK,
-            years=years,
-            ages=own.ages,
-            at_age=self.grid.place(own.place(self.catch(table), self.grid), own),
-            weight=self.known(weight, "catch weight", own, gaps=True) if weight else None,
-            origins=self.origins(at_age=table, weight=weight),
-            location=Location(table.cells.path),
-        )
-
-    def surveys(self, blocks: list[TuningBlock], taken: list[str]) -> dict[str, SurveyData]:
-        surveys: dict[str, SurveyData] = {}
-        for block in blocks:
-            with self.findings.collect():
-                names = [*taken, *surveys]
-                name = unique_name(block.name, names, block.location, self.findings.notices)
-                surveys[name] = self.survey(name, block)
-        return surveys
-
-    def survey(self, name: str, block: TuningBlock) -> SurveyData:
-        own, aggregate = block.grid, block.grid.ages == AGGREGATE
-        if not aggregate and not covers(self.grid.ages, own.ages):
-            raise InputError(
-                f"Survey '{name}' has ages {show(own.ages)}, but the catch and biology have "
-                f"ages {show(self.grid.ages)}.",
-                "Correct the ages here, or extend the other files.",
-                block.ages_at,
-            )
-        years = overlap(own.years, self.grid.years)
-        start = f"the catch begins in {self.grid.years[0]}"
-        if years is None:
-            cause = f"Survey '{name}' ends in {own.years[1]}, before {start}."
-            raise InputError(cause, "Correct its years, or remove it.", block.location)
-        if years != own.years:
-            cause = f"Survey '{name}' starts in {own.years[0]}, but {start}."
-            left_out = "Its earlier years are left out."
-            self.findings.notices.append(Notice(cause, left_out, block.location))
-        return SurveyData(
-            name=name,
-            region=STOCK,
-            years=years,
-            ages=self.grid.ages if aggregate else own.ages,
-            at_age=None if aggregate else self.grid.place(block.values, own),
-            total=self.grid.place(block.values[:, 0], own) if aggregate else None,
-            total_units="biomass" if aggregate else "numbers",
-            origins={"total" if aggregate else "at_age": block.origin},
-            time=sum(block.window) / 2,
-            location=block.location,
-        )
-
-    def catch(self, table: LowestoftTable) -> Floats:
-        with self.findings.collect():
-            return self.grid.place(table.cells.observations("catch"), table.grid)
-        return self.grid.full(np.nan)
-
-    def known(
-        self, source: Source, what: str, needed: Grid, highest: float = np.inf, gaps: bool = False
-    ) -> Floats:
-        """A quantity that the model takes as given, which must cover the `needed` rectangle."""
-        with self.findings.collect():
-            if not isinstance(source, Path):
-                if not (0 <= source <= highest and np.isfinite(source)):
-                    bounds = "from 0 to 1" if highest == 1 else "of 0 or more"
-                    raise InputError(f"The {what} is {source}.", f"Give a number {bounds}.")
-                return self.grid.full(source)
-            table = self.tables[source]
-            self.check_fits(table, what, needed)
-            used = Grid(overlap(table.grid.years, self.grid.years) or needed.years, table.grid.ages)
-            if used != table.grid:
-                cause = f"Only {show(used.years)} of the years {show(table.grid.years)} are used."
-                reason = "The catch and surveys cover no more."
-                self.findings.notices.append(Notice(cause, reason, table.years_at))
-            cells = table.cells[table.grid.index(used)]
-            return self.grid.place(cells.amounts(what, highest=highest, gaps=gaps), used)
-        return self.grid.full(np.nan)
-
-    def check_fits(self, table: LowestoftTable, what: str, needed: Grid) -> None:
-        ages, years = table.grid.ages, table.grid.years
-        if not (covers(ages, needed.ages) and covers(self.grid.ages, ages)):
-            cause = f"The {what} has ages {show(ages)}, but the catch has ages {show(needed.ages)}."
-            raise InputError(cause, "Give every file the same ages.", table.ages_at)
-        if not covers(years, needed.years):
-            raise InputError(
-                f"The {what} has years {show(years)}, but the catch and surveys need it for "
-                f"{show(needed.years)}.",
-                "Add the missing years, or correct the years of the file that is wrong.",
-                table.years_at,
-            )
-
-    def check_weighed(self, weights: LowestoftTable, catch: LowestoftTable) -> None:
-        caught = weights.grid.place(catch.values, catch.grid) > 0
-        with self.findings.collect():
-            cause = "A catch weight is missing where fish were caught."
-            weights.cells.refuse(caught & np.isnan(weights.values), cause, "Fill it in.")

@@ -8,7 +8,7 @@ import numpy as np
 from otolith.data.derive import numbers_at_age
 from otolith.data.grid import Grid, Span, span_of, within
 from otolith.data.lowestoft.files import AGGREGATE
-from otolith.data.lowestoft.find import FILE_NAMES
+from otolith.data.lowestoft.names import FILE_NAMES, TYPE_CODES
 from otolith.data.stock import FleetData, Floats, Samples, StockData, SurveyData
 from otolith.data.text import clean_name
 from otolith.data.written import (
@@ -23,26 +23,8 @@ from otolith.data.written import (
 )
 from otolith.errors import Notice
 
-_TYPE_CODES = {
-    "landing_numbers": 2,
-    "landing_weight": 3,
-    "stock_weight": 4,
-    "natural_mortality": 5,
-    "maturity": 6,
-    "f_before_spawning": 7,
-    "m_before_spawning": 8,
-    "discard_numbers": 22,
-    "discard_weight": 23,
-    "catch_numbers": 25,
-    "catch_weight": 26,
-    "f": 27,
-    "numbers": 28,
-}
+_TYPE_CODES = {kind: code for code, kind in TYPE_CODES.items()} | {"f": 27, "numbers": 28}
 """FLCore's readFLStock fills each slot by this code. Any other table has 0, which it passes by."""
-_STEMS = {kind: words[0] for kind, words in FILE_NAMES.items()} | {
-    "landing_numbers": "lanum",
-    "discard_numbers": "disnum",
-}
 
 
 def format_table(title: str, values: Floats, grid: Grid, kind: str) -> str:
@@ -116,7 +98,7 @@ class _Writer:
             self.files["survey.dat"] = format_tuning(region, blocks)
 
     def table(self, kind: str, values: Floats, own: Grid, label: str = "", of: str = "") -> str:
-        name, part = f"{_STEMS[kind]}{label}.dat", values[self.grid.index(own)]
+        name, part = f"{FILE_NAMES[kind][0]}{label}.dat", values[self.grid.index(own)]
         self.files[name] = format_input(kind, of or self.stock.name, part, own)
         return name
 
@@ -151,7 +133,7 @@ class _Writer:
         tables = (
             ("catch_numbers", numbers, own),
             ("catch_weight", weight, self.caught),
-            ("landing_numbers", numbers * landed, own),
+            ("landed_numbers", numbers * landed, own),
             ("landing_weight", fleet.landing_weight, self.caught),
             ("discard_numbers", numbers * (1 - landed), own),
             ("discard_weight", fleet.discard_weight, self.caught),

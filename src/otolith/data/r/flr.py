@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from otolith.data.choose import LONE_FLEET
 from otolith.data.grid import Grid, Span, labels, overlap, show, span_of
 from otolith.data.limits import MAX_SURVEYS, check_ages, check_limit, check_years
 from otolith.data.lowestoft.files import AGGREGATE
-from otolith.data.lowestoft.find import LONE_FLEET
 from otolith.data.r.objects import SavedObject
 from otolith.data.r.saved_stock import SavedSeries, SavedStock, SavedTable, as_typed, survey_name
 from otolith.data.stock import Floats

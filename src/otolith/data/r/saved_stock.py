@@ -9,7 +9,7 @@ import numpy as np
 
 from otolith.data.grid import Grid, labels
 from otolith.data.lowestoft.files import AGGREGATE
-from otolith.data.lowestoft.reader import STOCK
+from otolith.data.lowestoft.loader import STOCK
 from otolith.data.stock import FleetData, Floats, Samples, StockData, SurveyData, TagData
 from otolith.data.text import clean_name, unique_name
 from otolith.errors import Location, Notice

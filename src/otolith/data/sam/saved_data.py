@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from otolith.data import limits
+from otolith.data.choose import LONE_FLEET
 from otolith.data.grid import Grid, length, span_of
 from otolith.data.lowestoft.files import AGGREGATE
-from otolith.data.lowestoft.find import LONE_FLEET
 from otolith.data.r.objects import SavedObject
 from otolith.data.r.saved_stock import SavedSeries, SavedStock, SavedTable, as_typed, survey_name
 from otolith.data.stock import Floats, TagData

@@ -1,21 +1,37 @@
 """A stock from values labelled by year and age, as the two CSV formats give them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from otolith.data import limits
-from otolith.data.checks import Cells, Findings, Lines, Mask
-from otolith.data.grid import Grid, Span, covers, labels, show, span_of
-from otolith.data.origin import Origin
-from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData, SurveyData
+from otolith.data.catch_parts import CatchParts
+from otolith.data.checks import Cells, Findings, Mask
+from otolith.data.grid import Grid, covers, labels, show
+from otolith.data.selection import EVERYTHING, Selection, on_model_grid
+from otolith.data.stock import (
+    BiologyData,
+    FleetData,
+    Floats,
+    Samples,
+    StatedSettings,
+    StockData,
+    SurveyData,
+)
+from otolith.data.tabular.entries import (
+    CATCH_PARTS,
+    EVERY,
+    OBSERVATIONS,
+    Entries,
+    GivenValues,
+    span_along,
+)
+from otolith.data.tabular.extent import model_grid
 from otolith.errors import InputError, Location, Notice, suggest
 
-EVERY = -1
-"""In place of a year or an age: the value holds for all of them."""
 BIOLOGY = (
     "natural_mortality",
     "maturity",
@@ -25,44 +41,10 @@ BIOLOGY = (
     "m_before_spawning",
     "length",
 )
-OBSERVATIONS = ("at_age", "total")
 SAMPLING = ("cv", "sample_size", "weight")
 FISHERY = ("effort", "landed_fraction", "killed_fraction", "landing_weight", "discard_weight")
 YEARLY = ("total", "cv", "sample_size", "effort")
 _FRACTIONS = ("f_before_spawning", "m_before_spawning", "landed_fraction", "killed_fraction")
-
-
-@dataclass(frozen=True)
-class Entries:
-    """The values of one quantity, each with its year and age."""
-
-    years: Lines
-    ages: Lines
-    cells: Cells
-
-    @property
-    def location(self) -> Location:
-        return Location(self.cells.path, int(self.cells.lines[0]) or None)
-
-
-@dataclass
-class GivenValues:
-    """What is given of one stock, fleet or survey."""
-
-    name: str
-    location: Location | None
-    region: str = "stock"
-    entries: dict[str, Entries] = field(default_factory=dict)
-    """By the name of the field that they fill."""
-    settings: dict[str, Any] = field(default_factory=dict)
-    """Fields that are not tables: the units, `time`, `first_age` and `last_age`."""
-    discards: "GivenValues | None" = None
-    origins: dict[str, Origin] = field(default_factory=dict)
-    """Filled in as each quantity is laid on the grid."""
-
-    @property
-    def observed(self) -> list[Entries]:
-        return [self.entries[name] for name in OBSERVATIONS if name in self.entries]
 
 
 def assemble(
@@ -72,20 +54,28 @@ def assemble(
     sums: list[GivenValues],
     files: Iterable[Path],
     findings: Findings,
+    selection: Selection = EVERYTHING,
 ) -> StockData:
     """Check the drafts against each other and lay them on one grid."""
     sources = [*fleets, *surveys, *sums]
     _check_names(stocks, fleets, surveys, sources, findings)
-    grid = _model_grid(stocks, fleets, sources)
+    named = {draft.name: draft for draft in surveys}
+    surveys = [named[name] for name in selection.chosen(named)]
+    grid = model_grid(stocks, fleets, sums, surveys, selection)
     builder = _Builder(grid, findings)
     biology = {draft.name: builder.biology(draft) for draft in stocks}
     findings.refuse_if_any()
+    indices = [builder.survey(draft, selection.fold_older) for draft in surveys]
+    plus = {draft.name: _plus_age(draft) for draft in sources}
     data = StockData(
         years=labels(grid.years),
         ages=labels(grid.ages),
         stocks=biology,
         fleets={draft.name: builder.fleet(draft, biology[draft.region]) for draft in fleets},
-        surveys={draft.name: builder.survey(draft) for draft in surveys},
+        surveys={survey.name: survey for survey in indices if survey},
+        stated=StatedSettings(
+            plus_groups={n: min(age, grid.ages[1]) for n, age in plus.items() if age is not None}
+        ),
         fleet_sums={draft.name: builder.samples(draft) for draft in sums},
         files=tuple(dict.fromkeys(files)),
         notices=findings.distinct_notices(),
@@ -129,31 +119,8 @@ def _check_names(
     findings.refuse_if_any()
 
 
-def _span(entries: Iterable[Entries], axis: str) -> Span | None:
-    given = [values[values != EVERY] for values in (getattr(one, axis) for one in entries)]
-    return span_of(np.concatenate(given)) if any(len(values) for values in given) else None
-
-
-def _model_grid(
-    stocks: list[GivenValues], fleets: list[GivenValues], sources: list[GivenValues]
-) -> Grid:
-    """The observations set the grid. Biology sets the ages only where a catch has none."""
-    drafts = [*sources, *(fleet.discards for fleet in fleets if fleet.discards)]
-    observed = [entries for draft in drafts for entries in draft.observed]
-    years, aged = _span(observed, "years"), [_span(observed, "ages")]
-    if not all("at_age" in fleet.entries for fleet in fleets):
-        known = [_span([one], "ages") for stock in stocks for one in stock.entries.values()]
-        if firsts_and_lasts := [span for span in known if span]:
-            first, last = zip(*firsts_and_lasts, strict=True)
-            aged.append((max(first), max(last)))
-    spans = [span for span in aged if span]
-    if not years or not spans:
-        cause = "Nothing is given by year and by age."
-        raise InputError(cause, "Give the catch by year, and maturity by age.", fleets[0].location)
-    ages = min(span[0] for span in spans), max(span[1] for span in spans)
-    limits.check_years(*years, max(observed, key=lambda one: one.years.max()).location)
-    limits.check_ages(*ages, max(observed, key=lambda one: one.ages.max()).location)
-    return Grid(years, ages)
+def _plus_age(draft: GivenValues) -> int | None:
+    return draft.entries["at_age"].plus_age if "at_age" in draft.entries else None
 
 
 @dataclass(frozen=True)
@@ -177,7 +144,7 @@ class _Builder:
         return BiologyData(name=draft.name, origins=draft.origins, **tables)
 
     def samples(self, draft: GivenValues) -> Samples:
-        ages = _span(draft.observed, "ages") or self.grid.ages
+        ages = span_along(draft.observed, "ages") or self.grid.ages
         ages = draft.settings.get("first_age", ages[0]), draft.settings.get("last_age", ages[1])
         if ages[0] > ages[1] or not covers(self.grid.ages, ages):
             cause = f"'{draft.name}' has ages {ages[0]} to {ages[1]}."
@@ -189,7 +156,7 @@ class _Builder:
         return Samples(
             name=draft.name,
             region=draft.region,
-            years=_span(draft.observed, "years") or self.grid.years,
+            years=span_along(draft.observed, "years") or self.grid.years,
             ages=ages,
             location=draft.location,
             origins=draft.origins,
@@ -202,11 +169,18 @@ class _Builder:
         kept = self.caught(samples)
         either = kept | self.caught(discards) if discards else kept
         needed = {"weight": kept, "landing_weight": kept}
+        parts = {name: self.table(draft, name) for name in CATCH_PARTS if name in draft.entries}
+        if parts:  # a weight is needed only where there are such fish
+            needed["landing_weight"] = parts.get("landed_numbers", kept) > 0
+            needed["discard_weight"] = parts.get("discard_numbers", self.grid.full(0)) > 0
         tables: dict[str, Any] = {
             name: self.table(draft, name, None if name in YEARLY else needed.get(name, either))
             for name in (*FISHERY, "weight")
             if name in draft.entries
         }
+        has_weight = "weight" in tables or not (parts and "landing_weight" in tables)
+        if not has_weight:
+            tables["weight"] = tables["landing_weight"]
         if "weight" not in tables:
             cause = f"Fleet '{draft.name}' has no weight at age, so it takes the stock's."
             self.findings.notices.append(Notice(cause, "", draft.location))
@@ -216,7 +190,26 @@ class _Builder:
         tables.setdefault("discard_weight", weight)
         if discards:
             tables["discards"] = replace(discards, weight=tables["discard_weight"])
-        return FleetData(**vars(samples) | tables)
+        fleet = FleetData(**vars(samples) | tables)
+        return self.with_parts(fleet, draft, parts, has_weight) if parts else fleet
+
+    def with_parts(
+        self, fleet: FleetData, draft: GivenValues, parts: dict[str, Floats], has_weight: bool
+    ) -> FleetData:
+        landed, discarded = (draft.entries.get(name) for name in CATCH_PARTS)
+        ages = span_along([discarded], "ages") if discarded else None
+        given = CatchParts(
+            self.grid, parts.get("landed_numbers"), parts.get("discard_numbers"), ages
+        )
+        # Fish that were all landed have no discard weight, and the other way round.
+        own, other = fleet.landing_weight, fleet.discard_weight
+        fleet = replace(
+            fleet,
+            landing_weight=np.where(np.isnan(own), other, own),
+            discard_weight=np.where(np.isnan(other), own, other),
+        )
+        has_catch = draft.entries["at_age"] is not landed
+        return given.applied(fleet, has_catch, has_weight, self.findings.notices)
 
     def caught(self, samples: Samples) -> Mask:
         """A total rests on every age, but a catch at age only on the ages that were caught."""
@@ -234,10 +227,15 @@ class _Builder:
         draft.settings |= {k: v for k, v in fleet.settings.items() if k.endswith("_age")}
         return self.samples(draft)
 
-    def survey(self, draft: GivenValues) -> SurveyData:
-        if "time" not in draft.settings:
-            cause = f"Survey '{draft.name}' has no time of year."
-            self.findings.notices.append(Notice(cause, "Give its time.", draft.location))
+    def survey(self, draft: GivenValues, fold_older: bool) -> SurveyData | None:
+        years = span_along(draft.observed, "years") or self.grid.years
+        wide = self.grid.widened(years, span_along(draft.observed, "ages") or self.grid.ages)
+        limits.check_ages(*wide.ages, draft.location)
+        survey = replace(self, grid=wide).whole_survey(draft)
+        fold_older = fold_older or _plus_age(draft) is not None
+        return on_model_grid(survey, wide, self.grid, fold_older, self.findings.notices)
+
+    def whole_survey(self, draft: GivenValues) -> SurveyData:
         samples = self.samples(draft)
         if "weight" in draft.entries and "biomass" in (samples.total_units, samples.at_age_units):
             own = np.zeros(self.grid.shape, dtype=bool)
@@ -250,7 +248,8 @@ class _Builder:
         entries, what = draft.entries[name], f"the {name} of '{draft.name}'"
         table = self.grid.full(np.nan)
         with self.findings.collect():
-            if name in (*OBSERVATIONS, "cv", "sample_size", "effort"):
+            entries = entries.labelled(self.grid.ages, what)
+            if name in (*OBSERVATIONS, *CATCH_PARTS, "cv", "sample_size", "effort"):
                 values = entries.cells.observations(what)
             else:
                 highest = 1 if name in _FRACTIONS else np.inf

@@ -14,6 +14,7 @@ import numpy as np
 from otolith.data.checks import Cells, Lines
 from otolith.data.limits import LAST_YEAR, check_years
 from otolith.data.tabular.csv_text import unescape
+from otolith.data.tabular.workbook import Record, is_workbook, read_sheet
 from otolith.data.text import clean_name, excerpt, find_file, read_lines
 from otolith.data.tokens import has_decimal_commas, parse_number
 from otolith.errors import InputError, Location, Notice, suggest
@@ -22,7 +23,6 @@ YEAR_NAMES = ("year", "years", "yr")
 _SEPARATORS = "\t;,| "
 _COMMENT = re.compile(r"\s*(#(?!N/A)|```|\"?sep=.\"?\s*$)")
 _MOST_TITLE_ROWS = 50
-_Record = tuple[int, list[str]]
 
 
 def name_key(name: str) -> str:
@@ -112,17 +112,43 @@ class Columns:
         return has_decimal_commas(cells, self.path)
 
 
+@dataclass(frozen=True)
+class Records:
+    """The rows of a text file or of a sheet that hold anything."""
+
+    path: Path
+    rows: list[Record]
+    separator: str
+
+
+def read_records(
+    path: Path, sheet: str | None, cited_at: Location | None, notices: list[Notice]
+) -> Records:
+    path = find_file(path)
+    if is_workbook(path):
+        shown, rows = read_sheet(path, sheet, cited_at)
+        return Records(shown, [row for row in rows if not _COMMENT.match(row[1][0])], "\t")
+    if sheet is not None:
+        raise InputError(f"{path.name} is not an .xlsx workbook.", "Remove 'sheet'.", cited_at)
+    lines = ["" if _COMMENT.match(line) else line for line in read_lines(path, cited_at, notices)]
+    separator = _separator(lines)
+    return Records(path, _records(lines, separator, path), separator)
+
+
 def read_columns(
     path: Path,
     expected: Collection[str] = YEAR_NAMES,
     cited_at: Location | None = None,
     notices: list[Notice] | None = None,
 ) -> Columns:
-    """Read a table. Its header is the row, below any titles, with most of the `expected` names."""
-    path, notices = find_file(path), [] if notices is None else notices
-    lines = ["" if _COMMENT.match(line) else line for line in read_lines(path, cited_at, notices)]
-    separator = _separator(lines)
-    records = _records(lines, separator, path)
+    """Read a table from a text file, or from a workbook of one sheet."""
+    notices = [] if notices is None else notices
+    return columns_of(read_records(path, None, cited_at, notices), expected, notices)
+
+
+def columns_of(read: Records, expected: Collection[str], notices: list[Notice]) -> Columns:
+    """The table's header is the row, below any titles, with most of the `expected` names."""
+    path, records, separator = read.path, read.rows, read.separator
     start = _header_row(records[:_MOST_TITLE_ROWS], expected)
     if start + 1 >= len(records):
         where = Location(path, records[-1][0] if records else 1)
@@ -182,7 +208,7 @@ def _separator(lines: list[str]) -> str:
     return next(separator for separator, count in counts.items() if 3 * count >= 2 * best)
 
 
-def _records(lines: list[str], separator: str, path: Path) -> list[_Record]:
+def _records(lines: list[str], separator: str, path: Path) -> list[Record]:
     reader, records, line = _split(lines, separator), [], 1
     try:
         for cells in reader:
@@ -197,7 +223,7 @@ def _records(lines: list[str], separator: str, path: Path) -> list[_Record]:
     return records
 
 
-def _header_row(records: list[_Record], expected: Collection[str]) -> int:
+def _header_row(records: list[Record], expected: Collection[str]) -> int:
     keys = {name_key(name) for name in expected}
     widths = [sum(map(bool, cells)) for _, cells in records]
     matches = [len(keys & {name_key(cell) for cell in cells}) for _, cells in records]
@@ -211,7 +237,7 @@ def _is_footnote(cells: list[str]) -> bool:
     return len(_trimmed(cells)) == 1 and not any(letter.isdigit() for letter in cells[0][:4])
 
 
-def _has_row_numbers(body: list[_Record], width: int) -> bool:
+def _has_row_numbers(body: list[Record], width: int) -> bool:
     """R writes a row number in front of each row, and no name above them."""
     return all(
         len(_trimmed(cells)) == width + 1 and cells[0] == str(number)

@@ -1,28 +1,21 @@
 """A whole stock in one long CSV table: quantity, name, year, age, value and, if needed, region."""
 
-import re
 import unicodedata
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from otolith.data import limits
-from otolith.data.checks import Cells, Findings, Lines
+from otolith.data.ages import parse_age
+from otolith.data.checks import Cells, Findings, Lines, Mask
+from otolith.data.selection import EVERYTHING, Selection
 from otolith.data.stock import StockData
-from otolith.data.tabular.assemble import (
-    BIOLOGY,
-    EVERY,
-    FISHERY,
-    SAMPLING,
-    YEARLY,
-    Entries,
-    GivenValues,
-    assemble,
-)
+from otolith.data.tabular.assemble import BIOLOGY, FISHERY, SAMPLING, YEARLY, assemble
 from otolith.data.tabular.columns import Columns, name_key, read_columns
-from otolith.data.text import excerpt
+from otolith.data.tabular.entries import EVERY, Entries, GivenValues
+from otolith.data.text import excerpt, find_file
 from otolith.errors import InputError, Location, Notice, suggest
 
 COLUMNS = ("quantity", "name", "year", "age", "value", "region")
@@ -51,7 +44,9 @@ def is_tidy(path: Path) -> bool:
         return False
 
 
-def load_tidy(path: Path, cited_at: Location | None = None) -> StockData:
+def load_tidy(
+    path: Path, cited_at: Location | None = None, selection: Selection = EVERYTHING
+) -> StockData:
     """Read a tidy CSV. An empty year or age stands for all of them, or marks a total."""
     findings = Findings()
     table = read_columns(path, COLUMNS, cited_at, findings.notices)
@@ -79,7 +74,9 @@ def load_tidy(path: Path, cited_at: Location | None = None) -> StockData:
         [draft for name, draft in drafts.sources.items() if drafts.roles[name] == role]
         for role in _DESCRIBING
     ]
-    return assemble(stocks, by_role[0], by_role[1], by_role[2], [table.path], findings)
+    return assemble(
+        stocks, by_role[0], by_role[1], by_role[2], [find_file(path)], findings, selection
+    )
 
 
 @dataclass(frozen=True)
@@ -98,6 +95,7 @@ def _groups(table: Columns, findings: Findings) -> list[_Group]:
     if others := [n for i, n in enumerate(table.names) if n and i not in (*at.values(), region)]:
         cause = f"These columns are not used: {', '.join(map(excerpt, others))}."
         findings.notices.append(Notice(cause, "", table.header_at))
+    table, plus = _without_plus_signs(table, at["age"])
     years, ages = _labels(table, at["year"], "year"), _labels(table, at["age"], "age")
     names = _one_spelling(table, at["name"], findings)
     regions = [""] * len(years) if region is None else _one_spelling(table, region, findings)
@@ -115,7 +113,24 @@ def _groups(table: Columns, findings: Findings) -> list[_Group]:
         where = Location(table.path, int(table.lines[rows[key][0]]))
         findings.problems.append(Notice(cause, suggest(key[0], QUANTITIES), where))
     findings.refuse_if_any()
-    return [_Group(*key, Entries(years[own], ages[own], values[own])) for key, own in rows.items()]
+    groups = []
+    for key, own in rows.items():
+        oldest = int(ages[own].max())
+        cause = "This plus group is not the oldest age of its quantity."
+        values[own].refuse(plus[own] & (ages[own] < oldest), cause, "End every year at one age.")
+        entries = Entries(years[own], ages[own], values[own], oldest if plus[own].any() else None)
+        groups.append(_Group(*key, entries))
+    return groups
+
+
+def _without_plus_signs(table: Columns, column: int) -> tuple[Columns, Mask]:
+    """The table with 8 in place of `8+`, and the rows that had such an age."""
+    found = {text: parse_age(text) for text in {row[column] for row in table.rows}}
+    plain = {
+        text: str(label.age) for text, label in found.items() if label and label.plus and label.age
+    }
+    rows = [[*r[:column], plain.get(r[column], r[column]), *r[column + 1 :]] for r in table.rows]
+    return replace(table, rows=rows), np.array([row[column] in plain for row in table.rows])
 
 
 def _one_spelling(table: Columns, column: int, findings: Findings) -> list[str]:
@@ -136,10 +151,6 @@ def _one_spelling(table: Columns, column: int, findings: Findings) -> list[str]:
 
 
 def _labels(table: Columns, column: int, what: str) -> Lines:
-    if what == "age":
-        for row in table.rows:
-            if row[column].endswith("+"):
-                row[column] = re.sub(r"(?<=\d)\s*\+$", "", row[column])  # the plus group
     cells = table.numbers(column)
     given = ~np.isnan(cells.values)
     labels = np.full(len(given), EVERY)
@@ -167,7 +178,8 @@ def _joined(draft: GivenValues, name: str, entries: Entries) -> None:
         cells = Cells(
             old.cells.path, values, np.concatenate([old.cells.lines, entries.cells.lines])
         )
-        entries = Entries(np.r_[old.years, entries.years], np.r_[old.ages, entries.ages], cells)
+        years, ages = np.r_[old.years, entries.years], np.r_[old.ages, entries.ages]
+        entries = Entries(years, ages, cells, old.plus_age or entries.plus_age)
     draft.entries[name] = entries
 
 
@@ -223,7 +235,10 @@ class _Drafts:
             if draft.settings.setdefault(f"{name}_units", units) != units:
                 cause = f"The {name} of '{draft.name}' is given in both numbers and biomass."
                 raise InputError(cause, "Keep one of the two.", entries.cells.first(own))
-            _joined(draft, name, Entries(entries.years[own], entries.ages[own], entries.cells[own]))
+            part = Entries(
+                entries.years[own], entries.ages[own], entries.cells[own], entries.plus_age
+            )
+            _joined(draft, name, part)
 
     def describe(self, group: _Group) -> None:
         quantity, entries, where = group.quantity, group.entries, group.entries.location

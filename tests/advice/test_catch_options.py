@@ -8,10 +8,10 @@ import pytest
 from cli.running import cli
 
 import otolith
-from otolith.advice.documents import current
 from otolith.advice.files import projection_files
 from otolith.advice.rounding import ices_round
 from otolith.advice.tables import projection_tables
+from otolith.assessment.saved import current
 from otolith.cli.advice_tables import show_tables
 from otolith.cli.terminal import Terminal
 
@@ -159,8 +159,9 @@ def test_commands(root, sample, table, tmp_path):
     assert "Catch options for 2026" in done.out
     first = next(csv.DictReader((tmp_path / "catch_options.csv").read_text().splitlines()))
     assert float(first["catch"]) == pytest.approx(table["ices"]["options"][0]["catch"])
-    assert current(tmp_path, "projection.json", otolith.load(root / CONFIG))
-    assert not current(tmp_path, "projection.json", sample.fit.stock)
+    advised = otolith.reuse(otolith.load(root / CONFIG), tmp_path)
+    assert current(tmp_path, "projection.json", advised)
+    assert not current(tmp_path, "projection.json", sample.fit)
 
     run("project", sample.path)
     scenarios = json.loads((tmp_path / "projection.json").read_text())["scenarios"]

@@ -61,7 +61,9 @@ def test_every_diagnostic_is_drawn_and_names_stay_text(awkward):
 
 def test_results_of_another_fit_are_named_and_their_figures_go(again, undrawn):
     config, results = again
-    ran = cli("report", config, "-o", results, "--set", "fbar_ages=3-5", "--json")
+    for name in SAVED:
+        edit(results, name, fingerprint="another")
+    ran = cli("report", config, "-o", results, "--json")
     assert ran.code == 0 and ran.json["included"] == []
     assert list(ran.json["left_out"]) == [f"{name}.json" for name in SAVED]
     page = Read(results / "report.html")

@@ -1,6 +1,5 @@
 """The results of advice as the documents `refpoints.json` and `projection.json`."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,9 @@ from otolith.advice.ices import IcesTables, advice_year
 from otolith.advice.projection import Projector, ScenarioProjection, scenarios
 from otolith.advice.reference import References
 from otolith.advice.status import statuses
-from otolith.assessment import saved
-from otolith.assessment.fingerprint import digest
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit
 from otolith.assessment.result_file import plain
-from otolith.assessment.results import header
-from otolith.config.load import Stock
+from otolith.assessment.results import advice_stamp
 from otolith.documents.advice import (
     AdviceHeader,
     AveragedYears,
@@ -30,20 +26,9 @@ from otolith.errors import Notice
 _CURVE_POINTS = 101
 
 
-def advice_hash(stock: Stock) -> str:
-    return digest(stock.config.advice.model_dump(mode="json"))
-
-
-def current(folder: Path, name: str, stock: Stock) -> dict[str, Any] | None:
-    """A result file of the folder, if it belongs to this fit and to these settings for advice."""
-    document = saved.current(folder, name, stock)
-    return document if document and document.get("advice_hash") == advice_hash(stock) else None
-
-
 def _header(fit: Fit, notices: list[Notice]) -> AdviceHeader:
     return {
-        **header(fit),
-        "advice_hash": advice_hash(fit.stock),
+        **advice_stamp(fit),
         "interval_level": INTERVAL_LEVEL,
         "notices": list(dict.fromkeys(map(str, notices))),
     }
@@ -88,7 +73,9 @@ def refpoints(fit: Fit) -> RefpointsDocument:
         "status_by_stock": status,
         "curve": _curve(references),
     }
-    return plain({**_header(fit, basis.conditions["reference"].notices), **body})
+    return plain(
+        {**_header(fit, [*basis.conditions["reference"].notices, *references.notices]), **body}
+    )
 
 
 def _curve(references: References) -> dict[str, np.ndarray]:

@@ -18,7 +18,7 @@ from otolith.documents.advice import Estimate
 from otolith.model.parameters.scales import Array
 
 Key = TypeVar("Key")
-_COPIES_AT_ONCE = 256
+COPIES_AT_ONCE = 256
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ def linearised(
     """
     values = values or quantities(np.zeros((1, n_errors)))
     keys, found = list(values), {}
-    for start in range(0, len(keys), _COPIES_AT_ONCE):
-        chosen = keys[start : start + _COPIES_AT_ONCE]
+    for start in range(0, len(keys), COPIES_AT_ONCE):
+        chosen = keys[start : start + COPIES_AT_ONCE]
         for key, gradient in zip(chosen, _gradients(quantities, chosen, n_errors), strict=True):
             value = float(np.ravel(values[key])[0])
             found[key] = Linear(value, gradient / (value or np.inf))

@@ -12,6 +12,7 @@ from otolith.advice.basis import Draws
 from otolith.advice.environment import Environment
 from otolith.advice.future import Quantity, first_year
 from otolith.advice.linear import Linear, linearised
+from otolith.advice.memory import check_memory
 from otolith.advice.per_recruit import reference_age
 from otolith.advice.reference import MSY, Named, References
 from otolith.advice.shocks import Drawn, Inputs
@@ -70,6 +71,9 @@ class Projector:
         self.limit: Named | None = references.ssb(limit, config, "risk_below") if limit else None
         sources, years = self.assumptions.sources, self.assumptions.shock_years
         self.n_errors = self.basis.n_errors + sum(sources.values()) * len(years)
+        one_year = self.run(self.deterministic, [same_f(self.basis.n_errors)])
+        kept_each_year = sum(sources.values()) + len(one_year)
+        check_memory(self.basis, last_year - self.basis.first_year + 1, kept_each_year)
 
     def under(self, errors: Array) -> Environment:
         """The future as a function of the errors of the estimates, and then of the shocks."""

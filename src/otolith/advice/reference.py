@@ -10,13 +10,14 @@ from autograd import elementwise_grad
 from otolith.advice.basis import Basis, Draws
 from otolith.advice.linear import Linear, linearised
 from otolith.advice.per_recruit import PerRecruit, reference_age
-from otolith.advice.roots import Equation, followed, root
+from otolith.advice.roots import Equation, followed, peaks, root
 from otolith.config.settings.section import Section
-from otolith.errors import suggest
+from otolith.errors import Notice, suggest
 from otolith.model.parameters.scales import Array
 from otolith.model.sums import total
 
 HIGHEST_F = 20.0
+LOCAL_PEAK = "is a local peak"
 _GRID = np.concatenate([[0.0], np.geomspace(1e-3, HIGHEST_F, 200)])
 _GIVEN_F = {
     "fmsy": "FMSY",
@@ -97,6 +98,8 @@ class References:
         self.kinds = kinds(self.config.spr_percent, self.has_curve)
         self.groups: list[str | None] = [None, *(stocks if len(stocks) > 1 else ())]
         self.given = {name: value for name, value in self.config.agreed if value is not None}
+        self.notices: list[Notice] = []
+        """About the points that have been solved so far."""
         self._solved: dict[PointKind, Values | str] = {}
         if not self.estimates(_GRID[:1]).ssb()[0] > 0:
             cause = "no age is mature and has a weight, so there is no SSB."
@@ -114,7 +117,7 @@ class References:
 
     def _root(self, kind: PointKind) -> tuple[Condition, Array]:
         if kind in (FMAX, MSY):
-            return self._peak(kind is MSY)
+            return self._peak(kind)
         condition: Condition = _tenth_of_first_slope
         cause = "the slope of yield per recruit does not fall to a tenth"
         if kind.percent:
@@ -126,23 +129,41 @@ class References:
             raise NoSolution(f"{cause} at any F up to {HIGHEST_F:g}")
         return condition, root(gap, _GRID[past[:1] - 1], _GRID[past[:1]])[0]
 
-    def _peak(self, on_curve: bool) -> tuple[Condition, Array]:
+    def _peak(self, kind: PointKind) -> tuple[Condition, Array]:
+        """Fmax is the first peak of yield per recruit, and FMSY the highest peak of yield.
+
+        Either curve may climb again at a very high F, which catches ages that are barely selected.
+        """
+        on_curve = kind is MSY
         yields = self.estimates(_GRID, on_curve).catch()
-        best, what = int(np.argmax(yields)), "yield" if on_curve else "yield per recruit"
-        if yields[best] <= 0:
+        what = "yield" if on_curve else "yield per recruit"
+        if yields.max() <= 0:
             raise NoSolution("no F gives a lasting yield")
-        if yields[-1] >= yields[best] * (1 - 1e-9):
+        if not len(tops := peaks(yields)):
             raise NoSolution(f"{what} still rises at F = {HIGHEST_F:g}")
+        found = [self._peak_near(top, on_curve, yields) for top in (tops if on_curve else tops[:1])]
+        # A peak may be the very edge of a collapse, so its height is taken just before it.
+        heights = [self.estimates(f * (1 - 1e-7), on_curve).catch()[0] for _, f in found]
+        best = int(np.argmax(heights))
+        if (higher := np.flatnonzero(yields > heights[best] * (1 + 1e-4))).size:
+            cause = (
+                f"{kind.label} {LOCAL_PEAK}: {what} falls after it, but rises again and is "
+                f"higher from about F = {_GRID[higher[0]]:.2g} at the reference age."
+            )
+            self.notices.append(Notice(cause))
+        return found[best]
+
+    def _peak_near(self, top: int, on_curve: bool, yields: Array) -> tuple[Condition, Array]:
         condition: Condition = partial(_falling_yield, on_curve)
         falling = condition(self.estimates)
         # Past a collapse the yield is flat at zero, which must count as falling.
         f, found = root(
-            lambda f: falling(f) + (self.estimates(f, on_curve).catch() <= 0) * yields[best],
-            _GRID[[best - 1]],
-            _GRID[[best + 1]],
+            lambda f: falling(f) + (self.estimates(f, on_curve).catch() <= 0) * yields[top],
+            _GRID[[top - 1]],
+            _GRID[[top + 1]],
         )
         if not found[0]:
-            raise NoSolution(f"{what} has no single peak")
+            raise NoSolution(f"the curve has no single peak near F = {_GRID[top]:.2g}")
         for name, stock in self.basis.model.stocks.items() if on_curve else ():
             if stock.recruitment.model == "hockey_stick":
                 # The peak may be the corner at which the stock is about to collapse.

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from otolith.advice.reference import GIVEN_LABELS, kinds
+from otolith.advice.reference import GIVEN_LABELS, LOCAL_PEAK, kinds
 from otolith.advice.rounding import whole
 from otolith.config.settings.spans import describe
 from otolith.documents.advice import (
@@ -94,6 +94,7 @@ def refpoints_tables(document: RefpointsDocument) -> list[AdviceTable]:
         for kind in points
         if kind.f in document["unsolved"]
     ]
+    notes += [notice for notice in document["notices"] if LOCAL_PEAK in notice]
     but = ", but at FMSY that of the curve" if "fmsy" in document else ""
     notes += [
         _averages(settings),

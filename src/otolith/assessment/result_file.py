@@ -58,6 +58,16 @@ def read_result(path: Path, cited_at: Location | None = None) -> dict[str, Any]:
     return document
 
 
+def read_if_sound(path: Path) -> dict[str, Any] | None:
+    """None for a file that is absent, damaged or not a result."""
+    try:
+        return read_result(path) if path.is_file() else None
+    except NewerFormat:
+        raise
+    except InputError:
+        return None
+
+
 def saved_estimates(path: Path, cited_at: Location | None = None) -> dict[str, float]:
     """The parameters and states of a saved fit, by name."""
     try:

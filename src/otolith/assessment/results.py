@@ -8,7 +8,7 @@ from otolith.assessment.likelihood import describe_likelihood
 from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
 from otolith.assessment.slips import gather
-from otolith.documents.common import Header, YearlyIntervals
+from otolith.documents.common import AdviceStamp, Header, YearlyIntervals
 from otolith.documents.fit import FitDocument, ParameterRow
 from otolith.model.sums import total
 
@@ -18,8 +18,13 @@ def header(fit: Fit) -> Header:
     return {
         **VERSIONS,
         "name": fit.stock.config.name,
-        "fingerprint": fingerprint.fingerprint(fit.stock),
+        "fingerprint": fit.saved_fingerprint or fingerprint.fingerprint(fit.stock),
     }
+
+
+def advice_stamp(fit: Fit) -> AdviceStamp:
+    """As `header`, for a result that also depends on the config's `advice`."""
+    return {**header(fit), "advice_hash": fingerprint.advice_hash(fit.stock)}
 
 
 @np.errstate(all="ignore")
@@ -61,6 +66,7 @@ def results(fit: Fit) -> FitDocument:
         "config": fit.stock.config.model_dump(mode="json", exclude_defaults=True),
         "config_hash": fingerprint.config_hash(fit.stock),
         "data_hash": fingerprint.data_hash(fit.stock),
+        "start_hash": fingerprint.start_hash(fit.stock),
         "inputs": fingerprint.file_hashes(fit.stock),
         "optimum": {
             "fixed_effects": dict(zip(layout.theta.names, optimum.theta, strict=True)),

@@ -37,7 +37,8 @@ def fit_and_save(terminal: Terminal, stock: "Stock", output: Path) -> tuple["Fit
         fit = otolith.fit(stock, progress=progress)
     _warn(terminal, fit)
     document = otolith.results(fit)
-    folder = save_results(fit, output, document)
+    folder, notices = save_results(fit, output, document)
+    terminal.warn(notices)
     terminal.tell(f"Wrote {folder / 'results.json'} and its tables.")
     if folder != output:
         terminal.tell(f"{output / 'results.json'} is still that of the earlier fit.")
@@ -55,7 +56,7 @@ def any_fit(terminal: Terminal, stock: "Stock", output: Path) -> "Fit":
     fit = otolith.reuse(stock, output)
     if fit is None:
         if holds_another(output, stock):
-            cause = "is of another config, other data or another version, so a new one replaces it"
+            cause = "is of another config or other data, so a new one replaces it"
             terminal.warn([f"The fit in {output} {cause}. If it was made with --set, repeat that."])
         return fit_and_save(terminal, stock, output)[0]
     terminal.tell(f"Using the fit in {output}.")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from otolith.assessment.fingerprint import NOT_OF_THE_FIT
+from otolith.assessment.fingerprint import NOT_OF_THE_FIT, without_empty_sections
 from otolith.assessment.runs import Run, SavedSeries
 from otolith.errors import InputError
 
@@ -89,9 +89,12 @@ def _moved(
 
 def changes(baseline: Run, now: Run) -> dict[str, list[str]]:
     """The config keys and data files that differ, and the two versions if they do."""
+    configs = [baseline.config, now.config]
+    if baseline.version != now.version:
+        configs = without_empty_sections(configs)
     old, new = (
-        dict(_flat({k: v for k, v in run.config.items() if k not in NOT_OF_THE_FIT}))
-        for run in (baseline, now)
+        dict(_flat({k: v for k, v in config.items() if k not in NOT_OF_THE_FIT}))
+        for config in configs
     )
     # The first input is the config. A file saved with other line ends holds the same data.
     before, after = (dict(list(run.inputs.items())[1:]) for run in (baseline, now))

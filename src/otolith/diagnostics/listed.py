@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from otolith.assessment.fit import Fit
-from otolith.assessment.output import write_files
+from otolith.assessment.superseding import write_result
 from otolith.diagnostics.hindcast import hindcast
 from otolith.diagnostics.jitter import jitter
 from otolith.diagnostics.leave_out import leave_out
@@ -52,6 +52,7 @@ def diagnostic(name: str, fit: Fit, *, seed: int, runner: Runner) -> Header:
 def _osa(fit: Fit, *, seed: int, runner: Runner) -> OsaDocument:
     progress = partial(runner.progress, "osa") if runner.progress else None
     residuals = osa(fit, seed=seed, progress=progress)
+    document = residuals.document()
     if runner.folder is not None:
-        write_files(Path(runner.folder), residuals.files())
-    return residuals.document()
+        write_result(Path(runner.folder), "osa", residuals.files(), document)
+    return document

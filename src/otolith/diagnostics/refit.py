@@ -9,9 +9,9 @@ import numpy as np
 
 from otolith.assessment.fingerprint import digest, fingerprint
 from otolith.assessment.fit import Fit, Series, fit
-from otolith.assessment.output import write_files
 from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
+from otolith.assessment.superseding import write_result
 from otolith.config.load import Stock
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.runner import Runner, TaskResult
@@ -158,5 +158,6 @@ def header_of(
 def publish(runner: Runner, name: str, document: _Document, files: Mapping[str, str]) -> _Document:
     """Write a diagnostic's files, if the runner has a folder, and return it as plain data."""
     if runner.folder is not None:
-        write_files(Path(runner.folder), {**files, f"{name}.json": format_json(document)})
+        files = {**files, f"{name}.json": format_json(document)}
+        write_result(Path(runner.folder), name, files, document)
     return plain(document)

@@ -2,11 +2,10 @@
 
 from typing_extensions import TypedDict
 
-from otolith.documents.common import Header, Number, Numbers, YearlyIntervals
+from otolith.documents.common import AdviceStamp, Number, Numbers, YearlyIntervals
 
 
-class AdviceHeader(Header):
-    advice_hash: str
+class AdviceHeader(AdviceStamp):
     interval_level: float
     notices: list[str]
 

@@ -24,6 +24,10 @@ class Header(Versions):
     fingerprint: str
 
 
+class AdviceStamp(Header):
+    advice_hash: str
+
+
 class YearlyEstimates(TypedDict):
     years: list[int]
     estimate: list[Number]

@@ -88,5 +88,6 @@ class FitDocument(Header):
     config: dict[str, object]
     config_hash: str
     data_hash: str
+    start_hash: NotRequired[str | None]
     inputs: dict[str, str | None]
     optimum: SavedOptimum

@@ -3,7 +3,7 @@
 import base64
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
@@ -11,13 +11,10 @@ from typing import Any, Literal
 
 import jinja2
 
-from otolith.assessment.output import locked, write_files
+from otolith.assessment.superseding import write_result
 from otolith.data.tabular.csv_text import format_csv
 from otolith.report.cells import number, printable
 from otolith.version import __version__
-
-_INDEX = "index.csv"
-_LISTED = re.compile(r"^([a-z0-9-]+\.png),", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -101,23 +98,22 @@ def render(page: Page) -> str:
 
 
 def write_page(
-    page: Page, folder: Path, name: str = "report.html", figures: str = "figures"
+    page: Page,
+    folder: Path,
+    name: str = "report.html",
+    figures: str = "figures",
+    stamp: Mapping[str, object] | None = None,
 ) -> Path:
-    """Write the page, and its pictures as files in place of those of the page before."""
+    """Write the page, and its pictures as files in place of those of the page before.
+
+    The `stamp` is that of `write_result`, for a page that shows a fit.
+    """
     pictures = _by_file_name(page.pictures)
     index = format_csv(["file", "caption"], [(file, p.caption) for file, p in pictures.items()])
-    earlier = _listed(folder / figures / _INDEX)
     content: dict[str, str | bytes] = {f"{figures}/{f}": p.png for f, p in pictures.items()}
-    write_files(folder, {**content, f"{figures}/{_INDEX}": index, name: render(page)})
-    with locked(folder):
-        # Only what the index lists is ours to remove.
-        for stale in earlier - _listed(folder / figures / _INDEX):
-            (folder / figures / stale).unlink(missing_ok=True)
+    content |= {f"{figures}/index.csv": index, name: render(page)}
+    write_result(folder, name, content, stamp or {})
     return folder / name
-
-
-def _listed(index: Path) -> set[str]:
-    return set(_LISTED.findall(index.read_text("utf-8", "replace"))) if index.is_file() else set()
 
 
 def _by_file_name(pictures: Sequence[Picture]) -> dict[str, Picture]:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from otolith.advice import documents
 from otolith.assessment import saved
 from otolith.assessment.fit import Fit
+from otolith.assessment.results import advice_stamp
 from otolith.report.page import Block, Page, PageSection, Picture, Table, Text, write_page
 from otolith.report.sections import advice, estimation, refits, residuals
 from otolith.report.sections.data import data
@@ -64,7 +64,8 @@ def write_report(fit: Fit, folder: Path | str, failures: Mapping[str, str] | Non
     # What casts doubt on the fit must not wait for page ten.
     alarms = (b for own in found.values() for b in own if isinstance(b, Text) and b.tone == "bad")
     lead[1:1] = alarms
-    write_page(Page(fit.stock.config.name, lead, sections), folder, report.path.name)
+    page = Page(fit.stock.config.name, lead, sections)
+    write_page(page, folder, report.path.name, stamp=advice_stamp(fit))
     return report
 
 
@@ -72,8 +73,7 @@ def _saved_part(fit: Fit, name: str, report: Report) -> list[Block]:
     folder = report.path.parent
     if not (folder / name).is_file():
         return []
-    current = documents.current if name in _ADVICE else saved.current
-    document = current(folder, name, fit.stock) if fit.converged else None
+    document = saved.current(folder, name, fit) if fit.converged else None
     if document is None:
         report.left_out[name] = "it is not a result of this config and these data."
         return []

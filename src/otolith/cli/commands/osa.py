@@ -60,7 +60,7 @@ def run(
     terminal: Terminal, fit: "Fit", output: Path, counts: str | None = None, seed: int = 0
 ) -> OsaDocument:
     """Compute, write and show the residuals."""
-    from otolith.assessment.output import write_files
+    from otolith.assessment.superseding import write_result
 
     with terminal.status("Predicting each observation from those before it...") as update:
         residuals = otolith.osa(
@@ -69,8 +69,8 @@ def run(
             seed=seed,
             progress=lambda done, total: update(f"{done / total:.0%}"),
         )
-    write_files(output, residuals.files())
     document = residuals.document()
+    terminal.warn(write_result(output, "osa", residuals.files(), document))
     terminal.warn(f"{u['source']} {u['kind']}: {u['reason']}" for u in document["unavailable"])
     if document["n_failed"]:
         share = f"{document['n_failed']} of {document['n_residuals']}"

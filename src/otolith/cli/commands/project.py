@@ -33,17 +33,12 @@ def project(
 
 def run(terminal: Terminal, fit: "Fit", output: Path, seed: int = 0) -> ProjectionDocument:
     """Compute, write and show the projections."""
-    from otolith.advice.files import ICES_FILES, PROJECTION, projection_files
+    from otolith.advice.files import PROJECTION, projection_files
     from otolith.advice.tables import projection_tables, unmet
-    from otolith.assessment.output import locked, write_files
+    from otolith.assessment.superseding import write_result
 
     document = otolith.project(fit, seed=seed)
-    files = projection_files(document)
-    with locked(output):
-        write_files(output, files)
-        # Catch options of an earlier config must not pass for this one's.
-        for name in set(ICES_FILES) - set(files):
-            (output / name).unlink(missing_ok=True)
+    terminal.warn(write_result(output, "projection", projection_files(document), document))
     terminal.warn([*document["notices"], *unmet(document)])
     terminal.tell(f"Wrote {output / PROJECTION} and its tables.")
     show_tables(terminal, projection_tables(document))

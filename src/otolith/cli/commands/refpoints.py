@@ -34,10 +34,10 @@ def run(terminal: Terminal, fit: "Fit", output: Path) -> RefpointsDocument:
     """Compute, write and show the reference points."""
     from otolith.advice.files import REFPOINTS, refpoints_files
     from otolith.advice.tables import refpoints_tables
-    from otolith.assessment.output import write_files
+    from otolith.assessment.superseding import write_result
 
     document = otolith.refpoints(fit)
-    write_files(output, refpoints_files(document))
+    terminal.warn(write_result(output, "refpoints", refpoints_files(document), document))
     terminal.warn(document["notices"])
     terminal.tell(f"Wrote {output / REFPOINTS} and its tables.")
     show_tables(terminal, refpoints_tables(document))

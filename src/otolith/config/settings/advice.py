@@ -200,7 +200,8 @@ class Projection(Averaging):
         "continued", "Whether deviations and covariate effects on M carry on, or are averaged."
     )
     mortality_of: Literal["year_left", "year_reached"] = setting(
-        "year_left", "The year whose M takes fish to the next. `year_reached` is SAM's behaviour."
+        "year_left",
+        "The year whose M takes fish to the next. `year_reached` is as in SAM's `forecast`.",
     )
     fishing_deviations: bool = setting(False, "Whether the process error of F at age carries on.")
     status_quo_years: Years | None = setting(

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.inputs import Created
-from otolith.assessment.output import write_files
+from otolith.assessment.results import advice_stamp, header
+from otolith.assessment.superseding import write_result
 from otolith.data.written import Written
 from otolith.errors import InputError, Location, suggest
 from otolith.report.exports.at_age import lowestoft_estimates
@@ -42,8 +43,11 @@ def export(
         "stockplotr": long_table,
         "lowestoft": lowestoft_estimates,
     }
-    parts = [writers[name](fit.required()) for name in dict.fromkeys(formats)]
-    files = {name: text for part in parts for name, text in part.files.items()}
-    write_files(Path(folder), files)
-    notices = tuple(notice for part in parts for notice in part.notices)
-    return Created([Path(folder) / name for name in files], notices)
+    parts = {name: writers[name](fit.required()) for name in formats}
+    files, notices = [], []
+    for name, part in parts.items():
+        # Of the formats, only the XML holds reference points.
+        stamp = advice_stamp(fit) if name == "sag" else header(fit)
+        notices += [*part.notices, *write_result(Path(folder), name, part.files, stamp)]
+        files += [Path(folder) / file for file in part.files]
+    return Created(files, tuple(notices))

@@ -30,7 +30,7 @@ def parameters(fit: Fit) -> Iterator[Block]:
 def provenance(fit: Fit) -> Iterator[Block]:
     yield Text(
         f"Preset {fit.stock.config.preset}. The result files of this fit have the fingerprint "
-        f"{fingerprint.fingerprint(fit.stock)[:16]}, and results.json holds the whole config."
+        f"{results.header(fit)['fingerprint'][:16]}, and results.json holds the whole config."
     )
     hashes = fingerprint.file_hashes(fit.stock)
     rows = [(path, digest and digest[:16]) for path, digest in hashes.items()]

@@ -1,8 +1,11 @@
 """The results of a study. `docs/studies.md` says what each key means."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from otolith.documents.common import Number, Versions
+from otolith.documents.messages import MessageRow
 
 
 class Spread(TypedDict):
@@ -123,6 +126,7 @@ class StudyDocument(Versions):
     cells: list[StudyCell]
     across_stocks: dict[str, AcrossStocks]
     runs: list[ReplicateRow]
+    warnings: NotRequired[list[MessageRow]]
     notices: list[str]
     study: dict[str, object]
     cpu_seconds: dict[str, float | list[float]]

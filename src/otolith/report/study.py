@@ -7,6 +7,7 @@ from pathlib import Path
 
 from matplotlib.axes import Axes
 
+from otolith.assessment.messages import saved_warning
 from otolith.documents.common import HEADLINE, Number
 from otolith.documents.study import Spread, StudyCell, StudyDocument
 from otolith.report import study_tables as tables
@@ -56,7 +57,9 @@ def _lead(study: StudyDocument) -> list[Block]:
             f" The {failed} that failed are listed under Convergence. All other figures are of the "
             "converged fits, which may be the easier data sets."
         )
-    return [Text(text, "warning" if failed else "good")]
+    warnings = [str(saved_warning(row)) for row in study.get("warnings", ())]
+    doubts = [Text("Warnings about the input:", "warning", warnings)] if warnings else []
+    return [*doubts, Text(text, "warning" if failed else "good")]
 
 
 def _convergence(study: StudyDocument) -> list[Block]:

@@ -6,7 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from otolith.assessment.fit import INTERVAL_LEVEL
+from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
+from otolith.assessment.slips import gather
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.refit import HEADLINE, publish
 from otolith.diagnostics.runner import Runner, TaskResult
@@ -104,6 +106,7 @@ def _document(design: Design, runs: list[list[Replicate]], strict: bool) -> Stud
         ],
         "across_stocks": {name: summary.across_stocks(own) for name, own in real.items()},
         "runs": [_row(run, design) for own in runs for run in own],
+        "warnings": [message_row(warning) for warning in gather.warnings(design.notices)],
         "notices": [str(notice) for notice in design.notices],
         "study": settings.model_dump(mode="json", exclude_defaults=True),
         "cpu_seconds": {"study": sum(seconds), "cells": seconds},

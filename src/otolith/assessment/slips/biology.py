@@ -14,7 +14,7 @@ from otolith.errors import Slip
 _ROW, _CELL = np.log(3), np.log(5)
 _CELL_SDS, _SHIFT_SDS = 8, 2.5
 _MATURITY_CHANGE = 0.15
-_WEIGHT_LOSS, _MORTALITY_STEP = np.log(2.5), np.log(5)
+_WEIGHT_LOSS, _MORTALITY_STEP = np.log(2.5), np.log(7)
 _MORTALITY_RANGE = 0.03, 1.5
 _SWAPPED = "Check its units, and that this is the right table."
 
@@ -22,12 +22,14 @@ _SWAPPED = "Check its units, and that this is the right table."
 def biology_slips(data: StockData) -> Iterator[Slip]:
     for table in weights(data):
         yield from _over_years(table)
-        yield from _growth(table)
+        if table.field != "discard_weight":  # Few old fish are discarded, or weighed.
+            yield from _growth(table)
         yield from neighbours.shifted_rows(table, table.logs, around(table.logs, 3), _SHIFT_SDS)
     for table in of_stocks(data, "maturity"):
         usual = around(table.values, 3)
         yield from _over_years(table, matters=abs(table.values - usual) > _MATURITY_CHANGE)
-        yield from neighbours.shifted_rows(table, table.values, usual, _SHIFT_SDS)
+        # A year of early maturing looks the same, so only the years of the advice are doubted.
+        yield from neighbours.shifted_rows(table, table.values, usual, _SHIFT_SDS, table.recent)
         yield from _ogive(table)
         yield from _zeros(table, usual > 0.5, "most fish of that age are mature in other years")
     for table in of_stocks(data, "natural_mortality"):
@@ -89,9 +91,12 @@ def _mortality(table: CheckedTable) -> Iterator[Slip]:
 def _zero_weights(data: StockData) -> Iterator[Slip]:
     for stock in data.stocks.values():
         same = np.array_equal(stock.stock_weight, stock.spawning_weight)
-        for field in ("stock_weight",) if same else ("stock_weight", "spawning_weight"):
-            table = CheckedTable(data, stock, field)
-            yield from _zeros(table, stock.maturity > 0.05, "mature fish would add nothing to SSB")
+        table = CheckedTable(data, stock, "stock_weight" if same else "spawning_weight")
+        yield from _zeros(table, stock.maturity > 0.05, "mature fish would add nothing to SSB")
+        if not same:
+            table = CheckedTable(data, stock, "stock_weight")
+            empty = (table.values == 0).all(axis=1, keepdims=True)
+            yield from _zeros(table, empty, "the stock would weigh nothing")
     for table in sampled(data, "weight"):
         if (fleet := data.fleets.get(table.owner.name)) and fleet.at_age is not None:
             share = fleet.at_age / np.nansum(fleet.at_age, axis=1, keepdims=True)

@@ -14,12 +14,14 @@ from otolith.assessment.slips.agreement import disagreements
 from otolith.assessment.slips.biology import biology_slips
 from otolith.assessment.slips.confounding import confounded
 from otolith.assessment.slips.dropped import dropped_data
-from otolith.assessment.slips.observations import observation_slips
+from otolith.assessment.slips.names import unknown_names
+from otolith.assessment.slips.observations import given_cvs, observation_slips
 from otolith.assessment.slips.residuals import gross_residuals
 from otolith.config.load import Stock
 from otolith.data.stock import StockData
 from otolith.errors import Location, Notice, Slip
 from otolith.model.graph import Model
+from otolith.model.parameters.blocks import Point
 
 _MOST_LISTED = 4
 
@@ -32,9 +34,16 @@ def data_slips(data: StockData) -> list[Slip]:
 @np.errstate(all="ignore")
 def before_fit(stock: Stock, model: Model | None) -> list[Notice]:
     """Every notice, and a warning for each odd cell. There is no model if it cannot be built."""
-    found = [*stock.notices, *data_slips(stock.data)]
+    # A CV that the config gives takes the place of the file's, which is then not to blame.
+    gears = {**stock.config.fleets, **stock.config.surveys}
+    replaced = [[name, "cv"] for name, gear in gears.items() if gear.total.cv is not None]
+    in_data = (
+        slip for slip in data_slips(stock.data) if slip.label.split("/")[1:3] not in replaced
+    )
+    found = [*stock.notices, *in_data, *given_cvs(stock.config)]
     if model is not None:
-        found += [*model.notices, *dropped_data(model), *confounded(model), *off_scale(model)]
+        found += [*model.notices, *unknown_names(model), *dropped_data(model)]
+        found += [*confounded(model), *off_scale(model)]
     return found
 
 
@@ -44,12 +53,27 @@ def of_stock(stock: Stock) -> list[Notice]:
 
 
 @np.errstate(all="ignore")
+def after_fit(model: Model, estimates: Point) -> list[Slip]:
+    return [*off_scale(model, estimates), *gross_residuals(model, estimates)]
+
+
 def of_fit(fit: Fit) -> list[Notice]:
     """What `validate` says, and what only the estimates can show."""
     found = [*before_fit(fit.stock, fit.model), *fit.notices]
     if fit.converged:
-        found += [*off_scale(fit.model, fit.at), *gross_residuals(fit.model, fit.at)]
-    return for_user(fit.stock, found)
+        found += after_fit(fit.model, fit.at)
+    return for_user(fit.stock, [*found, *_accepting_nothing(fit.stock, found)])
+
+
+def _accepting_nothing(stock: Stock, found: list[Notice]) -> Iterator[Notice]:
+    """Only a note: a warning that is gone, with its year perhaps, must not fail a pipeline."""
+    for entry in stock.config.accept_warnings:
+        if not any(_accepts(entry, slip) for slip in warnings(found)):
+            yield stock.config.notice("accept_warnings", f"'{entry}' matches no warning.")
+
+
+def _accepts(entry: str, slip: Slip) -> bool:
+    return f"{slip.label}/".startswith(f"{entry.rstrip('/')}/")
 
 
 def for_user(stock: Stock, found: Iterable[Notice], tell_accepted: bool = True) -> list[Notice]:
@@ -59,7 +83,7 @@ def for_user(stock: Stock, found: Iterable[Notice], tell_accepted: bool = True) 
     groups: dict[tuple[str, ...], dict[str, Slip]] = {}
     passed: dict[str, None] = {}
     for slip in warnings(notices):
-        if entries := [entry for entry in accepted if f"{slip.label}/".startswith(f"{entry}/")]:
+        if entries := [entry for entry in accepted if _accepts(entry, slip)]:
             passed[entries[0]] = None
             continue
         located = replace(slip, location=slip.location or Location(stock.path))

@@ -1,9 +1,29 @@
-"""Names of parameters that a caller of `fit` gives, and that the model does not have."""
+"""Names, in a config or in a call of `fit`, that match nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 
+from otolith.config.settings.section import Section
 from otolith.errors import InputError, Location, Notice, Slip, suggest
+from otolith.model.graph import Model
 from otolith.model.parameters.layout import Layout
+
+
+def unknown_names(model: Model) -> Iterator[Slip]:
+    """In the keys that only a later command reads. That command refuses them."""
+    advice, diagnostics = model.config.advice, model.config.diagnostics
+    parameters = [entry.name for entry in model.layout.entries] + model.layout.theta.names
+    keys: list[tuple[Section, str, Collection[str]]] = [
+        (advice, "stocks", model.data.stocks),
+        (advice, "fleets", model.data.fleets),
+        (advice.projection, "recruitment_by_stock", model.data.stocks),
+        (advice.projection, "covariates", model.data.covariates),
+        (diagnostics.leave_out, "surveys", model.data.surveys),
+        (diagnostics.profile, "parameters", parameters),
+    ]
+    for section, field, valid in keys:
+        for name in (name for name in getattr(section, field) if name not in valid):
+            notice = section.notice(field, f"'{name}' matches nothing.", suggest(name, valid))
+            yield Slip.of(notice, "no_effect", f"{section.key}.{field}", name)
 
 
 def check_names(

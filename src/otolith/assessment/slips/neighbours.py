@@ -11,7 +11,7 @@ from otolith.data.stock import Floats
 from otolith.errors import Slip
 
 _YEARS_AROUND = 3
-_SHIFT_GAIN = 3.0
+_RECENT_GAIN, _EARLIER_GAIN = 2.0, 3.0
 """A row is taken for shifted if moving it by an age cuts its misfit by this factor."""
 
 
@@ -52,7 +52,7 @@ def outliers(table: CheckedTable, far: Mask) -> Iterator[Slip]:
 
 
 def shifted_rows(
-    table: CheckedTable, values: Floats, expected: Floats, sds: float
+    table: CheckedTable, values: Floats, expected: Floats, sds: float, among: Mask | bool = True
 ) -> Iterator[Slip]:
     """Rows that are unlike what is `expected`, but like it once they are moved by one age."""
 
@@ -64,8 +64,9 @@ def shifted_rows(
         return np.where(enough, np.ma.masked_invalid(abs(deviations)).mean(axis=1).data, np.nan)
 
     unmoved = misfit(0)
-    unusual = unmoved > sds * spread(unmoved)
+    unusual = among & (unmoved > sds * spread(unmoved))
+    gain = np.where(table.recent, _RECENT_GAIN, _EARLIER_GAIN)
     for step, towards in (-1, "older"), (1, "younger"):
-        for row in np.flatnonzero(unusual & (unmoved > _SHIFT_GAIN * misfit(step))):
+        for row in np.flatnonzero(unusual & (unmoved > gain * misfit(step))):
             cause = f"seem to be one column towards the {towards} ages in {table.data.years[row]}"
             yield table.slip("shifted", cause, "Check for a lost or an added value.", row)

@@ -8,29 +8,32 @@ import numpy as np
 from otolith.assessment.slips import neighbours
 from otolith.assessment.slips.robust import around, least, less_row_median, median, moved, spread
 from otolith.assessment.slips.tables import CheckedTable, fold, sampled
+from otolith.config.settings.observation import TotalSettings
+from otolith.config.settings.schema import Config
+from otolith.data.checks import Mask
 from otolith.data.stock import Floats, Samples, StockData
 from otolith.errors import Slip
 
-RECENT_YEARS = 3
 
-
-class OutlierThreshold(NamedTuple):
+class Threshold(NamedTuple):
     """A distance is too far if it is beyond both this factor and this many usual sds."""
 
     factor: float
     sds: float
 
     def in_logs(self, sd: Floats) -> Floats:
-        return np.fmax(np.log(self.factor), self.sds * sd)
+        return np.minimum(np.fmax(np.log(self.factor), self.sds * sd), _ALWAYS_TOO_FAR)
 
 
-# The latest years weigh most on the advice, and are the ones that nobody has checked before.
-_RECENT_ROW, _EARLIER_ROW = OutlierThreshold(5, 4), OutlierThreshold(30, 6)
-_RECENT_CELL, _EARLIER_CELL = OutlierThreshold(5, 5), OutlierThreshold(50, 7)
-_ALWAYS_A_JUMP = np.log(300)
+_RECENT_ROW, _EARLIER_ROW = Threshold(5, 4), Threshold(7, 8)
+_RECENT_CELL, _EARLIER_CELL = Threshold(5, 5), Threshold(50, 7)
+_RECENT_FACTOR, _EARLIER_FACTOR = 4, 25
+_FEW_FISH = 0.5, 20
+_ALWAYS_TOO_FAR = np.log(300)
 _SHIFT_SDS = 2.5
 _PEAK, _TROUGH, _EDGE = np.log(6), np.log(5), np.log(50)
-_HIGHEST_CV, _CV_IF_ABSENT, _LOWEST_CV = 3.0, 100.0, 0.004
+_HIGHEST_CATCH_CV, _HIGHEST_CV, _LOWEST_CV, _CV_FACTOR = 1.0, 2.0, 0.004, 8
+_FRACTION = "Give a CV as a fraction: 0.2, not 20."
 
 
 def observation_slips(data: StockData) -> Iterator[Slip]:
@@ -39,7 +42,7 @@ def observation_slips(data: StockData) -> Iterator[Slip]:
         # Beside a total, the values at age are only proportions.
         if not (table.by_age and table.owner.total is not None):
             limit = _limit(table, spread(neighbours.yearly_steps(table)), _RECENT_ROW, _EARLIER_ROW)
-            yield from neighbours.jumps(table, np.minimum(limit[:, 0], _ALWAYS_A_JUMP))
+            yield from neighbours.jumps(table, limit[:, 0])
         if table.by_age:
             yield from _off_the_cohort(table)
             yield from _repeated_rows(table)
@@ -50,12 +53,9 @@ def observation_slips(data: StockData) -> Iterator[Slip]:
         yield from _cvs(table)
 
 
-def _limit(
-    table: CheckedTable, sd: Floats, recent: OutlierThreshold, earlier: OutlierThreshold
-) -> Floats:
+def _limit(table: CheckedTable, sd: Floats, recent: Threshold, earlier: Threshold) -> Floats:
     """By year and age."""
-    is_recent = table.data.years > table.data.years[-1] - RECENT_YEARS - 1
-    return np.where(is_recent[:, None], recent.in_logs(sd), earlier.in_logs(sd))
+    return np.where(table.recent[:, None], recent.in_logs(sd), earlier.in_logs(sd))
 
 
 def _off_the_cohort(table: CheckedTable) -> Iterator[Slip]:
@@ -74,8 +74,21 @@ def _off_the_cohort(table: CheckedTable) -> Iterator[Slip]:
     sd = np.where(alone, spread(logs - around(logs, 3)), sd)
     far = abs(distance) > _limit(table, sd, _RECENT_CELL, _EARLIER_CELL)
     far &= in_time * np.sign(distance) > np.log(3)
-    yield from neighbours.outliers(table, far)
+    # It must stand out to the eye too, with no allowance for its year or its cohort.
+    to_the_eye = np.log(np.where(table.recent, _RECENT_FACTOR, _EARLIER_FACTOR))[:, None]
+    far &= (logs - around(logs, 3)) * np.sign(distance) > to_the_eye
+    yield from neighbours.outliers(table, far & ~_few_fish(table))
     yield from neighbours.shifted_rows(table, logs, moved(logs, 1, 1) + usual_gain, _SHIFT_SDS)
+
+
+def _few_fish(table: CheckedTable) -> Mask:
+    """Cells of an aged sample that differ from the usual by no more than a handful of fish."""
+    assert isinstance(table.owner, Samples)
+    if table.owner.sample_size is None:
+        return np.zeros(table.values.shape, dtype=bool)
+    shares = table.values / np.nansum(table.values, axis=1, keepdims=True)
+    fish = np.array([shares, around(shares, 3)]) * table.owner.sample_size[:, None]
+    return np.all((fish > _FEW_FISH[0]) & (fish < _FEW_FISH[1]), axis=0)
 
 
 def _repeated_rows(table: CheckedTable) -> Iterator[Slip]:
@@ -96,8 +109,11 @@ def _odd_age(table: CheckedTable) -> Iterator[Slip]:
     into, out_of = np.r_[np.nan, steps], np.r_[steps, np.nan]
     peak = (into > _PEAK) & (out_of < -_PEAK)
     trough = (into < -_TROUGH) & (out_of > _TROUGH)
-    falls, oldest_rises = into < -_EDGE, (into > _EDGE) & np.isnan(out_of)
-    for column in np.flatnonzero(peak | trough | falls | oldest_rises)[:1]:
+    oldest_rises = (into > _EDGE) & np.isnan(out_of)
+    # A gear may take one young age far more than any other.
+    not_young = np.cumsum(np.isfinite(into)) > 1
+    odd = trough | (into < -_EDGE) | ((peak | oldest_rises) & not_young)
+    for column in np.flatnonzero(odd)[:1]:
         ages = table.data.ages
         cause = f"{fold(into[column])} from age {ages[column - 1]} to age {ages[column]}"
         remedy = "Check that all ages have the same units."
@@ -122,17 +138,26 @@ def _years_as_effort(data: StockData) -> Iterator[Slip]:
             yield table.slip("years_as_effort", "are the years", "Check which column is read.")
 
 
+def given_cvs(config: Config) -> Iterator[Slip]:
+    for section in config.walk():
+        if isinstance(section, TotalSettings) and (section.cv or 0) >= _HIGHEST_CV:
+            yield section.slip(
+                "percent", "cv", f"{section.cv:g} seems to be in percent.", _FRACTION
+            )
+
+
 def _cvs(table: CheckedTable) -> Iterator[Slip]:
     assert isinstance(table.owner, Samples)
     totals = table.owner.total
     used = True if totals is None else totals[:, None] > 0
-    cvs = np.where(used & (table.values != _CV_IF_ABSENT), table.values, np.nan)[:, 0]
-    usual, remedy = median(cvs), "Give a CV as a fraction: 0.2, not 20."
-    if usual > _HIGHEST_CV:
+    cvs = np.where(used, table.values, np.nan)[:, 0]
+    usual, remedy = median(cvs), _FRACTION
+    if usual >= (_HIGHEST_CATCH_CV if table.owner.name in table.data.fleets else _HIGHEST_CV):
         yield table.slip("percent", f"are about {usual:.3g}, and so seem to be in percent", remedy)
     elif usual < _LOWEST_CV:
         yield table.slip("scale", f"are about {usual:.3g}, which allows almost no error", remedy)
     else:
-        for row in np.flatnonzero((cvs > max(_HIGHEST_CV, 8 * usual)) | (cvs < usual / 8)):
+        high, low = max(_HIGHEST_CV, usual * _CV_FACTOR), usual / _CV_FACTOR
+        for row in np.flatnonzero((cvs > high) | (cvs < low)):
             cause = f"have {cvs[row]:g} {table.cell(row, 0)}, and about {usual:.3g} in other years"
             yield table.slip("outlier", cause, remedy, row)

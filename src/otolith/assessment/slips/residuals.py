@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from otolith.assessment.observation_counts import all_samples
-from otolith.assessment.slips.observations import RECENT_YEARS
 from otolith.assessment.slips.tables import CheckedTable
 from otolith.errors import Slip
 from otolith.model.graph import Model
@@ -28,7 +27,7 @@ def gross_residuals(model: Model, estimates: Point) -> Iterator[Slip]:
         sds /= max(1.0, 1.4826 * np.nanmedian(sds))
         for cell in map(tuple, np.argwhere((sds > _SDS) & (abs(residuals) > np.log(_FACTOR)))):
             year = term.years[cell[0]]
-            if year < data.years[-1] - RECENT_YEARS:
+            if not table.recent[year - data.years[0]]:
                 continue
             column = None if term.ages is None else term.ages[cell[1]] - data.ages[0]
             where = f"in {year}" if column is None else f"in {year} at age {data.ages[column]}"

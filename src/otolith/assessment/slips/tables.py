@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from otolith.assessment.observation_counts import all_samples
+from otolith.data.checks import Mask
 from otolith.data.stock import BiologyData, Floats, Samples, StockData
 from otolith.errors import Notice, Slip
 
 Index = int | np.integer
+RECENT_YEARS = 4
 _TITLES = {
     "at_age": "values at age",
     "total": "totals",
@@ -42,6 +44,11 @@ class CheckedTable:
     def logs(self) -> Floats:
         """NaN where a value is zero or missing."""
         return np.log(np.where(self.values > 0, self.values, np.nan))
+
+    @property
+    def recent(self) -> Mask:
+        """By year: the latest weigh most on the advice, and nobody has checked them before."""
+        return self.data.years > self.data.years[-1] - RECENT_YEARS
 
     @property
     def title(self) -> str:

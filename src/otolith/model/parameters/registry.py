@@ -8,7 +8,7 @@ import numpy as np
 from otolith.config.settings.parameter import Groups, Parameter
 from otolith.config.settings.section import Section
 from otolith.config.settings.spans import Label, describe, select
-from otolith.errors import Notice, Slip
+from otolith.errors import Location, Notice
 from otolith.model.parameters.blocks import Block, Entry, InputTable, States
 from otolith.model.parameters.scales import Array, Scale
 
@@ -20,12 +20,17 @@ class Registry:
         self.entries: list[Entry] = []
         self.states: list[States] = []
         self.tables: list[InputTable] = []
-        self.notices: list[Notice] = []
+        self._notices: list[Notice] = []
         self.claimed: set[str] = set()
         """The keys of the parameters that some part uses."""
         self.undefined: list[tuple[list[Block], list[Block]]] = []
         """Pairs: when all of the first are at their floor, the second have no meaning."""
         self._shared: dict[str, Entry] = {}
+        self._unmatched: dict[tuple[Location | None, str, str], Notice | None] = {}
+
+    @property
+    def notices(self) -> list[Notice]:
+        return [*self._notices, *filter(None, self._unmatched.values())]
 
     def add(
         self,
@@ -78,12 +83,11 @@ class Registry:
         return self.tables[-1]
 
     def tell(self, config: Section, field: str, cause: str, remedy: str = "") -> None:
-        self.notices.append(config.notice(field, cause, remedy))
+        self._notices.append(config.notice(field, cause, remedy))
 
     def warn(self, kind: str, config: Section, field: str, cause: str, remedy: str = "") -> None:
         """A notice of what is probably not meant. Its kind is `no_effect` or `dropped`."""
-        subject = f"{config.key}.{field}".strip(".")
-        self.notices.append(Slip.of(config.notice(field, cause, remedy), kind, subject))
+        self._notices.append(config.slip(kind, field, cause, remedy))
 
     def select(
         self, config: Section, field: str, spans: Any, members: Sequence[Label] | Array
@@ -91,10 +95,17 @@ class Registry:
         """The positions that `spans` name, with a notice if the user's own words match nothing."""
         labels = np.asarray(members).tolist()
         positions = select(spans, labels)
-        if not positions and config.written:
-            choices = f"It applies to {describe(labels)}." if labels != [""] else "Give one value."
-            cause = f"'{spans}' matches nothing and has no effect."
+        choices = f"It applies to {describe(labels)}." if labels != [""] else "Give one value."
+        cause = f"'{spans}' matches nothing and has no effect."
+        if config.written and not positions:
             self.warn("no_effect", config, field, cause, choices)
+        elif config.given and not config.written:
+            # Spans among the defaults need match in only one fleet or survey.
+            words = config.location(field), field, str(spans)
+            if positions:
+                self._unmatched[words] = None
+            else:
+                self._unmatched.setdefault(words, config.slip("no_effect", field, cause, choices))
         return positions
 
     def groups(self, config: Section, groups: Groups, members: Sequence[Label] | Array) -> Array:

@@ -15,7 +15,7 @@ import otolith
 from benchmarks.slips import stocks
 from benchmarks.slips.effects import Outcome, Refits, change
 from benchmarks.slips.mistakes import Mistakes
-from otolith.assessment.slips import gather
+from otolith.assessment.input_checks import gather
 from otolith.model.graph import Model
 
 MATTERS, TARGET = 0.1, 0.9
@@ -74,7 +74,7 @@ def summarise(made: list[Trial]) -> bool:
     matter = [trial for trial in made if (trial.change or 0) > MATTERS]
     for trial in (trial for trial in matter if not trial.warned):
         print(f"Missed, with a change of {trial.change:.0%}: {trial.description}")
-    print("\n| Slip | Made | Moved by over 10% | Of those, warned of |\n|---|--:|--:|--:|")
+    print("\n| InputWarning | Made | Moved by over 10% | Of those, warned of |\n|---|--:|--:|--:|")
     warned = [trial for trial in matter if trial.warned]
     counts = [Counter(trial.kind for trial in own) for own in (made, matter, warned)]
     for kind in sorted(counts[0]):

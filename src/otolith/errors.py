@@ -31,14 +31,14 @@ class Notice:
 
 
 @dataclass(frozen=True)
-class Slip(Notice):
-    """A notice that is a warning: the input can be fitted, but is probably not what was meant."""
+class InputWarning(Notice):
+    """A notice that the input can be fitted, but is probably not what was meant."""
 
     label: str = field(kw_only=True)
     """Its kind and subject, as in `outlier/catch/at_age/2024/age 4`, for `accept_warnings`."""
 
     @classmethod
-    def of(cls, notice: Notice, *label: object) -> "Slip":
+    def of(cls, notice: Notice, *label: object) -> "InputWarning":
         parts = (str(part).replace("/", "-") for part in label if part != "")
         return cls(notice.cause, notice.remedy, notice.location, label="/".join(parts))
 

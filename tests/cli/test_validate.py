@@ -7,7 +7,7 @@ import pytest
 from cli.running import append, cli, edit_line, scale_lines
 
 import otolith
-from otolith.assessment.slips.gather import data_slips
+from otolith.assessment.input_checks.gather import data_warnings
 
 ALL_YEARS = range(6, 46)
 
@@ -117,7 +117,7 @@ def test_catch_at_age_is_held_against_its_own_total(example, unit, slip, words):
     at_age = fleet.at_age * unit * np.where(data.years == 1990, slip, 1)[:, None]
     total = (fleet.at_age * fleet.weight).sum(axis=1)
     fleet = replace(fleet, at_age=at_age, total=total, total_units="biomass")
-    causes = [notice.cause for notice in data_slips(replace(data, fleets={"catch": fleet}))]
+    causes = [notice.cause for notice in data_warnings(replace(data, fleets={"catch": fleet}))]
     assert [words in cause for cause in causes] == ([True] if words else [])
 
 

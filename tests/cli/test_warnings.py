@@ -12,7 +12,7 @@ import typer
 from cli.running import append, cli, edit_line, scale_lines
 
 import otolith
-from otolith.assessment.slips import gather
+from otolith.assessment.input_checks import gather
 from otolith.cli.app import commands
 from otolith.config.load import with_data
 from otolith.model.graph import Model
@@ -154,6 +154,12 @@ def test_totals_cvs_and_sample_sizes(with_totals, field, last_year_only, factor,
     assert file == "stock.dat" and line
 
 
+def test_years_in_the_column_of_effort(here):
+    for line, year in enumerate(range(1988, 2025), 7):
+        edit_line("survey.dat", line, lambda words, year=year: [year, *words[1:]])
+    assert place(warnings()["years_as_effort/spring"]) == ("survey.dat", 7)
+
+
 def test_proportions_that_would_be_fitted_as_amounts(here):
     for line in ALL_YEARS:
         edit_line("cn.dat", line, lambda w: [100 * float(x) / sum(map(float, w)) for x in w])
@@ -186,6 +192,11 @@ def test_ages_among_the_defaults_must_match_in_one_survey(here):
     (warning,) = warnings(f"{groups}=[20-30]").values()
     assert "'20-30' matches nothing" in warning.cause
     assert warnings(f"{groups}=[5-6]", "surveys.autumn.ages=1-4") == {}
+
+
+def test_two_warnings_about_one_key_are_both_given(here):
+    found = otolith.validate("stock.yaml", ["surveys.spring.catchability.groups=[20, 30]"])
+    assert len(found.warnings) == 2
 
 
 def test_fair_advice_draws_no_warning(here):
@@ -229,11 +240,14 @@ def test_every_command_that_loads_a_config_can_fail_on_a_warning():
         assert offered == (name not in ("init", "convert", "schema"))
 
 
+@pytest.mark.slow
 def test_a_reused_fit_is_warned_of_too(fitted):
     assert cli("refpoints", "stock.yaml", "--fail-on-warning").code == 0
     slip = "advice.status.ssb=110"
     ran = cli("refpoints", "stock.yaml", "--set", slip, "--fail-on-warning", "--quiet")
     assert ran.code == 1 and re.search("warning: .*110 is far from", ran.err)
+    (row,) = json.loads(Path("results/results.json").read_text())["warnings"]
+    assert row["label"] == "scale/advice.status.ssb" and Path("results/refpoints.json").exists()
 
 
 @pytest.mark.slow
@@ -282,4 +296,4 @@ def test_real_stocks_draw_few_warnings_about_their_values(shared, root):
     odd = {"neahaddock", "nssherring-sepf", "nssherring-weights", "usatlherring", "wbss"}
     odd |= {"wbss-split", "summerflounder", "bsb-run34"}
     configs = sorted((root / "tests/cases").rglob("*.yaml"))
-    assert {path.stem for path in configs if gather.data_slips(otolith.load(path).data)} <= odd
+    assert {path.stem for path in configs if gather.data_warnings(otolith.load(path).data)} <= odd

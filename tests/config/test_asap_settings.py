@@ -8,7 +8,7 @@ from otolith.config.init.start import new_config
 from otolith.config.load import load
 from otolith.data.asap.file import read_asap
 from otolith.data.asap.writer import write_asap
-from otolith.errors import InputError, Slip
+from otolith.errors import InputError, InputWarning
 
 
 @pytest.fixture
@@ -24,7 +24,7 @@ def path(tmp_path):
 
 
 def labels(stock):
-    return {notice.label for notice in stock.notices if isinstance(notice, Slip)}
+    return {notice.label for notice in stock.notices if isinstance(notice, InputWarning)}
 
 
 def test_a_config_by_hand_takes_the_ages_of_mean_f_and_warns_of_blocks(path):

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from otolith.config.init.start import new_config
 from otolith.config.load import load
-from otolith.errors import InputError, Slip
+from otolith.errors import InputError, InputWarning
 
 LANDED = np.array([[10.0, 60, 150, 40], [20, 80, 120, 10], [30, 70, 110, 20]])
 DISCARDED = np.array([[30.0, 20, 0, 0], [20, 20, 30, 0], [10, 30, 10, 0]])
@@ -64,7 +64,7 @@ def plain(tmp_path):
 
 
 def labels(stock):
-    return [notice.label for notice in stock.notices if isinstance(notice, Slip)]
+    return [notice.label for notice in stock.notices if isinstance(notice, InputWarning)]
 
 
 def assert_parts(fleet):

@@ -9,9 +9,9 @@ import autograd.numpy as anp
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from otolith.assessment.input_checks.names import check_names
 from otolith.assessment.result_file import saved_estimates
 from otolith.assessment.search import find_optimum
-from otolith.assessment.slips.names import check_names
 from otolith.assessment.stages import Search
 from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock

@@ -4,10 +4,10 @@ import numpy as np
 
 from otolith.assessment import fingerprint
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
+from otolith.assessment.input_checks import gather
 from otolith.assessment.likelihood import describe_likelihood
 from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
-from otolith.assessment.slips import gather
 from otolith.documents.common import AdviceStamp, Header, YearlyIntervals
 from otolith.documents.fit import FitDocument, ParameterRow
 from otolith.model.sums import total

@@ -8,7 +8,9 @@ import numpy as np
 
 from otolith.assessment.fingerprint import advice_hash, fingerprint
 from otolith.assessment.fit import Fit
-from otolith.assessment.output import finish_writing, locked
+from otolith.assessment.input_checks import gather
+from otolith.assessment.messages import message_row
+from otolith.assessment.output import finish_writing, locked, write_files
 from otolith.assessment.recognition import largest_change, same_fit, same_inputs
 from otolith.assessment.result_file import format_json, read_if_sound
 from otolith.assessment.results import results
@@ -50,6 +52,21 @@ def save_results(fit: Fit, folder: Path, document: FitDocument) -> tuple[Path, l
             own.discard(earlier["fingerprint"])
         files = {**tables(fit, document), RESULTS: format_json(document)}
         return folder, [*_upgrade_notices(earlier, fit), *write_fit(folder, files, document, own)]
+
+
+def renew_warnings(folder: Path, said: list[Notice]) -> None:
+    """A fit is reused under other advice, or with warnings accepted, and its warnings follow.
+
+    Another version's file stays as it is.
+    """
+    rows = [message_row(warning) for warning in gather.warnings(said)]
+    with locked(folder):
+        saved = _saved_fit(folder)
+        if saved is None or saved["version"] != __version__:
+            return
+        if [row["cause"] for row in saved.get("warnings", ())] != [row["cause"] for row in rows]:
+            saved["warnings"], saved["notices"] = rows, [str(notice) for notice in said]
+            write_files(folder, {RESULTS: format_json(saved)})
 
 
 def _upgrade_notices(earlier: FitDocument | None, fit: Fit) -> list[Notice]:

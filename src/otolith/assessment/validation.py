@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from otolith.assessment.input_checks import gather
+from otolith.assessment.input_checks.agreement import against_total_catch
 from otolith.assessment.messages import message_row
 from otolith.assessment.observation_counts import Count, count_observations
 from otolith.assessment.result_file import VERSIONS, plain
-from otolith.assessment.slips import gather
-from otolith.assessment.slips.agreement import against_total_catch
 from otolith.config.load import load
 from otolith.data.checks import Findings
 from otolith.documents.checks import ValidateDocument
-from otolith.errors import InputError, Notice, Slip
+from otolith.errors import InputError, InputWarning, Notice
 from otolith.model.graph import Model
 
 
@@ -65,7 +65,9 @@ def validate(
     said = gather.for_user(stock, found)
     # A key without effect is both a notice and a warning.
     of_loading = {*stock.notices, *(model.notices if model else ())}
-    notices = [notice for notice in said if notice in of_loading or not isinstance(notice, Slip)]
+    notices = [
+        notice for notice in said if notice in of_loading or not isinstance(notice, InputWarning)
+    ]
     validation = Validation(findings.problems, [*gather.warnings(said)], notices)
     if model is None:
         return validation

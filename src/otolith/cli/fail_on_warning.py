@@ -11,7 +11,7 @@ import typer
 
 from otolith.cli.app import CHECK_FAILED
 from otolith.cli.streams import write
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 
 _WITHOUT = ("init", "convert", "schema")
 _FLAG = inspect.Parameter(
@@ -22,10 +22,10 @@ _FLAG = inspect.Parameter(
         bool, typer.Option("--fail-on-warning", help="Exit with 1 if there is a likely slip.")
     ],
 )
-_shown: ContextVar[list[Slip]] = ContextVar("warnings")
+_shown: ContextVar[list[InputWarning]] = ContextVar("warnings")
 
 
-def record(warning: Slip) -> None:
+def record(warning: InputWarning) -> None:
     """The terminal tells of each warning that passes through it."""
     _shown.get([]).append(warning)
 
@@ -42,7 +42,7 @@ def add_to_commands(app: typer.Typer) -> None:
 def _with_flag(callback: Callable[..., None]) -> Callable[..., None]:
     @wraps(callback)
     def command(fail_on_warning: bool, **arguments: object) -> None:
-        shown: list[Slip] = []
+        shown: list[InputWarning] = []
         _shown.set(shown)
         try:
             callback(**arguments)

@@ -17,7 +17,7 @@ def load(
     terminal: Terminal, config: Path, overrides: Sequence[str] | None, strict: bool
 ) -> "Stock":
     """The warnings about its data come now, since a slip can make a fit slow or stop it."""
-    from otolith.assessment.slips import gather
+    from otolith.assessment.input_checks import gather
 
     stock = otolith.load(config, [*(overrides or ()), *(["strict=true"] if strict else [])])
     terminal.warn(gather.of_stock(stock))
@@ -26,6 +26,7 @@ def load(
 
 def fit_and_save(terminal: Terminal, stock: "Stock", output: Path) -> tuple["Fit", FitDocument]:
     """Fit afresh and write the results, converged or not."""
+    from otolith.assessment.input_checks import gather
     from otolith.assessment.saved import save_results
 
     with terminal.status(f"Fitting {stock.config.name}...") as update:
@@ -35,7 +36,7 @@ def fit_and_save(terminal: Terminal, stock: "Stock", output: Path) -> tuple["Fit
             update(f"{doing}, nll {nll:.4f}, gradient {gradient:.1e}")
 
         fit = otolith.fit(stock, progress=progress)
-    _warn(terminal, fit)
+    terminal.warn([*gather.of_fit(fit), *(fit.verdict.held if fit.converged else ())])
     document = otolith.results(fit)
     folder, notices = save_results(fit, output, document)
     terminal.warn(notices)
@@ -51,7 +52,8 @@ def converged_fit(terminal: Terminal, stock: "Stock", output: Path) -> "Fit":
 
 def any_fit(terminal: Terminal, stock: "Stock", output: Path) -> "Fit":
     """The fit in the output folder if config and data are unchanged, or else a new one."""
-    from otolith.assessment.saved import holds_another
+    from otolith.assessment.input_checks import gather
+    from otolith.assessment.saved import holds_another, renew_warnings
 
     fit = otolith.reuse(stock, output)
     if fit is None:
@@ -60,11 +62,7 @@ def any_fit(terminal: Terminal, stock: "Stock", output: Path) -> "Fit":
             terminal.warn([f"The fit in {output} {cause}. If it was made with --set, repeat that."])
         return fit_and_save(terminal, stock, output)[0]
     terminal.tell(f"Using the fit in {output}.")
-    _warn(terminal, fit)
+    said = gather.of_fit(fit)
+    terminal.warn([*said, *fit.verdict.held])
+    renew_warnings(output, said)
     return fit
-
-
-def _warn(terminal: Terminal, fit: "Fit") -> None:
-    from otolith.assessment.slips import gather
-
-    terminal.warn([*gather.of_fit(fit), *(fit.verdict.held if fit.converged else ())])

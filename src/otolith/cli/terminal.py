@@ -12,7 +12,7 @@ from rich.table import Table
 
 from otolith.cli import fail_on_warning
 from otolith.cli.streams import write
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 from otolith.report.cells import number, printable
 
 _LOG_WIDTH = 100
@@ -75,14 +75,14 @@ class Terminal:
         write(sys.stderr, f"error: {text}\n")
 
     def warn(self, notices: Iterable[object]) -> None:
-        """Each notice once. A `Slip` is a warning, and counts for `--fail-on-warning`."""
+        """Each notice once. An `InputWarning` counts for `--fail-on-warning`."""
         for notice in notices:
             if (text := str(notice)) in self._said:
                 continue
             self._said.add(text)
-            if isinstance(notice, Slip):
+            if isinstance(notice, InputWarning):
                 fail_on_warning.record(notice)
-            self.tell(f"{'warning' if isinstance(notice, Slip) else 'note'}: {text}")
+            self.tell(f"{'warning' if isinstance(notice, InputWarning) else 'note'}: {text}")
 
     @contextmanager
     def status(self, text: str) -> Iterator[Callable[[str], None]]:

@@ -60,7 +60,7 @@ class Editor:
         """An edit among the defaults is idle only if it matches nothing in any gear."""
         useful = {edit.location() for edit, count in self.matches if count and not edit.written}
         return [
-            edit.slip(
+            edit.warning(
                 "no_effect", "", "This edit matches no observation.", "Check its years and ages."
             )
             for edit, count in self.matches

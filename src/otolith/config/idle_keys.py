@@ -36,7 +36,7 @@ def idle_keys(config: Section, data: StockData | None = None) -> list[Notice]:
                 notices[place] = None
             elif reason:
                 cause = f"This has no effect {reason}."
-                notices.setdefault(place, section.slip("no_effect", field, cause, "Remove it."))
+                notices.setdefault(place, section.warning("no_effect", field, cause, "Remove it."))
     return [notice for notice in notices.values() if notice]
 
 
@@ -56,7 +56,7 @@ def unused_parameters(config: Config, data: StockData, used: Collection[str]) ->
         if parameter.key not in used and (parameter.written or origin(parameter) not in serving)
     }
     cause = "this model has no such parameter, so it has no effect."
-    return [parameter.slip("no_effect", "", cause, "Remove it.") for parameter in idle.values()]
+    return [parameter.warning("no_effect", "", cause, "Remove it.") for parameter in idle.values()]
 
 
 def _keys(

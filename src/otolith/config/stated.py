@@ -8,7 +8,7 @@ from otolith.config.settings.schema import Config
 from otolith.config.settings.spans import limits
 from otolith.data.grid import length, show
 from otolith.data.stock import Samples, StockData
-from otolith.errors import Location, Notice, Slip
+from otolith.errors import InputWarning, Location, Notice
 
 
 def unused_statements(config: Config, data: StockData) -> Iterator[Notice]:
@@ -20,7 +20,7 @@ def unused_statements(config: Config, data: StockData) -> Iterator[Notice]:
                 f"The ages of mean F are {show(stated.fbar_ages)} here, but {show(used)} are used."
             )
             remedy = "To use the file's, remove fbar_ages from the config."
-            yield Slip.of(Notice(cause, remedy, stated.fbar_at), "unused", "fbar_ages")
+            yield InputWarning.of(Notice(cause, remedy, stated.fbar_at), "unused", "fbar_ages")
     samples: dict[str, Samples] = {**data.fleets, **data.surveys}
     for name, (forms, where) in stated.selectivities.items():
         if name in samples:
@@ -49,7 +49,7 @@ def _unused_selectivity(
         where,
     )
     chosen = own is not None and own.given and len(used) >= len(forms)
-    yield notice if chosen else Slip.of(notice, "unused", "selectivity", samples.name)
+    yield notice if chosen else InputWarning.of(notice, "unused", "selectivity", samples.name)
 
 
 def _unused_plus_group(config: Config, data: StockData, samples: Samples) -> Iterator[Notice]:
@@ -62,4 +62,4 @@ def _unused_plus_group(config: Config, data: StockData, samples: Samples) -> Ite
         honoured, remedy = False, f"Set data.plus_age to {age}."
     if not honoured:
         cause = f"The data of '{name}' end in the plus group {age}+, which is fitted as age {age}."
-        yield Slip.of(Notice(cause, remedy, samples.location), "unused", "plus_group", name)
+        yield InputWarning.of(Notice(cause, remedy, samples.location), "unused", "plus_group", name)

@@ -9,7 +9,7 @@ import numpy as np
 from otolith.data.checks import Mask
 from otolith.data.grid import Grid, Span, labels
 from otolith.data.stock import FleetData, Floats
-from otolith.errors import Notice, Slip
+from otolith.errors import InputWarning, Notice
 
 _ROUNDING = 0.02
 _MOST_FLEETS_FOR_SUBSETS = 8
@@ -41,7 +41,7 @@ def counted_twice(fleets: Mapping[str, FleetData]) -> list[Notice]:
         if parts := parts_of(name, catches):
             cause = f"The catch of '{name}' is the sum of {', '.join(parts)}, and so counts twice."
             notice = Notice(cause, "Remove either the sum or its parts.", fleets[name].location)
-            warnings.append(Slip.of(notice, "sum_of_fleets", name))
+            warnings.append(InputWarning.of(notice, "sum_of_fleets", name))
     return warnings
 
 
@@ -104,4 +104,4 @@ class CatchParts:
                 f"{what.cause}."
             )
             notice = Notice(cause, what.remedy, fleet.locate("at_age", year, age))
-            notices.append(Slip.of(notice, label, fleet.name))
+            notices.append(InputWarning.of(notice, label, fleet.name))

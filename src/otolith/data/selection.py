@@ -9,7 +9,7 @@ from otolith.data.grid import Grid, labels, show
 from otolith.data.restrict import cut_source
 from otolith.data.stock import SurveyData
 from otolith.data.text import excerpt
-from otolith.errors import InputError, Notice, Slip, suggest
+from otolith.errors import InputError, InputWarning, Notice, suggest
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def on_model_grid(
             f"{show(survey.ages)}, but the model has {show(grid.years)} and {show(grid.ages)}."
         )
         remedy = "Correct them, or name the other surveys under data.use_surveys."
-        notices.append(Slip.of(Notice(cause, remedy, where), "left_out", name))
+        notices.append(InputWarning.of(Notice(cause, remedy, where), "left_out", name))
         return None
     if survey.years[0] < cut.years[0]:
         cause = f"Survey '{name}' starts in {survey.years[0]}, but the catch in {grid.years[0]}."
@@ -61,7 +61,9 @@ def on_model_grid(
     cause = f"Survey '{name}' has ages {ages}, and those outside {show(grid.ages)} are left out."
     if survey.ages[1] > oldest:
         remedy = f"To add the older ones to the plus group, set data.plus_age to {oldest}."
-        notices.append(Slip.of(Notice(cause, remedy, where), "left_out", name, "older_ages"))
+        notices.append(
+            InputWarning.of(Notice(cause, remedy, where), "left_out", name, "older_ages")
+        )
     elif survey.ages[0] < youngest:
         notices.append(Omission(cause, "To use them, give the biology at those ages too.", where))
     return cut

@@ -16,7 +16,7 @@ from otolith.data.tabular.csv_text import format_csv, format_records
 from otolith.diagnostics.fresh_runs import fresh_runs, loaded
 from otolith.diagnostics.runner import Runner
 from otolith.documents.checks import AicRanking, CompareDocument
-from otolith.errors import InputError, Slip
+from otolith.errors import InputError, InputWarning
 
 _PARTS = ("estimate", "lower", "upper")
 
@@ -128,7 +128,7 @@ def compare(runs: Sequence[Path | str], *, runner: Runner | None = None) -> Comp
     findings.refuse_if_any()
     notices = (notice for stock in stocks.values() for notice in stock.notices)
     # The warnings come with each run.
-    said = [str(notice) for notice in notices if not isinstance(notice, Slip)]
+    said = [str(notice) for notice in notices if not isinstance(notice, InputWarning)]
     for label, fresh in fresh_runs("compare", stocks, runner).items():
         if isinstance(fresh, InputError):
             raise fresh

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from otolith.assessment.slips import gather
-from otolith.assessment.slips.confounding import confounded
-from otolith.assessment.slips.dropped import dropped_data
+from otolith.assessment.input_checks import gather
+from otolith.assessment.input_checks.confounding import confounded
+from otolith.assessment.input_checks.dropped import dropped_data
 from otolith.config.gear_data import apply_gear_settings
 from otolith.config.inputs import FORMATS, narrowed
 from otolith.config.load import Stock, load_with, with_data

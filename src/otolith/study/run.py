@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from otolith.assessment.fit import INTERVAL_LEVEL
+from otolith.assessment.input_checks import gather
 from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
-from otolith.assessment.slips import gather
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.refit import HEADLINE, publish
 from otolith.diagnostics.runner import Runner, TaskResult

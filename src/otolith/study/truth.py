@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from otolith.assessment.fingerprint import fingerprint
-from otolith.assessment.slips import gather
+from otolith.assessment.input_checks import gather
 from otolith.config.load import Stock
 from otolith.config.settings.observation import Edit, Observed
 from otolith.config.settings.schema import Config

@@ -19,7 +19,7 @@ from otolith.config.settings.spans import Label, describe
 from otolith.data.checks import Omission
 from otolith.data.stock import StockData
 from otolith.data.text import clean_name
-from otolith.errors import Notice, Slip
+from otolith.errors import InputWarning, Notice
 
 WIDTH = 100
 _PLAIN = re.compile(r"[\w./][\w./+()-]*( [\w./+()-]+)*", re.ASCII)
@@ -101,7 +101,7 @@ class Draft:
 
 
 def _is_of_lost_data(notice: Notice) -> bool:
-    return isinstance(notice, Slip) and notice.label.startswith("left_out/")
+    return isinstance(notice, InputWarning) and notice.label.startswith("left_out/")
 
 
 def _mark(notice: Notice) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
-from otolith.errors import InputError, Location, Notice, Slip
+from otolith.errors import InputError, InputWarning, Location, Notice
 
 KeyPath = tuple[str, ...]
 Lines = Mapping[KeyPath, Location]
@@ -95,9 +95,9 @@ class Section(BaseModel):
         key = ".".join(filter(None, (self.key, field)))
         return Notice(f"{key}: {cause}" if key else cause, remedy, self.location(field))
 
-    def slip(self, kind: str, field: str, cause: str, remedy: str = "") -> Slip:
+    def warning(self, kind: str, field: str, cause: str, remedy: str = "") -> InputWarning:
         key = ".".join(filter(None, (self.key, field)))
-        return Slip.of(self.notice(field, cause, remedy), kind, key)
+        return InputWarning.of(self.notice(field, cause, remedy), kind, key)
 
     def problem(self, field: str, cause: str, remedy: str) -> InputError:
         return InputError.of([self.notice(field, cause, remedy)])

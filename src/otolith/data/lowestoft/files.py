@@ -16,7 +16,7 @@ from otolith.data.origin import Origin
 from otolith.data.stock import Floats
 from otolith.data.text import clean_name, excerpt, find_file, read_lines
 from otolith.data.tokens import Row, by_cells, number_rows, whole_numbers
-from otolith.errors import InputError, Location, Notice, Slip
+from otolith.errors import InputError, InputWarning, Location, Notice
 
 AGGREGATE = (-1, -1)
 """The ages of an index that has one value a year."""
@@ -137,7 +137,7 @@ def _rows(path: Path, cited_at: Location | None, notices: list[Notice]) -> Itera
                 "Give weights or variances under 'edits' in the config.",
                 Location(path, line),
             )
-            notices.append(Slip.of(notice, "left_out", path.name, attribute[1]))
+            notices.append(InputWarning.of(notice, "left_out", path.name, attribute[1]))
     for row in number_rows(lines, path):
         ages = _plus_ages(row) if len(row.values) <= 2 else None
         yield replace(row, values=ages, remark="") if ages else row
@@ -286,7 +286,7 @@ def _survey(rows: list[Row], path: Path, notices: list[Notice]) -> TuningBlock:
     if (cells.values[:, 0] == labels(years)).mean() > 0.5:
         cause = f"The first column of survey '{name}' holds its years, but is taken as its effort."
         notice = Notice(cause, "Put the effort there, or 1.", Location(path, body[0].line))
-        notices.append(Slip.of(notice, "years_as_effort", name))
+        notices.append(InputWarning.of(notice, "years_as_effort", name))
     origin, plus = cells[:, 1:].origin(grid), _plus_ages(ages_row) is not None
     return TuningBlock(name, grid, window, values, where, origin, plus)
 

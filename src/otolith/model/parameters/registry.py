@@ -87,7 +87,7 @@ class Registry:
 
     def warn(self, kind: str, config: Section, field: str, cause: str, remedy: str = "") -> None:
         """A notice of what is probably not meant. Its kind is `no_effect` or `dropped`."""
-        self._notices.append(config.slip(kind, field, cause, remedy))
+        self._notices.append(config.warning(kind, field, cause, remedy))
 
     def select(
         self, config: Section, field: str, spans: Any, members: Sequence[Label] | Array
@@ -105,7 +105,9 @@ class Registry:
             if positions:
                 self._unmatched[words] = None
             else:
-                self._unmatched.setdefault(words, config.slip("no_effect", field, cause, choices))
+                self._unmatched.setdefault(
+                    words, config.warning("no_effect", field, cause, choices)
+                )
         return positions
 
     def groups(self, config: Section, groups: Groups, members: Sequence[Label] | Array) -> Array:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from otolith.assessment.fit import Fit
-from otolith.assessment.slips import gather
-from otolith.errors import Slip
+from otolith.assessment.input_checks import gather
+from otolith.errors import InputWarning
 from otolith.report.page import Block, Flagged, Table, Text
 
 _RESULTS = {True: "passed", False: Flagged("FAILED"), None: "not reached"}
@@ -33,7 +33,7 @@ def verdict(fit: Fit, failures: Mapping[str, str], left_out: Mapping[str, str]) 
     if held := fit.verdict.held:
         text = "These parameters are held, not estimated. Intervals take them as known."
         yield Text(text, "warning", [str(parameter) for parameter in held])
-    if notices := [str(notice) for notice in said if not isinstance(notice, Slip)]:
+    if notices := [str(notice) for notice in said if not isinstance(notice, InputWarning)]:
         yield Text("Notes on the config and the data:", "warning", notices)
     if left_out:
         reasons = [f"{file}: {reason}" for file, reason in left_out.items()]

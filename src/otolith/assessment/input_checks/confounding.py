@@ -8,14 +8,14 @@ from otolith.config.settings.gear import FleetSettings, GearSettings, SurveySett
 from otolith.config.settings.parameter import Parameter, ProcessSettings
 from otolith.config.settings.section import Section
 from otolith.config.settings.spans import covered
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 from otolith.model.graph import Model
 from otolith.model.observations.at_age import AtAge
 
 _HOLD_ONE = "Fix one of them, or give it a prior."
 
 
-def confounded(model: Model) -> list[Slip]:
+def confounded(model: Model) -> list[InputWarning]:
     rules = _Rules(model)
     return [
         *rules.mortality(),
@@ -44,45 +44,47 @@ class _Rules:
     def total_sd_is_free(self, gear: GearSettings) -> bool:
         return self.free(gear.total.sd) or self.free(gear.total.sd_scale)
 
-    def mortality(self) -> Iterator[Slip]:
+    def mortality(self) -> Iterator[InputWarning]:
         for stock in self.model.stocks.values():
             m, survival = stock.settings.natural_mortality, stock.settings.survival.deviations
             if not (m.deviations and survival and self.free(m.deviations.sd, survival.sd)):
                 continue
             if _white(m.deviations) and _white(survival) and m.deviations.groups == "each":
                 cause = f"independent deviations in M and in {survival.key} explain the same noise."
-                yield m.slip(
+                yield m.warning(
                     "confounded",
                     "deviations",
                     cause,
                     "Keep one, or correlate one over years or ages.",
                 )
 
-    def noise(self) -> Iterator[Slip]:
+    def noise(self) -> Iterator[InputWarning]:
         for fleet in self.config.fleets.values():
             if self.free(fleet.fishing.annual_f) and self.total_sd_is_free(fleet):
                 cause = "a free F in every year can follow any catch, so its sd tends to zero."
-                yield fleet.total.slip("confounded", "", cause, "Fix the sd, or give it a prior.")
+                yield fleet.total.warning(
+                    "confounded", "", cause, "Fix the sd, or give it a prior."
+                )
         for survey in self.config.surveys.values():
             q = survey.catchability_deviations
             if q and _white(q) and self.free(q.sd) and self.total_sd_is_free(survey):
                 cause = "only the sum of their variance and the index's own can be estimated."
-                yield survey.slip("confounded", "catchability_deviations", cause, _HOLD_ONE)
+                yield survey.warning("confounded", "catchability_deviations", cause, _HOLD_ONE)
         for covariate in self.config.covariates.values():
             if _white(covariate.deviations) and self.free(covariate.sd, covariate.deviations.sd):
                 cause = (
                     "without memory in the process, its sd and the observations' are confounded."
                 )
-                yield covariate.slip("confounded", "sd", cause, _HOLD_ONE)
+                yield covariate.warning("confounded", "sd", cause, _HOLD_ONE)
 
-    def scaling(self) -> Iterator[Slip]:
+    def scaling(self) -> Iterator[InputWarning]:
         catches = [o for o in self.model.observations if o.kind == "catch"]
         if catches and all(isinstance(o, AtAge) and self._all_scaled(o) for o in catches):
             cause = "with all catch scaled by free factors, nothing sets the size of the stock."
             section = self.config.fleets[catches[0].source].at_age
-            yield section.slip("confounded", "scaling", cause, "Leave some years unscaled.")
+            yield section.warning("confounded", "scaling", cause, "Leave some years unscaled.")
 
-    def products(self) -> Iterator[Slip]:
+    def products(self) -> Iterator[InputWarning]:
         """Data at n ages can determine n factors of selectivity times F or catchability."""
         gears: dict[str, GearSettings] = {**self.config.fleets, **self.config.surveys}
         lenders = {gear.selectivity.same_as for gear in gears.values() if gear.selectivity}
@@ -95,7 +97,7 @@ class _Rules:
             if in_curve and in_other > 1 and in_curve + in_other > gear.taken.sum():
                 cause = f"it is free by age, and so is {other}: the two occur only as a product."
                 remedy = "Remove the selectivity, or give the other one value for all ages."
-                yield gears[name].slip("confounded", "selectivity", cause, remedy)
+                yield gears[name].warning("confounded", "selectivity", cause, remedy)
 
     def _n_free(self, section: Section) -> int:
         keys = {part.key for part in section.walk()}
@@ -124,8 +126,8 @@ class _Rules:
                 unscaled &= ~np.outer(years, ages)
         return not unscaled.any()
 
-    def no_index(self) -> Iterator[Slip]:
+    def no_index(self) -> Iterator[InputWarning]:
         effort = any(fleet.fishing.model == "effort" for fleet in self.config.fleets.values())
         if not (effort or any(o.kind in ("index", "tags") for o in self.model.observations)):
             cause = "with no survey, effort or tags, catch cannot tell recent F from stock size."
-            yield self.config.slip("confounded", "surveys", cause, "Add an index of abundance.")
+            yield self.config.warning("confounded", "surveys", cause, "Add an index of abundance.")

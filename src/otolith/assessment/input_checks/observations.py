@@ -5,14 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.assessment.slips import neighbours
-from otolith.assessment.slips.robust import around, least, less_row_median, median, moved, spread
-from otolith.assessment.slips.tables import CheckedTable, fold, sampled
+from otolith.assessment.input_checks import neighbours
+from otolith.assessment.input_checks.robust import (
+    around,
+    least,
+    less_row_median,
+    median,
+    moved,
+    spread,
+)
+from otolith.assessment.input_checks.tables import CheckedTable, fold, sampled
 from otolith.config.settings.observation import TotalSettings
 from otolith.config.settings.schema import Config
 from otolith.data.checks import Mask
 from otolith.data.stock import Floats, Samples, StockData
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 
 
 class Threshold(NamedTuple):
@@ -36,7 +43,7 @@ _HIGHEST_CATCH_CV, _HIGHEST_CV, _LOWEST_CV, _CV_FACTOR = 1.0, 2.0, 0.004, 8
 _FRACTION = "Give a CV as a fraction: 0.2, not 20."
 
 
-def observation_slips(data: StockData) -> Iterator[Slip]:
+def observation_warnings(data: StockData) -> Iterator[InputWarning]:
     for table in sampled(data, "at_age", "total", "effort"):
         assert isinstance(table.owner, Samples)
         # Beside a total, the values at age are only proportions.
@@ -58,7 +65,7 @@ def _limit(table: CheckedTable, sd: Floats, recent: Threshold, earlier: Threshol
     return np.where(table.recent[:, None], recent.in_logs(sd), earlier.in_logs(sd))
 
 
-def _off_the_cohort(table: CheckedTable) -> Iterator[Slip]:
+def _off_the_cohort(table: CheckedTable) -> Iterator[InputWarning]:
     """A strong year class is strong in every year, but a slip is alone on its diagonal."""
     logs = table.logs
     gain = logs - moved(logs, 1, 1)
@@ -91,7 +98,7 @@ def _few_fish(table: CheckedTable) -> Mask:
     return np.all((fish > _FEW_FISH[0]) & (fish < _FEW_FISH[1]), axis=0)
 
 
-def _repeated_rows(table: CheckedTable) -> Iterator[Slip]:
+def _repeated_rows(table: CheckedTable) -> Iterator[InputWarning]:
     first_with: dict[bytes, int] = {}
     for row, values in enumerate(np.nan_to_num(table.values)):
         if len(set(values[values > 0])) < 3:
@@ -99,10 +106,10 @@ def _repeated_rows(table: CheckedTable) -> Iterator[Slip]:
         if (first := first_with.setdefault(values.tobytes(), row)) != row:
             years = table.data.years
             cause = f"are the same in {years[row]} as in {years[first]}"
-            yield table.slip("repeated", cause, "Check for a row that was copied.", row)
+            yield table.warning("repeated", cause, "Check for a row that was copied.", row)
 
 
-def _odd_age(table: CheckedTable) -> Iterator[Slip]:
+def _odd_age(table: CheckedTable) -> Iterator[InputWarning]:
     """Over all years, a catch or an index rises and falls smoothly with age."""
     gains = np.diff(table.logs, axis=1)
     steps = np.where(np.isfinite(gains).sum(axis=0) >= 5, median(gains), np.nan)
@@ -117,10 +124,10 @@ def _odd_age(table: CheckedTable) -> Iterator[Slip]:
         ages = table.data.ages
         cause = f"{fold(into[column])} from age {ages[column - 1]} to age {ages[column]}"
         remedy = "Check that all ages have the same units."
-        yield table.slip("age_pattern", f"{cause} in most years", remedy, column=column)
+        yield table.warning("age_pattern", f"{cause} in most years", remedy, column=column)
 
 
-def _proportions_as_amounts(data: StockData) -> Iterator[Slip]:
+def _proportions_as_amounts(data: StockData) -> Iterator[InputWarning]:
     for table in sampled(data, "at_age"):
         assert isinstance(table.owner, Samples)
         sums = np.nansum(table.values, axis=1)
@@ -128,36 +135,38 @@ def _proportions_as_amounts(data: StockData) -> Iterator[Slip]:
         for whole in (1, 100) if table.owner.total is None and len(sums) >= 5 else ():
             if np.allclose(sums, whole, rtol=0.02):
                 cause = f"add up to {whole} in every year, but are fitted as amounts"
-                yield table.slip("percent", cause, "Give the amounts, or the totals as well.")
+                yield table.warning("percent", cause, "Give the amounts, or the totals as well.")
 
 
-def _years_as_effort(data: StockData) -> Iterator[Slip]:
+def _years_as_effort(data: StockData) -> Iterator[InputWarning]:
     for table in sampled(data, "effort", "total"):
         values = table.values[:, 0]
         if (values == data.years).sum() > max(np.isfinite(values).sum() / 2, 2):
-            yield table.slip("years_as_effort", "are the years", "Check which column is read.")
+            yield table.warning("years_as_effort", "are the years", "Check which column is read.")
 
 
-def given_cvs(config: Config) -> Iterator[Slip]:
+def given_cvs(config: Config) -> Iterator[InputWarning]:
     for section in config.walk():
         if isinstance(section, TotalSettings) and (section.cv or 0) >= _HIGHEST_CV:
-            yield section.slip(
+            yield section.warning(
                 "percent", "cv", f"{section.cv:g} seems to be in percent.", _FRACTION
             )
 
 
-def _cvs(table: CheckedTable) -> Iterator[Slip]:
+def _cvs(table: CheckedTable) -> Iterator[InputWarning]:
     assert isinstance(table.owner, Samples)
     totals = table.owner.total
     used = True if totals is None else totals[:, None] > 0
     cvs = np.where(used, table.values, np.nan)[:, 0]
     usual, remedy = median(cvs), _FRACTION
     if usual >= (_HIGHEST_CATCH_CV if table.owner.name in table.data.fleets else _HIGHEST_CV):
-        yield table.slip("percent", f"are about {usual:.3g}, and so seem to be in percent", remedy)
+        yield table.warning(
+            "percent", f"are about {usual:.3g}, and so seem to be in percent", remedy
+        )
     elif usual < _LOWEST_CV:
-        yield table.slip("scale", f"are about {usual:.3g}, which allows almost no error", remedy)
+        yield table.warning("scale", f"are about {usual:.3g}, which allows almost no error", remedy)
     else:
         high, low = max(_HIGHEST_CV, usual * _CV_FACTOR), usual / _CV_FACTOR
         for row in np.flatnonzero((cvs > high) | (cvs < low)):
             cause = f"have {cvs[row]:g} {table.cell(row, 0)}, and about {usual:.3g} in other years"
-            yield table.slip("outlier", cause, remedy, row)
+            yield table.warning("outlier", cause, remedy, row)

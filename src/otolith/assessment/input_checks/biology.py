@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.assessment.slips import neighbours
-from otolith.assessment.slips.robust import around, median, spread
-from otolith.assessment.slips.tables import CheckedTable, fold, of_stocks, sampled, weights
+from otolith.assessment.input_checks import neighbours
+from otolith.assessment.input_checks.robust import around, median, spread
+from otolith.assessment.input_checks.tables import CheckedTable, fold, of_stocks, sampled, weights
 from otolith.data.checks import Mask
 from otolith.data.stock import StockData
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 
 _ROW, _CELL = np.log(3), np.log(5)
 _CELL_SDS, _SHIFT_SDS = 8, 2.5
@@ -19,7 +19,7 @@ _MORTALITY_RANGE = 0.03, 1.5
 _SWAPPED = "Check its units, and that this is the right table."
 
 
-def biology_slips(data: StockData) -> Iterator[Slip]:
+def biology_warnings(data: StockData) -> Iterator[InputWarning]:
     for table in weights(data):
         yield from _over_years(table)
         if table.field != "discard_weight":  # Few old fish are discarded, or weighed.
@@ -39,7 +39,7 @@ def biology_slips(data: StockData) -> Iterator[Slip]:
     yield from _zero_weights(data)
 
 
-def _over_years(table: CheckedTable, matters: Mask | bool = True) -> Iterator[Slip]:
+def _over_years(table: CheckedTable, matters: Mask | bool = True) -> Iterator[InputWarning]:
     yield from neighbours.jumps(table, _ROW)
     logs = table.logs
     limit = np.fmax(_CELL, _CELL_SDS * spread(logs - around(logs, 3)))
@@ -47,48 +47,48 @@ def _over_years(table: CheckedTable, matters: Mask | bool = True) -> Iterator[Sl
     yield from neighbours.outliers(table, far & matters)
 
 
-def _steps_with_age(table: CheckedTable, bad: Mask) -> Iterator[Slip]:
+def _steps_with_age(table: CheckedTable, bad: Mask) -> Iterator[InputWarning]:
     """The first of the `bad` steps from one age to the next. A wrong column makes two."""
     ages, steps = table.data.ages, np.diff(median(table.logs))
     for column in np.flatnonzero(bad)[:1]:
         cause = f"{fold(steps[column])} from age {ages[column]} to age {ages[column + 1]}"
-        yield table.slip("age_pattern", cause, _SWAPPED, column=column + 1)
+        yield table.warning("age_pattern", cause, _SWAPPED, column=column + 1)
 
 
-def _growth(table: CheckedTable) -> Iterator[Slip]:
+def _growth(table: CheckedTable) -> Iterator[InputWarning]:
     """Weight grows at most as the cube of age. Twice that is allowed, with ages a half less."""
     ages, steps = np.maximum(table.data.ages[:-1] - 0.5, 0.2), np.diff(median(table.logs))
     fastest = np.log(2) + 3 * np.log((ages + 1) / ages)
     yield from _steps_with_age(table, (steps < -_WEIGHT_LOSS) | (steps > fastest))
 
 
-def _ogive(table: CheckedTable) -> Iterator[Slip]:
+def _ogive(table: CheckedTable) -> Iterator[InputWarning]:
     values, usual = table.values, median(table.values)
     for row in np.flatnonzero(values.max(axis=1) > 1 + 1e-3):
         column = int(values[row].argmax())
         cause = f"are above 1, with {values[row, column]:g} {table.cell(row, column)}"
         remedy = "Give proportions, not percentages, unless they are meant to include fecundity."
-        yield table.slip("percent", cause, remedy, row, column)
+        yield table.warning("percent", cause, remedy, row, column)
     if usual.max() < 0.4:
-        yield table.slip("scale", f"reach only {usual.max():.3g} at any age", _SWAPPED)
+        yield table.warning("scale", f"reach only {usual.max():.3g} at any age", _SWAPPED)
     else:
         yield from _steps_with_age(table, (usual[1:] < usual[:-1] / 2) & (np.diff(usual) < -0.1))
 
 
-def _mortality(table: CheckedTable) -> Iterator[Slip]:
+def _mortality(table: CheckedTable) -> Iterator[InputWarning]:
     by_age = median(table.logs)
     usual, (lowest, highest) = np.exp(median(by_age)), _MORTALITY_RANGE
     if usual < lowest or usual > highest:
         cause = f"are about {usual:.3g}, where few stocks are outside {lowest} to {highest}"
-        yield table.slip("scale", cause, _SWAPPED)
+        yield table.warning("scale", cause, _SWAPPED)
     elif (rise := by_age[-1] - np.nanmin(by_age, initial=np.inf)) > _ROW:
         cause = f"{fold(rise)} towards the oldest age, as maturity or weight would"
-        yield table.slip("age_pattern", cause, _SWAPPED)
+        yield table.warning("age_pattern", cause, _SWAPPED)
     else:
         yield from _steps_with_age(table, abs(np.diff(by_age)) > _MORTALITY_STEP)
 
 
-def _zero_weights(data: StockData) -> Iterator[Slip]:
+def _zero_weights(data: StockData) -> Iterator[InputWarning]:
     for stock in data.stocks.values():
         same = np.array_equal(stock.stock_weight, stock.spawning_weight)
         table = CheckedTable(data, stock, "stock_weight" if same else "spawning_weight")
@@ -103,13 +103,13 @@ def _zero_weights(data: StockData) -> Iterator[Slip]:
             yield from _zeros(table, share > 0.01, "fish that were caught would weigh nothing")
 
 
-def _zeros(table: CheckedTable, needed: Mask | bool, effect: str) -> Iterator[Slip]:
+def _zeros(table: CheckedTable, needed: Mask | bool, effect: str) -> Iterator[InputWarning]:
     zero, remedy = table.values == 0, "Fill in the values."
     for row in np.flatnonzero((zero & needed).any(axis=1)):
         if zero[row].all():
             cause = f"are 0 at all ages in {table.data.years[row]}: {effect}"
-            yield table.slip("zero", cause, remedy, row)
+            yield table.warning("zero", cause, remedy, row)
             continue
         for column in np.flatnonzero((zero & needed)[row]):
             cause = f"have 0 {table.cell(row, column)}: {effect}"
-            yield table.slip("zero", cause, remedy, row, column)
+            yield table.warning("zero", cause, remedy, row, column)

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterable, Iterator
 
 from otolith.config.settings.section import Section
-from otolith.errors import InputError, Location, Notice, Slip, suggest
+from otolith.errors import InputError, InputWarning, Location, Notice, suggest
 from otolith.model.graph import Model
 from otolith.model.parameters.layout import Layout
 
 
-def unknown_names(model: Model) -> Iterator[Slip]:
+def unknown_names(model: Model) -> Iterator[InputWarning]:
     """In the keys that only a later command reads. That command refuses them."""
     advice, diagnostics = model.config.advice, model.config.diagnostics
     parameters = [entry.name for entry in model.layout.entries] + model.layout.theta.names
@@ -23,7 +23,7 @@ def unknown_names(model: Model) -> Iterator[Slip]:
     for section, field, valid in keys:
         for name in (name for name in getattr(section, field) if name not in valid):
             notice = section.notice(field, f"'{name}' matches nothing.", suggest(name, valid))
-            yield Slip.of(notice, "no_effect", f"{section.key}.{field}", name)
+            yield InputWarning.of(notice, "no_effect", f"{section.key}.{field}", name)
 
 
 def check_names(
@@ -41,7 +41,7 @@ def check_names(
         return []
     cause = f"{len(unknown)} name(s) match nothing that is estimated, such as '{unknown[0]}'."
     notice = Notice(cause, suggest(unknown[0], known), Location("start="))
-    return [Slip.of(notice, "no_effect", "start")]
+    return [InputWarning.of(notice, "no_effect", "start")]
 
 
 def _not_held(name: str, layout: Layout) -> Notice:

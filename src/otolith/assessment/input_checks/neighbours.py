@@ -4,11 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from otolith.assessment.slips.robust import around, least, less_row_median, median, moved, spread
-from otolith.assessment.slips.tables import CheckedTable, fold
+from otolith.assessment.input_checks.robust import (
+    around,
+    least,
+    less_row_median,
+    median,
+    moved,
+    spread,
+)
+from otolith.assessment.input_checks.tables import CheckedTable, fold
 from otolith.data.checks import Mask
 from otolith.data.stock import Floats
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 
 _YEARS_AROUND = 3
 _RECENT_GAIN, _EARLIER_GAIN = 2.0, 3.0
@@ -23,7 +30,7 @@ def yearly_steps(table: CheckedTable) -> Floats:
     return steps
 
 
-def jumps(table: CheckedTable, limit: Floats | float) -> Iterator[Slip]:
+def jumps(table: CheckedTable, limit: Floats | float) -> Iterator[InputWarning]:
     """Years in which the whole row leaps, both from the row before and from the three before."""
     logs, steps = table.logs, yearly_steps(table)
     rows = np.flatnonzero(np.isfinite(logs).any(axis=1))
@@ -34,7 +41,7 @@ def jumps(table: CheckedTable, limit: Floats | float) -> Iterator[Slip]:
         if lasting * np.sign(steps[row]) > limits[row]:
             years = table.data.years
             cause = f"{fold(steps[row])} in {years[row]}, from those of {years[earlier[-1]]}"
-            yield table.slip("jump", cause, "Check that all years have the same units.", row)
+            yield table.warning("jump", cause, "Check that all years have the same units.", row)
 
 
 def from_years_around(logs: Floats) -> Floats:
@@ -43,17 +50,17 @@ def from_years_around(logs: Floats) -> Floats:
     return least(*(less_row_median(logs - reference) for reference in references))
 
 
-def outliers(table: CheckedTable, far: Mask) -> Iterator[Slip]:
+def outliers(table: CheckedTable, far: Mask) -> Iterator[InputWarning]:
     usual = np.exp(around(table.logs, _YEARS_AROUND))
     for row, column in np.argwhere(far):
         value, where = table.values[row, column], table.cell(row, column)
         cause = f"have {value:.6g} {where}, and about {usual[row, column]:.3g} in the years around"
-        yield table.slip("outlier", cause, "Check its decimal point and its units.", row, column)
+        yield table.warning("outlier", cause, "Check its decimal point and its units.", row, column)
 
 
 def shifted_rows(
     table: CheckedTable, values: Floats, expected: Floats, sds: float, among: Mask | bool = True
-) -> Iterator[Slip]:
+) -> Iterator[InputWarning]:
     """Rows that are unlike what is `expected`, but like it once they are moved by one age."""
 
     def misfit(moved_by: int) -> Floats:
@@ -69,4 +76,4 @@ def shifted_rows(
     for step, towards in (-1, "older"), (1, "younger"):
         for row in np.flatnonzero(unusual & (unmoved > gain * misfit(step))):
             cause = f"seem to be one column towards the {towards} ages in {table.data.years[row]}"
-            yield table.slip("shifted", cause, "Check for a lost or an added value.", row)
+            yield table.warning("shifted", cause, "Check for a lost or an added value.", row)

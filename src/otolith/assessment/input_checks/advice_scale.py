@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from otolith.assessment.catches import reported_catch
-from otolith.assessment.slips.robust import median
+from otolith.assessment.input_checks.robust import median
 from otolith.config.settings import advice
 from otolith.config.settings.section import Section
 from otolith.data.stock import Floats
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 
@@ -57,7 +57,7 @@ def _rounded(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
 
 
-def off_scale(model: Model, estimates: Point | None = None) -> Iterator[Slip]:
+def off_scale(model: Model, estimates: Point | None = None) -> Iterator[InputWarning]:
     """Without `estimates`, the stock's size is that of the starting values, which is rough."""
     if not model.config.advice.written:
         return
@@ -67,7 +67,7 @@ def off_scale(model: Model, estimates: Point | None = None) -> Iterator[Slip]:
             for value in _amounts(section, field, quantity):
                 if doubt := ranges[quantity].doubt(value):
                     remedy = "Check its units. A point in a number is a decimal point."
-                    yield section.slip("scale", field, doubt, remedy)
+                    yield section.warning("scale", field, doubt, remedy)
         yield from _percentages(section)
 
 
@@ -101,12 +101,12 @@ def _ranges(model: Model, estimates: Point | None) -> dict[str, _Range]:
     }
 
 
-def _percentages(section: Section) -> Iterator[Slip]:
+def _percentages(section: Section) -> Iterator[InputWarning]:
     if isinstance(section, advice.Target):
         for field in ("times", "last_f", "previous_f"):
             if (factor := getattr(section, field) or 0) > 10:
                 cause = f"{factor:g} is a multiple, but seems to be in percent."
-                yield section.slip("percent", field, cause, "Write 0.75 for 75%.")
+                yield section.warning("percent", field, cause, "Write 0.75 for 75%.")
     if isinstance(section, advice.Ices) and 0 < max(map(abs, section.tac_steps), default=0) < 1:
         cause = "these are percentages, but seem to be fractions."
-        yield section.slip("percent", "tac_steps", cause, "Write 15 for 15%.")
+        yield section.warning("percent", "tac_steps", cause, "Write 15 for 15%.")

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from otolith.assessment.catches import reported_catch
-from otolith.assessment.slips.robust import median
-from otolith.assessment.slips.tables import CheckedTable, sampled, weights
+from otolith.assessment.input_checks.robust import median
+from otolith.assessment.input_checks.tables import CheckedTable, sampled, weights
 from otolith.data.checks import Mask
 from otolith.data.lowestoft.files import read_table
 from otolith.data.stock import Floats, Samples, StockData
-from otolith.errors import Location, Notice, Slip
+from otolith.errors import InputWarning, Location, Notice
 
 _WEIGHTS, _DISCARD_WEIGHTS = 4.0, 8.0
 _CLOSE, _FAR = 1.1, 1.75
@@ -20,7 +20,7 @@ _MOST = 0.6
 _CHECK_ALL = "Check the numbers, the weights and the total, and their units."
 
 
-def disagreements(data: StockData) -> Iterator[Slip]:
+def disagreements(data: StockData) -> Iterator[InputWarning]:
     yield from _against_stock_weights(data)
     yield from _sums_of_products(data)
 
@@ -29,7 +29,7 @@ def _apart(ratio: Floats, factor: float) -> Mask:
     return (ratio > factor) | (ratio < 1 / factor)
 
 
-def _against_stock_weights(data: StockData) -> Iterator[Slip]:
+def _against_stock_weights(data: StockData) -> Iterator[InputWarning]:
     for table in weights(data):
         owner = table.owner
         stock = data.stocks[owner.region if isinstance(owner, Samples) else owner.name]
@@ -41,10 +41,10 @@ def _against_stock_weights(data: StockData) -> Iterator[Slip]:
             where = stock.locate("stock_weight", int(data.years[0]))
             cause = f"are {ratio:.4g} times the stock's" + (f" ({where})" if where else "")
             remedy = "Check both tables: kg in one and g or t in the other?"
-            yield table.slip("disagreement", cause, remedy)
+            yield table.warning("disagreement", cause, remedy)
 
 
-def _sums_of_products(data: StockData) -> Iterator[Slip]:
+def _sums_of_products(data: StockData) -> Iterator[InputWarning]:
     ratios = [(t, r) for t in sampled(data, "total") if (r := _over_total(t)) is not None]
     catches = [(table, median(ratio)) for table, ratio in ratios if table.owner.name in data.fleets]
     # Fish times kg against a total in t is usual, and harmless if every fleet has it so.
@@ -52,7 +52,7 @@ def _sums_of_products(data: StockData) -> Iterator[Slip]:
     for table, usual in catches:
         if _apart(usual / unit, _FAR):
             cause = f"are {unit / usual:.4g} times what its values at age and weights add up to"
-            yield table.slip("disagreement", cause, _CHECK_ALL)
+            yield table.warning("disagreement", cause, _CHECK_ALL)
     for table, ratio in ratios:
         relative = ratio / median(ratio)
         for row in np.flatnonzero(_apart(relative, _FAR)):
@@ -60,13 +60,13 @@ def _sums_of_products(data: StockData) -> Iterator[Slip]:
                 f"disagree with its values at age, which make {relative[row]:.3g} times the total "
                 f"in {data.years[row]}"
             )
-            yield table.slip("disagreement", cause, _CHECK_ALL, row)
+            yield table.warning("disagreement", cause, _CHECK_ALL, row)
     for table in sampled(data, "at_age"):
         sums = np.nansum(table.values, axis=1)
         if _are_proportions(sums):
             for row in np.flatnonzero((sums > 0) & _apart(sums, _FAR)):
                 cause = f"add up to {sums[row]:.3g} in {data.years[row]}, and to 1 in most years"
-                yield table.slip("disagreement", cause, "Check that row.", row)
+                yield table.warning("disagreement", cause, "Check that row.", row)
 
 
 def _are_proportions(sums: Floats) -> bool:
@@ -95,7 +95,7 @@ def _over_total(table: CheckedTable) -> Floats | None:
 
 
 @np.errstate(all="ignore")
-def against_total_catch(data: StockData, path: Path) -> list[Slip]:
+def against_total_catch(data: StockData, path: Path) -> list[InputWarning]:
     """Against a Lowestoft file of tonnage by year, which may be of the catch or the landings."""
     table = read_table(path)
     first, last = table.grid.years
@@ -106,12 +106,12 @@ def against_total_catch(data: StockData, path: Path) -> list[Slip]:
     if not np.isfinite(ratios[0]).any():
         cause = "It has no total for any year of the catch at age."
         notice = Notice(cause, "Check that this is the right file.", Location(path))
-        return [Slip.of(notice, "no_effect", "total_catch")]
+        return [InputWarning.of(notice, "no_effect", "total_catch")]
     ratio = min(ratios, key=lambda ratio: (_apart(ratio, _FAR) | np.isnan(ratio)).sum())
-    slips = []
+    doubts = []
     for row in np.flatnonzero(_apart(ratio, _FAR)):
         year = int(data.years[row])
         cause = f"The catch at age times its weight is {ratio[row]:.4g} times the total in {year}."
         notice = Notice(cause, _CHECK_ALL, Location(path, int(table.cells.lines[year - first, 0])))
-        slips.append(Slip.of(notice, "disagreement", "total_catch", "total", year))
-    return slips
+        doubts.append(InputWarning.of(notice, "disagreement", "total_catch", "total", year))
+    return doubts

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from otolith.assessment.input_checks.tables import CheckedTable
 from otolith.assessment.observation_counts import all_samples
-from otolith.assessment.slips.tables import CheckedTable
 from otolith.config.settings.observation import Observed
 from otolith.data.checks import Mask
 from otolith.data.stock import Samples
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 from otolith.model.graph import Model
 
 _KNOWINGLY = "Correct the file, or use `edits` to replace or drop them knowingly."
 
 
-def dropped_data(model: Model) -> Iterator[Slip]:
+def dropped_data(model: Model) -> Iterator[InputWarning]:
     terms = {(o.source, o.kind): o for o in model.observations}
     settings = _settings(model)
     for name, samples in all_samples(model.data).items():
@@ -45,16 +45,16 @@ def _settings(model: Model) -> dict[str, Observed]:
     return settings
 
 
-def _zeros(table: CheckedTable, zero: Mask) -> Iterator[Slip]:
+def _zeros(table: CheckedTable, zero: Mask) -> Iterator[InputWarning]:
     for row, column in np.argwhere(zero):
         cause = (
             f"have 0 {table.cell(row, column)}. Zeros in a lognormal series count as missing, "
             "not as few fish"
         )
-        yield table.slip("dropped", cause, _KNOWINGLY, row, column)
+        yield table.warning("dropped", cause, _KNOWINGLY, row, column)
 
 
-def _at_age(model: Model, samples: Samples) -> Iterator[Slip]:
+def _at_age(model: Model, samples: Samples) -> Iterator[InputWarning]:
     table, ages = CheckedTable(model.data, samples, "at_age"), model.data.ages
     own = (ages >= samples.ages[0]) & (ages <= samples.ages[1])
     zero = (table.values == 0) & own
@@ -63,13 +63,13 @@ def _at_age(model: Model, samples: Samples) -> Iterator[Slip]:
         zero &= samples.total[:, None] > 0
         for row in np.flatnonzero((table.values > 0).any(axis=1) & ~(samples.total > 0)):
             cause = f"have no total in {model.data.years[row]}, and are left out there"
-            yield CheckedTable(model.data, samples, "at_age").slip(
+            yield CheckedTable(model.data, samples, "at_age").warning(
                 "unscaled", cause, _KNOWINGLY, row
             )
     yield from _zeros(table, zero)
 
 
-def _compositions(model: Model, samples: Samples, fitted: Mask) -> Iterator[Slip]:
+def _compositions(model: Model, samples: Samples, fitted: Mask) -> Iterator[InputWarning]:
     """A sample size of 0 is the usual way to leave out one year, but not all, nor the last."""
     table = CheckedTable(model.data, samples, "at_age")
     aged = np.flatnonzero((table.values > 0).sum(axis=1) > 1)
@@ -79,7 +79,7 @@ def _compositions(model: Model, samples: Samples, fitted: Mask) -> Iterator[Slip
     remedy = "Give the sample sizes, or set `composition: null` to leave them out knowingly."
     if not fitted.any():
         cause = f"are 0 or missing, so all its {len(aged)} compositions are left out"
-        yield sizes.slip("dropped", cause, remedy)
+        yield sizes.warning("dropped", cause, remedy)
     elif not samples.sample_size[last := aged[-1]] > 0:
         cause = f"have none {sizes.cell(last, 0)}, so its latest composition is left out"
-        yield sizes.slip("dropped", cause, "Give it, or drop that year with `edits`.", last)
+        yield sizes.warning("dropped", cause, "Give it, or drop that year with `edits`.", last)

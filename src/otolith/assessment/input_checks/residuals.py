@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from otolith.assessment.input_checks.tables import CheckedTable
 from otolith.assessment.observation_counts import all_samples
-from otolith.assessment.slips.tables import CheckedTable
-from otolith.errors import Slip
+from otolith.errors import InputWarning
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 
 _SDS, _FACTOR = 5.0, 4.0
 
 
-def gross_residuals(model: Model, estimates: Point) -> Iterator[Slip]:
+def gross_residuals(model: Model, estimates: Point) -> Iterator[InputWarning]:
     data, state = model.data, model.state(estimates)
     for term in (o for o in model.observations if o.kind in ("catch", "index")):
         fitted, samples = term.fitted(state), all_samples(data)[term.source]
@@ -33,4 +33,4 @@ def gross_residuals(model: Model, estimates: Point) -> Iterator[Slip]:
             where = f"in {year}" if column is None else f"in {year} at age {data.ages[column]}"
             cause = f"are {np.exp(residuals[cell]):.3g} times the fitted value {where}"
             remedy = "Check the value. If it is right, see how much the result rests on it."
-            yield table.slip("residual", cause, remedy, year - data.years[0], column)
+            yield table.warning("residual", cause, remedy, year - data.years[0], column)

@@ -9,17 +9,17 @@ from dataclasses import replace
 import numpy as np
 
 from otolith.assessment.fit import Fit
-from otolith.assessment.slips.advice_scale import off_scale
-from otolith.assessment.slips.agreement import disagreements
-from otolith.assessment.slips.biology import biology_slips
-from otolith.assessment.slips.confounding import confounded
-from otolith.assessment.slips.dropped import dropped_data
-from otolith.assessment.slips.names import unknown_names
-from otolith.assessment.slips.observations import given_cvs, observation_slips
-from otolith.assessment.slips.residuals import gross_residuals
+from otolith.assessment.input_checks.advice_scale import off_scale
+from otolith.assessment.input_checks.agreement import disagreements
+from otolith.assessment.input_checks.biology import biology_warnings
+from otolith.assessment.input_checks.confounding import confounded
+from otolith.assessment.input_checks.dropped import dropped_data
+from otolith.assessment.input_checks.names import unknown_names
+from otolith.assessment.input_checks.observations import given_cvs, observation_warnings
+from otolith.assessment.input_checks.residuals import gross_residuals
 from otolith.config.load import Stock
 from otolith.data.stock import StockData
-from otolith.errors import Location, Notice, Slip
+from otolith.errors import InputWarning, Location, Notice
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 
@@ -27,8 +27,8 @@ _MOST_LISTED = 4
 
 
 @np.errstate(all="ignore")
-def data_slips(data: StockData) -> list[Slip]:
-    return [*biology_slips(data), *observation_slips(data), *disagreements(data)]
+def data_warnings(data: StockData) -> list[InputWarning]:
+    return [*biology_warnings(data), *observation_warnings(data), *disagreements(data)]
 
 
 @np.errstate(all="ignore")
@@ -36,10 +36,8 @@ def before_fit(stock: Stock, model: Model | None) -> list[Notice]:
     """Every notice, and a warning for each odd cell. There is no model if it cannot be built."""
     # A CV that the config gives takes the place of the file's, which is then not to blame.
     gears = {**stock.config.fleets, **stock.config.surveys}
-    replaced = [[name, "cv"] for name, gear in gears.items() if gear.total.cv is not None]
-    in_data = (
-        slip for slip in data_slips(stock.data) if slip.label.split("/")[1:3] not in replaced
-    )
+    replaced = [(name, "cv") for name, gear in gears.items() if gear.total.cv is not None]
+    in_data = [w for w in data_warnings(stock.data) if _table_of(w)[1:] not in replaced]
     found = [*stock.notices, *in_data, *given_cvs(stock.config)]
     if model is not None:
         found += [*model.notices, *unknown_names(model), *dropped_data(model)]
@@ -53,7 +51,7 @@ def of_stock(stock: Stock) -> list[Notice]:
 
 
 @np.errstate(all="ignore")
-def after_fit(model: Model, estimates: Point) -> list[Slip]:
+def after_fit(model: Model, estimates: Point) -> list[InputWarning]:
     return [*off_scale(model, estimates), *gross_residuals(model, estimates)]
 
 
@@ -61,56 +59,63 @@ def of_fit(fit: Fit) -> list[Notice]:
     """What `validate` says, and what only the estimates can show."""
     found = [*before_fit(fit.stock, fit.model), *fit.notices]
     if fit.converged:
-        found += after_fit(fit.model, fit.at)
+        known = {warning.label for warning in warnings(found)}
+        found += [w for w in after_fit(fit.model, fit.at) if w.label not in known]
     return for_user(fit.stock, [*found, *_accepting_nothing(fit.stock, found)])
 
 
 def _accepting_nothing(stock: Stock, found: list[Notice]) -> Iterator[Notice]:
     """Only a note: a warning that is gone, with its year perhaps, must not fail a pipeline."""
     for entry in stock.config.accept_warnings:
-        if not any(_accepts(entry, slip) for slip in warnings(found)):
+        if not any(_accepts(entry, warning) for warning in warnings(found)):
             yield stock.config.notice("accept_warnings", f"'{entry}' matches no warning.")
 
 
-def _accepts(entry: str, slip: Slip) -> bool:
-    return f"{slip.label}/".startswith(f"{entry.rstrip('/')}/")
+def _accepts(entry: str, warning: InputWarning) -> bool:
+    return f"{warning.label}/".startswith(f"{entry.rstrip('/')}/")
 
 
 def for_user(stock: Stock, found: Iterable[Notice], tell_accepted: bool = True) -> list[Notice]:
     """The warnings, one for each kind and table, and then the other notices."""
     notices = list(dict.fromkeys(found))
     accepted = stock.config.accept_warnings
-    groups: dict[tuple[str, ...], dict[str, Slip]] = {}
+    groups: dict[object, list[InputWarning]] = {}
     passed: dict[str, None] = {}
-    for slip in warnings(notices):
-        if entries := [entry for entry in accepted if _accepts(entry, slip)]:
+    for warning in warnings(notices):
+        if entries := [entry for entry in accepted if _accepts(entry, warning)]:
             passed[entries[0]] = None
             continue
-        located = replace(slip, location=slip.location or Location(stock.path))
-        groups.setdefault(tuple(slip.label.split("/")[:3]), {}).setdefault(slip.label, located)
-    said: list[Notice] = [_as_one(list(group.values())) for group in groups.values()]
-    said += [notice for notice in notices if not isinstance(notice, Slip)]
+        located = replace(warning, location=warning.location or Location(stock.path))
+        of_a_cell = warning.label.count("/") > 2
+        groups.setdefault(_table_of(warning) if of_a_cell else warning, []).append(located)
+    said: list[Notice] = [_as_one(group) for group in groups.values()]
+    said += [notice for notice in notices if not isinstance(notice, InputWarning)]
     if passed and tell_accepted:
         cause = f"these warnings are not shown: {', '.join(passed)}."
         said.append(stock.config.notice("accept_warnings", cause))
     return said
 
 
-def warnings(notices: Iterable[Notice]) -> Iterator[Slip]:
-    return (notice for notice in notices if isinstance(notice, Slip))
+def warnings(notices: Iterable[Notice]) -> Iterator[InputWarning]:
+    return (notice for notice in notices if isinstance(notice, InputWarning))
 
 
-def _as_one(slips: list[Slip]) -> Slip:
+def _table_of(warning: InputWarning) -> tuple[str, ...]:
+    """Its kind, its stock, fleet or survey, and its table: the label without year and age."""
+    return tuple(warning.label.split("/")[:3])
+
+
+def _as_one(group: list[InputWarning]) -> InputWarning:
     """The latest year's in full, and where the others are."""
-    first, *others = sorted(slips, key=lambda slip: slip.label, reverse=True)
+    first, *others = sorted(group, key=lambda warning: warning.label, reverse=True)
     if not others:
         return first
-    places = [_place(slip) for slip in others[:_MOST_LISTED]]
+    places = [_place(warning) for warning in others[:_MOST_LISTED]]
     if len(others) > _MOST_LISTED:
         places.append(f"and {len(others) - _MOST_LISTED} more")
     return replace(first, cause=f"{first.cause} Likewise: {', '.join(places)}.")
 
 
-def _place(slip: Slip) -> str:
-    line = slip.location and slip.location.line
-    return (" ".join(slip.label.split("/")[3:]) or "all") + (f" (line {line})" if line else "")
+def _place(warning: InputWarning) -> str:
+    line = warning.location and warning.location.line
+    return (" ".join(warning.label.split("/")[3:]) or "all") + (f" (line {line})" if line else "")

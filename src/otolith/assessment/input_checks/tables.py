@@ -8,7 +8,7 @@ import numpy as np
 from otolith.assessment.observation_counts import all_samples
 from otolith.data.checks import Mask
 from otolith.data.stock import BiologyData, Floats, Samples, StockData
-from otolith.errors import Notice, Slip
+from otolith.errors import InputWarning, Notice
 
 Index = int | np.integer
 RECENT_YEARS = 4
@@ -60,14 +60,14 @@ class CheckedTable:
         age = f" at age {self.data.ages[column]}" if self.by_age else ""
         return f"in {self.data.years[row]}{age}"
 
-    def slip(
+    def warning(
         self,
         kind: str,
         cause: str,
         remedy: str,
         row: Index | None = None,
         column: Index | None = None,
-    ) -> Slip:
+    ) -> InputWarning:
         """A warning about a cell, a row, a column or the whole. The cause follows the title."""
         years, label = self.data.years, [kind, self.owner.name, self.field]
         age = int(self.data.ages[column]) if column is not None and self.by_age else None
@@ -76,7 +76,7 @@ class CheckedTable:
         if row is None:
             row = int(np.isfinite(self.values).any(axis=1).argmax())
         where = self.owner.locate(self.field, int(years[row]), age)
-        return Slip.of(Notice(f"{self.title} {cause}.", remedy, where), *label)
+        return InputWarning.of(Notice(f"{self.title} {cause}.", remedy, where), *label)
 
 
 def sampled(data: StockData, *fields: str) -> Iterator[CheckedTable]:

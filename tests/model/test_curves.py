@@ -1,12 +1,16 @@
 """Stock-recruit curves against SAM's formulas, and their equilibria against closed forms."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
-from model.cases import Case, fit_of
+from model.cases import ROOT, Case, fit_of
 from numpy import exp, log, sqrt
 from numpy.testing import assert_allclose
 
 import otolith
+from otolith.config.init.sam_parameters import VECTORS
+from otolith.config.init.start import new_config
 from otolith.errors import InputError
 
 # In SAM's parameters: the curve, values for them, and otolith's from those.
@@ -101,3 +105,46 @@ def test_a_searched_equilibrium_has_the_standard_errors_of_the_formula():
 def test_refusals(settings, message):
     with pytest.raises(InputError, match=message):
         curve_of(settings)
+
+
+@pytest.mark.parametrize(
+    ("code", "name"), list(zip((60, 63, 64, 65, 66, 67, 68, 69), CURVES, strict=True))
+)
+def test_init_converts_sams_parameters(code, name):
+    _, theirs, converted = CURVES[name]
+    translator = SimpleNamespace(recruitment_code=code, depensation=None, keyed={})
+    found = {
+        path[-1]: vector.natural(log(theirs))[keys[0]]
+        for vector in VECTORS
+        if vector.name == "rec_pars"
+        for path, keys in vector.places(translator).items()
+    }
+    assert_allclose([found[key] for key in sorted(found)], converted(*theirs))
+
+
+@pytest.mark.parametrize("case", ["nscod-sr63", "nsher-sr201", "nsher-sr402"])
+def test_init_chooses_sams_curve(shared, tmp_path, case):
+    stock, code = case.split("-")
+    folder, path = shared / "stocks" / stock, tmp_path / "stock.yaml"
+    path.write_text(new_config([folder], path, sam_config=folder / f"model_{code}.cfg").text)
+    found = otolith.load(path).config.recruitment
+    known = otolith.load(ROOT / f"tests/cases/sam-extensions/{case}.yaml").config.recruitment
+    for key in ("model", "curve", "depensation"):
+        assert getattr(found, key) == getattr(known, key)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("settings", "reason"),
+    [
+        ("model: curve, curve: power_above_one", "no equilibrium"),
+        (
+            "model: hockey_stick, beta: 4e-6, depensation: hyperbolic, depensation_ssb: 3e3",
+            "collapse",
+        ),
+    ],
+)
+def test_msy_is_refused_where_there_is_none(settings, reason):
+    points = otolith.refpoints(fit_of("example", f"recruitment={{{settings}}}"))
+    assert reason in points["unsolved"]["fmsy"]
+    assert points["f40"]["estimate"] > 0

@@ -16,6 +16,7 @@ from autograd import make_vjp
 from otolith.assessment.fit import Z
 from otolith.documents.advice import Estimate
 from otolith.model.parameters.scales import Array
+from otolith.model.sums import total
 
 Key = TypeVar("Key")
 COPIES_AT_ONCE = 256
@@ -81,7 +82,7 @@ def _gradients(
 
     def summed(errors: Array) -> Array:
         values = quantities(errors)
-        return sum(anp.sum(values[key] * own) for key, own in zip(keys, own_copy, strict=True))
+        return total(anp.sum(values[key] * own) for key, own in zip(keys, own_copy, strict=True))
 
     backward, _ = make_vjp(summed)(np.zeros((len(keys), n_errors)))
     return backward(1.0)

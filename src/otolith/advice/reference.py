@@ -137,6 +137,8 @@ class References:
         on_curve = kind is MSY
         yields = self.estimates(_GRID, on_curve).catch()
         what = "yield" if on_curve else "yield per recruit"
+        if np.isnan(yields).any():
+            raise NoSolution("the stock-recruit curve never levels off, so it has no equilibrium")
         if yields.max() <= 0:
             raise NoSolution("no F gives a lasting yield")
         if not len(tops := peaks(yields)):
@@ -165,12 +167,15 @@ class References:
         if not found[0]:
             raise NoSolution(f"the curve has no single peak near F = {_GRID[top]:.2g}")
         for name, stock in self.basis.model.stocks.items() if on_curve else ():
-            if stock.recruitment.model == "hockey_stick":
+            if stock.recruitment.curve and stock.recruitment.curve.shape.name == "hockey_stick":
                 # The peak may be the corner at which the stock is about to collapse.
                 corner: Condition = partial(_collapse, name)
                 edge, is_there = root(corner(self.estimates), f * (1 - 1e-5), f * (1 + 1e-5))
                 if is_there[0]:
                     return corner, edge
+            before, after = self.estimates(f * [1 - 1e-5, 1 + 1e-5], on_curve).recruits[name]
+            if before > 0 >= after:
+                raise NoSolution("yield is highest just where the stock collapses")
         return condition, f
 
     def _values(

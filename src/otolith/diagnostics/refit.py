@@ -76,7 +76,10 @@ def run_of(result: Fit) -> Refit:
     """What is kept of a refit."""
 
     def kept(series: Mapping[str, Series]) -> dict[str, YearlyEstimates]:
-        return {n: {"years": series[n].years, "estimate": series[n].estimate} for n in REPORTED}
+        return {
+            n: {"years": series[n].years.tolist(), "estimate": series[n].estimate.tolist()}
+            for n in REPORTED
+        }
 
     run: Refit = {
         "converged": result.converged,

@@ -27,6 +27,22 @@ _RECRUITMENT = {
     61: "hockey_stick",
     62: "ar1",
 }
+_CURVES = {
+    60: "logistic_hockey_stick",
+    63: "bent_hyperbola",
+    64: "power",
+    65: "power_above_one",
+    66: "shepherd",
+    67: "deriso",
+    68: "saila_lorda",
+    69: "sigmoidal_beverton_holt",
+}
+_VARIANTS = {
+    **{200 + code: (code, "hyperbolic") for code in (1, 2, 60, 61, 63, 64, 66, 67)},
+    **{400 + code: (code, "logistic") for code in (1, 2)},
+    **{990 + code: (code, None) for code in (1, 2)},
+}
+"""Recruitment codes that stand for another, with the depensation that they add."""
 _MEASURES = {0: "ssb", 1: "catch", 2: "fishable_biomass", 5: "biomass", 6: "numbers", 10: "fbar"}
 _F_CORRELATION: dict[int, dict[str, Any]] = {
     0: {"over_ages": "iid"},
@@ -79,7 +95,8 @@ class Translator:
             )
             for survey in data.surveys.values()
         ]
-        self.recruitment_code = (cfg.integers("stockRecruitmentModelCode") or [0])[0]
+        code = (cfg.integers("stockRecruitmentModelCode") or [0])[0]
+        self.recruitment_code, self.depensation = _VARIANTS.get(code, (code, None))
         self.without_sd: set[str] = set()
         """The fleets and surveys that are off, or whose variances are all known."""
         self.keyed: dict[str, Owners] = {}
@@ -163,10 +180,15 @@ class Translator:
     def recruitment(self) -> None:
         name = "stockRecruitmentModelCode"
         code, breaks = self.recruitment_code, self.cfg.numbers("constRecBreaks")
-        if code not in _RECRUITMENT:
+        if code in _CURVES:
+            self.draft.put(("recruitment", "model"), "curve")
+            self.draft.put(("recruitment", "curve"), _CURVES[code])
+        elif code not in _RECRUITMENT:
             self.unused(name, f"otolith has no recruitment model {code}; a random walk is used.")
         elif code:
             self.draft.put(("recruitment", "model"), _RECRUITMENT[code])
+        if self.depensation:
+            self.draft.put(("recruitment", "depensation"), self.depensation)
         if code == 3:
             years = self.data.years[1:].tolist()
             periods: Keys = {year: sum(limit < year for limit in breaks) for year in years}

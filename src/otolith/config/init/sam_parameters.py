@@ -46,6 +46,13 @@ def _recruitment(codes: tuple[int, ...], **elements: int) -> Places:
     return places
 
 
+def _depensation(translator: Translator) -> Owners:
+    """Its parameters follow those of the curve."""
+    first = 3 if translator.recruitment_code in (60, 63, 66, 67) else 2
+    keys = {"hyperbolic": ["ssb"], "logistic": ["ssb", "slope"], None: []}[translator.depensation]
+    return {("recruitment", f"depensation_{k}"): {_SCALAR: n} for n, k in enumerate(keys, first)}
+
+
 def _f_correlations(translator: Translator) -> Owners:
     fleets = [row for row in translator.fleets if translator.f_flag(row) in (1, 2)]
     return {
@@ -109,10 +116,27 @@ VECTORS = (
     SamVector("rec_pars", _recruitment((1, 2), alpha=0, beta=1)),
     SamVector("rec_pars", _keyed("constRecBreaks")),
     # The hockey stick is log R = p0 - p1 + min(log S, p1).
-    SamVector("rec_pars", _recruitment((61,), alpha=0), lambda p: np.exp(p - p[-1])),
+    SamVector("rec_pars", _recruitment((61,), alpha=0), lambda p: np.exp(p - p[1])),
     SamVector("rec_pars", _recruitment((61,), beta=1), lambda p: np.exp(-p)),
     SamVector("rec_pars", _recruitment((62,), mean=0)),
     SamVector("rec_pars", _recruitment((62,), correlation=1), lambda p: _correlation(p / 2)),
+    # The further curves convert as in the table of docs/model.md.
+    SamVector("rec_pars", _recruitment((60, 64, 65, 66, 67), alpha=0)),
+    SamVector("rec_pars", _recruitment((67, 68), beta=1)),
+    SamVector("rec_pars", _recruitment((60, 63, 66, 67, 68, 69), gamma=2)),
+    SamVector("rec_pars", _recruitment((60, 66), beta=1), lambda p: np.exp(-p)),
+    SamVector("rec_pars", _recruitment((63,), alpha=1), lambda p: 2 * np.exp(p)),
+    SamVector("rec_pars", _recruitment((63,), beta=0), lambda p: np.exp(-p)),
+    SamVector("rec_pars", _recruitment((64,), gamma=1), expit),
+    SamVector("rec_pars", _recruitment((65,), gamma=1), lambda p: 1.0001 + np.exp(p)),
+    SamVector(
+        "rec_pars", _recruitment((68,), alpha=0), lambda p: np.exp(p - p[1] * np.expm1(p[2]))
+    ),
+    SamVector(
+        "rec_pars", _recruitment((69,), alpha=0), lambda p: np.exp(p + p[1] * np.expm1(-p[2]))
+    ),
+    SamVector("rec_pars", _recruitment((69,), beta=1), lambda p: np.exp(p * np.exp(-p[2]))),
+    SamVector("rec_pars", _depensation),
     SamVector("rec_loga", _recruitment((1, 2), alpha=0)),
     SamVector("rec_logb", _recruitment((1, 2), beta=0)),
     SamVector("sepFalpha", _separable("pattern", "intercept"), np.positive),
@@ -186,8 +210,11 @@ def add_constraints(translator: Translator, fit: SavedFit) -> None:
     for name in (name for name in fit.estimated if name not in known):
         translator.unused(name, "otolith has no counterpart of these parameters.")
     is_held = np.isnan(fit.maps.get("rec_pars", np.zeros(0))).tolist()
-    if translator.recruitment_code == 61 and is_held == [True, False]:
+    if translator.recruitment_code == 61 and is_held[:2] == [True, False]:
         translator.unused("rec_pars", "otolith holds a hockey stick's slope, not its plateau.")
+    partly_held = any(is_held[:2]) and not all(is_held[1:])
+    if translator.recruitment_code in (68, 69) and partly_held:
+        translator.unused("rec_pars", "otolith holds other functions of this curve's parameters.")
 
 
 def _add_bound(

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from report.pages import FLEET, SURVEY, Read
 
+from otolith.assessment.fit import Series
 from otolith.report import marks
 from otolith.report.charts import Panel, charts, cue
 from otolith.report.page import (
@@ -87,7 +88,7 @@ def test_lines_that_share_a_colour_differ_in_another_way():
 
 def test_an_interval_may_run_off_the_top_but_a_line_may_not():
     axes = Figure().add_subplot()
-    marks.estimate(axes, {"years": [1, 2], "estimate": [1, 9], "lower": [0, 0], "upper": [2, 1e9]})
+    marks.estimate(axes, Series(np.array([1, 2]), np.array([1.0, 9.0]), np.array([0.3, 10.0])))
     marks.from_zero(axes)
     assert 9 < axes.get_ylim()[1] < 30
 

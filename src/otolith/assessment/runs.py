@@ -12,7 +12,7 @@ from otolith.documents.messages import MessageRow
 from otolith.errors import InputError, Location
 
 
-class SavedSeries(BaseModel, allow_inf_nan=False):
+class RunSeries(BaseModel, allow_inf_nan=False):
     years: list[int]
     estimate: list[float | None]
     log_se: list[float | None]
@@ -57,8 +57,8 @@ class Run(BaseModel, allow_inf_nan=False):
     n_random: int
     ages: list[int]
     fbar_ages: list[int]
-    series: dict[str, SavedSeries]
-    series_by_stock: dict[str, dict[str, SavedSeries]]
+    series: dict[str, RunSeries]
+    series_by_stock: dict[str, dict[str, RunSeries]]
     likelihood: Likelihood
     config: dict[str, Any]
     data_hash: str

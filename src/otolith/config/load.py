@@ -86,7 +86,7 @@ def load_with(
 def with_data(stock: Stock, data: StockData) -> Stock:
     """The same settings on other data, such as fewer years or surveys. Edits are not made again.
 
-    A selectivity that was borrowed from a gear which is gone passes to its first borrower.
+    A selectivity of a gear which is gone passes to the first gear that shares it.
     """
     config = stock.config
     if (data.surveys.keys(), data.fleets.keys()) == (config.surveys.keys(), config.fleets.keys()):
@@ -94,20 +94,20 @@ def with_data(stock: Stock, data: StockData) -> Stock:
     config = config.model_copy(deep=True)
     present = data.fleets.keys() | data.surveys.keys()
     for name in [name for name in _gears(config) if name not in present]:
-        lender = config.surveys.pop(name, None) or config.fleets.pop(name)
-        if lender.selectivity is None and isinstance(lender, FleetSettings):
+        gone = config.surveys.pop(name, None) or config.fleets.pop(name)
+        if gone.selectivity is None and isinstance(gone, FleetSettings):
             continue  # The pattern of its F goes with it.
-        heir = lender.selectivity and lender.selectivity.same_as
-        for borrower, gear in _gears(config).items():
+        owner = gone.selectivity and gone.selectivity.same_as
+        for sharing, gear in _gears(config).items():
             if gear.selectivity and gear.selectivity.same_as == name:
-                if heir:
-                    gear.selectivity.same_as = heir
+                if owner:
+                    gear.selectivity.same_as = owner
                 else:
-                    gear.selectivity, heir = lender.selectivity, borrower
+                    gear.selectivity, owner = gone.selectivity, sharing
     config.place_like(stock.config)
     for gear in _gears(config).values():
         if (own := gear.selectivity) and own.same_as is not None and own.same_as not in present:
-            cause = f"'{own.same_as}' has no data here, and so no pattern of F to lend."
+            cause = f"'{own.same_as}' has no data here, and so no pattern of F to share."
             raise own.problem("same_as", cause, "Keep more years, or name another.")
     return replace(stock, config=config, data=data)
 
@@ -154,8 +154,8 @@ def _check_references(config: Config, data: StockData, findings: Findings) -> No
         findings.problems.append(config.notice("seasons", cause, "Make them add up to 12."))
     gears = _gears(config)
     for gear in gears.values():
-        if gear.selectivity and (lender := gear.selectivity.same_as) is not None:
-            check(gear.selectivity, "same_as", lender, "fleet or survey", gears)
+        if gear.selectivity and (other := gear.selectivity.same_as) is not None:
+            check(gear.selectivity, "same_as", other, "fleet or survey", gears)
     for total in config.fleet_sums.values():
         for name in total.fleets or ():
             check(total, "fleets", name, "fleet", config.fleets)

@@ -96,8 +96,8 @@ class _Resolver:
     def entry(self, kind: str, name: str) -> Node:
         node = self.tree.get(kind, name)
         if node and node.value is None and not node.erases:
-            remedy = "Remove it." + " To leave a survey out, write 'use: false'." * (
-                kind == "surveys"
+            remedy = "Remove it." + (
+                " To leave a survey out, write 'use: false'." if kind == "surveys" else ""
             )
             self.problems.append(problem_at((kind, name), node, "This cannot be null.", remedy))
         return node if node and node.value else Node({}, node.location if node else None)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from otolith.assessment.fingerprint import NOT_OF_THE_FIT, without_empty_sections
-from otolith.assessment.runs import Run, SavedSeries
+from otolith.assessment.runs import Run, RunSeries
 from otolith.errors import InputError
 
 _NEGLIGIBLE = 1e-6
@@ -62,12 +62,12 @@ def moves(baseline: Run, now: Run, tolerances: Tolerances) -> Iterator[Drift]:
                 yield from _moved(f"{name}.{part}", old.by_year(part), new.by_year(part), tolerance)
 
 
-def _all_series(run: Run) -> dict[str, SavedSeries]:
+def _all_series(run: Run) -> dict[str, RunSeries]:
     by_stock = run.series_by_stock.items()
     return run.series | {f"{stock}.{k}": v for stock, own in by_stock for k, v in own.items()}
 
 
-def _span(series: SavedSeries | None) -> str | None:
+def _span(series: RunSeries | None) -> str | None:
     return f"{series.years[0]}-{series.years[-1]}" if series and series.years else None
 
 

@@ -58,7 +58,7 @@ class DataFolder:
 
     def table(self, key: str, table: SavedTable, fleet: str = "") -> Path:
         text = format_input(key, fleet or self.stock.path.name, table.values, table.grid)
-        return self.add(f"{FILE_NAMES[key][0]}{'_' * bool(fleet)}{fleet}.dat", text)
+        return self.add(f"{FILE_NAMES[key][0]}{'_' if fleet else ''}{fleet}.dat", text)
 
     def by_fleet(self, key: str, tables: dict[str, SavedTable]) -> None:
         if len(self.stock.fleets) > 1 or self.stock.early_catch:

@@ -185,7 +185,9 @@ def _add_files(draft: Draft, paths: Sequence[Path], asap: bool, first_age: int |
         for path in paths:
             regions[unique_name(clean_name(path.stem), regions, None, draft.notices)] = path
         several = "One stock and region a file. No fish moves until you add 'movement'."
-        draft.put(("data", "asap3"), regions if paths[1:] else paths[0], several * bool(paths[1:]))
+        draft.put(
+            ("data", "asap3"), regions if paths[1:] else paths[0], several if paths[1:] else ""
+        )
         comment = "ASAP3 files do not say what their youngest age is."
         draft.put(("data", "first_age"), 1 if first_age is None else first_age, comment)
     else:

@@ -231,7 +231,7 @@ def test_a_mistake_is_refused_at_its_line(tmp_path, operating, key):
 
 
 def test_an_estimation_model_needs_its_own_config(tmp_path):
-    with pytest.raises(InputError, match="no config to lend"):
+    with pytest.raises(InputError, match="no config that it could use"):
         study(tmp_path, {"spatial": {"years": 10}}, None)
 
 

@@ -69,7 +69,12 @@ MSY = PointKind("FMSY", "fmsy", "fbar_msy", "ssb_msy", "msy")
 
 
 def kinds(percents: list[float], with_msy: bool) -> list[PointKind]:
-    return [*map(PointKind.spr, dict.fromkeys([*percents, 40.0])), F01, FMAX, *[MSY] * with_msy]
+    return [
+        *map(PointKind.spr, dict.fromkeys([*percents, 40.0])),
+        F01,
+        FMAX,
+        *([MSY] if with_msy else []),
+    ]
 
 
 @dataclass(frozen=True)
@@ -240,7 +245,7 @@ class References:
         if name in labels:
             remedy = f"Set `advice.reference_points.agreed.{name}`."
             raise section.problem(field, f"this needs {labels[name]}, which has no value.", remedy)
-        known = [*estimated, *labels, *["status_quo"] * (labels is _GIVEN_F)]
+        known = [*estimated, *labels, *(["status_quo"] if labels is _GIVEN_F else [])]
         remedy = suggest(name, known)
         if name[-1:].isdecimal():
             remedy += " Another percentage must be listed in `reference_points.spr_percent`."

@@ -18,7 +18,7 @@ from otolith.data.fold import fold
 from otolith.data.grid import show, span_of
 from otolith.data.lowestoft.reader import load_lowestoft
 from otolith.data.restrict import restrict
-from otolith.data.selection import Selection
+from otolith.data.selection import SurveyChoice
 from otolith.data.stock import StockData, TagData
 from otolith.data.tabular.side_files import read_covariate, read_tags
 from otolith.data.tabular.tables import Listed, Reference, load_tables
@@ -33,7 +33,7 @@ def read_data(files: DataFiles, folder: Path) -> StockData:
     """The data of the chosen surveys, with their plus group and discards as the config asks."""
     years = limits(files.years) if files.years else None
     last_year = int(years[1]) if years and np.isfinite(years[1]) else None
-    selection = Selection(files.use_surveys, last_year, files.plus_age is not None)
+    selection = SurveyChoice(files.use_surveys, last_year, files.plus_age is not None)
     data = _as_filed(files, _InputReader(folder, {}, selection))
     data = replace(data, notices=(*data.notices, *counted_twice(data.fleets)))
     if not files.discards:
@@ -170,7 +170,7 @@ class _InputReader:
 
     folder: Path
     cited_at: dict[Path, Location]
-    selection: Selection
+    selection: SurveyChoice
 
     def source(self, section: Section, field: str, value: Any) -> Any:
         if not isinstance(value, str):

@@ -13,7 +13,7 @@ from otolith.errors import InputError, InputWarning, Notice, suggest
 
 
 @dataclass(frozen=True)
-class Selection:
+class SurveyChoice:
     """What a reader must know of the config before it sets the model's years and ages."""
 
     surveys: Sequence[str] | None = None
@@ -34,7 +34,7 @@ class Selection:
         return max(of_catch, min(of_surveys, self.last_year or of_surveys))
 
 
-EVERYTHING = Selection()
+EVERYTHING = SurveyChoice()
 
 
 def on_model_grid(

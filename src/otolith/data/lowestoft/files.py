@@ -226,7 +226,7 @@ def _rectangle(
 
 def _wrong_width(row: Row, width: int, path: Path) -> Notice:
     count = len(row.values)
-    cause = f"This row has {count} value{'s' * (count != 1)} where {width} are expected."
+    cause = f"This row has {count} value{'' if count == 1 else 's'} where {width} are expected."
     if count > width:
         remedy = "Remove the surplus, or put # before it if it is a remark."
     elif row.remark:

@@ -18,7 +18,7 @@ from otolith.data.lowestoft.files import (
     read_tuning,
 )
 from otolith.data.lowestoft.loader import STOCK, Source, TableLoader
-from otolith.data.selection import EVERYTHING, Selection
+from otolith.data.selection import EVERYTHING, SurveyChoice
 from otolith.data.stock import FleetData, Samples, StatedSettings, StockData
 from otolith.data.text import find_file, unique_name
 from otolith.errors import InputError, Location, Notice, suggest
@@ -45,7 +45,7 @@ def load_lowestoft(
     total_catch_weight: Path | None = None,
     early_catch: EarlyCatch | None = None,
     cited_at: Mapping[Path, Location] | None = None,
-    selection: Selection = EVERYTHING,
+    selection: SurveyChoice = EVERYTHING,
 ) -> StockData:
     """Read and cross-check a stock's files. `cited_at` says where a config names each.
 
@@ -194,7 +194,7 @@ def _model_grid(
     early: Span | None,
     blocks: list[TuningBlock],
     youngest: int,
-    selection: Selection,
+    selection: SurveyChoice,
 ) -> Grid:
     """From the first catch to the last observation. A survey may add ages that are not caught."""
     first_year = early[0] if early else min(table.grid.years[0] for table in catches)

@@ -11,7 +11,7 @@ from otolith.data import limits
 from otolith.data.catch_parts import CatchParts
 from otolith.data.checks import Cells, Findings, Mask
 from otolith.data.grid import Grid, covers, labels, show
-from otolith.data.selection import EVERYTHING, Selection, on_model_grid
+from otolith.data.selection import EVERYTHING, SurveyChoice, on_model_grid
 from otolith.data.stock import (
     BiologyData,
     FleetData,
@@ -54,7 +54,7 @@ def assemble(
     sums: list[GivenValues],
     files: Iterable[Path],
     findings: Findings,
-    selection: Selection = EVERYTHING,
+    selection: SurveyChoice = EVERYTHING,
 ) -> StockData:
     """Check the drafts against each other and lay them on one grid."""
     sources = [*fleets, *surveys, *sums]

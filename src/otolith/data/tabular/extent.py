@@ -2,7 +2,7 @@
 
 from otolith.data import limits
 from otolith.data.grid import Grid, Span
-from otolith.data.selection import Selection
+from otolith.data.selection import SurveyChoice
 from otolith.data.tabular.entries import Entries, GivenValues, span_along
 from otolith.errors import InputError
 
@@ -12,7 +12,7 @@ def model_grid(
     fleets: list[GivenValues],
     sums: list[GivenValues],
     surveys: list[GivenValues],
-    selection: Selection,
+    selection: SurveyChoice,
 ) -> Grid:
     """The observations set the grid. Biology sets the ages only where a catch has none."""
     caught = _observed([*fleets, *sums, *(fleet.discards for fleet in fleets if fleet.discards)])

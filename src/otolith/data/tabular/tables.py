@@ -9,7 +9,7 @@ import numpy as np
 from otolith.data.checks import Cells, Findings
 from otolith.data.grid import Span
 from otolith.data.restrict import restrict
-from otolith.data.selection import EVERYTHING, Selection
+from otolith.data.selection import EVERYTHING, SurveyChoice
 from otolith.data.stock import StockData
 from otolith.data.tabular.assemble import BIOLOGY, FISHERY, SAMPLING, YEARLY, assemble
 from otolith.data.tabular.columns import YEAR_NAMES, Columns, Records, columns_of, read_records
@@ -60,7 +60,7 @@ def load_tables(
     surveys: Mapping[str, Given] | None = None,
     years: Span | None = None,
     ages: Span | None = None,
-    selection: Selection = EVERYTHING,
+    selection: SurveyChoice = EVERYTHING,
 ) -> StockData:
     """Each quantity is named as its field of `Biology`, `Fleet` or `Survey`."""
     given = (biology, *fleets.values(), *(surveys or {}).values())

@@ -10,7 +10,7 @@ import numpy as np
 from otolith.data import limits
 from otolith.data.ages import parse_age
 from otolith.data.checks import Cells, Findings, Lines, Mask
-from otolith.data.selection import EVERYTHING, Selection
+from otolith.data.selection import EVERYTHING, SurveyChoice
 from otolith.data.stock import StockData
 from otolith.data.tabular.assemble import BIOLOGY, FISHERY, SAMPLING, YEARLY, assemble
 from otolith.data.tabular.columns import Columns, name_key, read_columns
@@ -45,7 +45,7 @@ def is_tidy(path: Path) -> bool:
 
 
 def load_tidy(
-    path: Path, cited_at: Location | None = None, selection: Selection = EVERYTHING
+    path: Path, cited_at: Location | None = None, selection: SurveyChoice = EVERYTHING
 ) -> StockData:
     """Read a tidy CSV. An empty year or age stands for all of them, or marks a total."""
     findings = Findings()

@@ -13,6 +13,8 @@ nav:
   - How to:
       - formats.md
       - warnings.md
+      - from-sam.md
+      - r-files.md
       - peers.md
       - diagnostics.md
       - residuals.md

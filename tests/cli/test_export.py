@@ -43,9 +43,29 @@ def test_the_xml_has_the_estimates_and_intervals_of_the_level_it_states(exported
         spread = np.exp(norm.ppf(0.5 + level / 2) * np.array(series["log_se"]))
         for prefix, factor in ("Low_", 1 / spread), ("", 1), ("High_", spread):
             expected = np.array(series["estimate"]) * factor
-            np.testing.assert_allclose(column(root, prefix + name), expected, rtol=1e-7)
+            np.testing.assert_allclose(column(root, prefix + name)[:-1], expected, rtol=1e-7)
     fields = ("AssessmentYear", "Fage", "RecruitmentUnits", "StockSizeUnits", "ContactPerson")
     assert [root.findtext(field) for field in fields] == ["2025", "3-6", "NE3", "t", ""]
+
+
+def test_the_xml_has_the_stock_of_the_assessment_year(exported, example_fit):
+    last = ElementTree.parse(exported / "standard_graphs.xml").findall("Fish_Data")[-1]
+    projected = otolith.project(example_fit)["scenarios"]["last_f"]
+    assert last.findtext("Year") == "2025" and last.find("FishingPressure") is None
+    for key, name in ("biomass", "TBiomass"), ("recruitment", "Recruitment"):
+        assert float(last.findtext(name)) == pytest.approx(projected[key]["estimate"][0])
+        assert float(last.findtext(f"Low_{name}")) == pytest.approx(projected[key]["lower"][0])
+    # Some F precedes spawning, and the two projections assume a different one.
+    assert float(last.findtext("StockSize")) == pytest.approx(projected["ssb"]["estimate"][0], 0.02)
+
+
+def test_a_custom_series_comes_from_a_file(example_fit, tmp_path):
+    (tmp_path / "own.csv").write_text("year,CustomSeries1\n2023,7.5\n2024,8\n")
+    fields = {"CustomSeriesName1": "Eggs", "CustomSeries1": tmp_path / "own.csv"}
+    otolith.export(example_fit, tmp_path, ["sag"], fields)
+    root = ElementTree.parse(tmp_path / "standard_graphs.xml").getroot()
+    assert root.findtext("CustomSeriesName1") == "Eggs"
+    np.testing.assert_equal(column(root, "CustomSeries1")[-4:], [np.nan, 7.5, 8, np.nan])
 
 
 def test_the_xml_has_the_catches_of_the_data(exported, example):
@@ -54,7 +74,7 @@ def test_the_xml_has_the_catches_of_the_data(exported, example):
     parts = {"Catches": (1, "cw"), "Landings": (landed, "lw"), "Discards": (1 - landed, "dw")}
     for name, (share, weight) in parts.items():
         expected = (numbers * share * table(example, weight)).sum(axis=1)
-        np.testing.assert_allclose(column(root, name), expected, rtol=1e-7)
+        np.testing.assert_allclose(column(root, name), [*expected, np.nan], rtol=1e-7)
 
 
 def test_a_catch_is_unknown_where_one_fleet_of_several_lacks_it(example):
@@ -78,6 +98,40 @@ def test_the_long_table_has_each_series_once_in_its_first_module(exported, resul
         assert [float(row["estimate"]) for row in own] == results["series"][key]["estimate"]
         assert [float(row["uncertainty"]) for row in own] == results["series"][key]["log_se"]
         assert {(row["uncertainty_label"], row["era"]) for row in own} == {("cv", "time")}
+
+
+@pytest.fixture(scope="module")
+def long_table(exported):
+    with open(exported / "stockplotr.csv") as file:
+        rows = list(csv.DictReader(file))
+    return lambda **cells: [float(r["estimate"]) for r in rows if cells.items() <= r.items()]
+
+
+def test_the_long_table_has_selectivity_deviations_and_discards(long_table, results, example):
+    f = np.array(results["f_at_age"][-1])
+    assert long_table(label="selectivity", fleet="catch", year="2024") == pytest.approx(f / f.max())
+    assert max(long_table(label="selectivity", fleet="spring")) == 1
+    steps = np.diff(np.log(results["series"]["recruitment"]["estimate"]))
+    assert long_table(label="recruitment_deviations") == pytest.approx(steps)
+    discarded = (1 - table(example, "lf")) * table(example, "dw")
+    observed = (table(example, "cn") * discarded).sum(axis=1)
+    assert long_table(label="discard_observed") == pytest.approx(observed)
+    dead = np.reshape(long_table(label="catch_dead"), discarded.shape)
+    assert long_table(label="discard_predicted") == pytest.approx((dead * discarded).sum(axis=1))
+
+
+def test_the_long_table_has_reference_points_and_projections(long_table, example_fit):
+    points, scenarios = otolith.refpoints(example_fit), otolith.project(example_fit)["scenarios"]
+    for label, key in ("fishing_mortality", "fbar40"), ("spawning_biomass", "ssb40"):
+        assert long_table(label=f"{label}_target", year="NA") == [points[key]["estimate"]]
+    catch = long_table(label="catch", era="fore", module_name="PROJECTION_last_f")
+    assert catch == scenarios["last_f"]["catch"]["estimate"]
+
+
+def test_advice_that_cannot_be_given_costs_only_its_rows(fitted):
+    ran = cli("export", "stock.yaml", "--set", "advice.projection.scenarios={a: {fbar: fmsy}}")
+    assert ran.code == 0 and "has no projections" in ran.err
+    assert "spawning_biomass_target" in Path("results/stockplotr.csv").read_text()
 
 
 def test_the_lowestoft_files_give_back_the_ssb(exported, example, results):
@@ -114,6 +168,8 @@ def test_fields_come_from_the_command_line_and_then_from_the_config(fitted):
         (["--format", "stockplot"], "'stockplotr'"),
         (["--sag-field", "Fmsy"], "NAME=VALUE"),
         (["--sag-field", "Stockcode=x"], "'StockCode'"),
+        (["--sag-field", "StockSize=1"], "follows from the fit"),
+        (["--sag-field", "IBC=absent.csv"], "absent.csv"),
         (["--sag-field", "FMSY=0,3"], "Give a number"),
         (["--sag-field", "ConfidenceIntervalDefinition=90%"], "follows from the fit"),
         (["--sag-field", "FMSY=0.3", "--format", "lowestoft"], "no effect"),

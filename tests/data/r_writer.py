@@ -23,18 +23,20 @@ def pairlist(pairs):
 
 
 class Attributed:
-    def __init__(self, value, **attributes):
+    def __init__(self, value, /, **attributes):
         self.value, self.attributes = value, attributes
 
 
-def item(value, **attributes):
+def item(value, /, **attributes):
     """None, bytes as they are, an array, a tuple of strings, a list, or a dict as a named list."""
     if isinstance(value, Attributed):
-        return item(value.value, **value.attributes)
+        return item(value.value, **value.attributes | attributes)
+    if value is None and attributes:  # an S4 object, whose slots they are
+        return integers(25 | 3 << 8) + pairlist(attributes.items())
     if value is None or isinstance(value, bytes):
         return value or NULL
     if isinstance(value, dict):
-        return item(list(value.values()), **attributes, names=tuple(value))
+        return item(list(value.values()), **attributes | {"names": tuple(value)})
     if isinstance(value, tuple):
         code, body = 16, b"".join(map(characters, value))
     elif isinstance(value, list):
@@ -48,8 +50,8 @@ def item(value, **attributes):
     return integers(code | bool(attributes) << 9, len(value)) + body + rest
 
 
-def s4(name, **slots):
-    return integers(25 | 3 << 8) + pairlist([*slots.items(), ("class", (name,))])
+def s4(kind, **slots):
+    return Attributed(None, **slots, **{"class": (kind,)})
 
 
 def rds(value):
@@ -70,6 +72,8 @@ def plain(value):
         lists = {"list": [*map(plain, value.items)], "strings": value.strings}
         content = lists.get(value.kind, value.array)
         attributes.pop("dim", None)
+    elif value.kind == "s4":
+        content = None
     else:
         return None
     return Attributed(content, **attributes) if attributes else content

@@ -91,6 +91,9 @@ def _add_weights(translator: Translator, folder: DataFolder) -> None:
         known = translator.of_row(flags, row, flags[0] if len(flags) == 1 else 0) == 1
         if known and not np.isnan(series.weights[series.observed.values > 0]).any():
             translator.without_sd.add(series.name)
+        if set((translator.keys("predVarObsLink", row) or {}).values()) - {None}:
+            cause = f"In SAM the weights of '{series.name}' replace the link; here they scale it."
+            translator.unused("predVarObsLink", cause)
         if not series.aggregate:
             columns = within((row.ages[0], row.ages[-1]), series.observed.grid.ages)
             series = replace(series, weights=series.weights[:, columns])

@@ -7,6 +7,7 @@ import numpy as np
 
 from otolith.advice.documents import project, refpoints
 from otolith.advice.reference import MSY, PointKind
+from otolith.advice.tables import estimates, projected
 from otolith.assessment.catches import fleet_catch
 from otolith.assessment.fit import Fit
 from otolith.assessment.tables import fitted_rows
@@ -47,7 +48,11 @@ def long_table(fit: Fit) -> Written:
     """Of the modules that have a label, stockplotr takes the first, so the totals lead."""
     state = fit.model.state(fit.at)
     rows = [*_series(fit), *_at_age(fit, state), *_catches(fit), *_indices(fit)]
-    rows += [*_selectivity(fit, state), *_recruitment_deviations(fit, state), *_discards(fit, state)]
+    rows += [
+        *_selectivity(fit, state),
+        *_recruitment_deviations(fit, state),
+        *_discards(fit, state),
+    ]
     notices = []
     for what, part in ("reference points", _reference_points), ("projections", _projections):
         try:
@@ -59,7 +64,9 @@ def long_table(fit: Fit) -> Written:
     return Written({"stockplotr.csv": format_csv(COLUMNS, cells)}, tuple(notices))
 
 
-def _row(module: str, label: str, year: Any, estimate: float, cv: Any = None, **more: Any) -> Row:
+def _row(
+    module: str, label: str, year: Any, estimate: float | None, cv: Any = None, **more: Any
+) -> Row:
     """stockplotr draws 1.96 standard errors for a `cv`, but only one for an `sd`."""
     row = {"module_name": module, "label": label, "era": "time", "year": year, "estimate": estimate}
     if cv is not None and np.isfinite(cv):
@@ -159,7 +166,7 @@ def _reference_points(fit: Fit) -> Iterator[Row]:
     proxy = PointKind.spr(document["settings"]["spr_percent"][0])
     for word, kind in ("target", proxy), ("msy", MSY):
         for quantity, key in ("fishing_mortality", kind.fbar), ("spawning_biomass", kind.ssb):
-            if point := document.get(key):
+            if point := estimates(document).get(key):
                 values[f"{quantity}_{word}"] = point["estimate"], point["log_se"]
     values |= {_AGREED[key]: (x, None) for key, x in document["given"].items() if key in _AGREED}
     for label, (estimate, cv) in values.items():
@@ -168,7 +175,7 @@ def _reference_points(fit: Fit) -> Iterator[Row]:
 
 def _projections(fit: Fit) -> Iterator[Row]:
     for name, scenario in project(fit)["scenarios"].items():
-        for key in (key for key in _LABELS if key in scenario):
-            columns = (scenario[key][column] for column in ("years", "estimate", "log_se"))
-            for year, value, cv in zip(*columns, strict=True):
+        for key, series in projected(scenario).items():
+            columns = series["years"], series["estimate"], series["log_se"]
+            for year, value, cv in zip(*columns, strict=True) if key in _LABELS else ():
                 yield _row(f"PROJECTION_{name}", _LABELS[key], year, value, cv, era="fore")

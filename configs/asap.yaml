@@ -4,6 +4,7 @@ preset: asap
 data:
   asap3: ../sample_data/asap/stock.dat
 fbar_ages: 5-7
+accept_warnings: [unused/fbar_ages] # the data file names other ages
 fleets:
   fishery:
     selectivity:

@@ -5,6 +5,7 @@ preset: wham
 data:
   asap3: ../sample_data/asap/stock.dat
 fbar_ages: 5-7
+accept_warnings: [unused/fbar_ages, unused/selectivity] # these differ from the data file's
 covariates:
   temperature: {file: ../sample_data/asap/temperature.csv, sd_column: temperature_sd}
 recruitment:

@@ -6,6 +6,7 @@ data:
     north: ../sample_data/regions/north.dat
     south: ../sample_data/regions/south.dat
 fbar_ages: 3-5
+accept_warnings: [unused/fbar_ages] # the data file names other ages
 seasons: [3, 5, 4] # in months; fish move at the end of a season
 survival: {deviations: null}
 initial_numbers: {model: equilibrium}

@@ -5,6 +5,7 @@ preset: wham
 data:
   asap3: ../../sample_data/asap/stock.dat
 fbar_ages: 7-9
+accept_warnings: [unused/fbar_ages] # the data file names other ages
 bias_correction: {process: true, observation: true}
 survival: # one correlation over years serves recruitment and survival
   deviations: {over_years: ar1}

@@ -284,13 +284,6 @@ def test_a_gross_residual_in_the_last_year(example_fit):
 
 
 @pytest.mark.slow
-def test_the_sample_data_draw_no_warning(root):
-    configs = sorted((root / "configs").glob("*.yaml"))
-    found = {config.name: list(warnings(config=config)) for config in configs}
-    assert len(found) >= 8 and not any(found.values()), found
-
-
-@pytest.mark.slow
 def test_real_stocks_draw_few_warnings_about_their_values(shared, root):
     """Each of these has a value some 25 times or more from those around it."""
     odd = {"neahaddock", "nssherring-sepf", "nssherring-weights", "usatlherring", "wbss"}

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from model.cases import ROOT, Case, data_of, estimate_of, fit_of
 
+import otolith
 from otolith.config.settings.presets import PRESETS
 
 FOLDER = ROOT / "configs"
@@ -27,8 +28,9 @@ def test_it_converges(config):
 
 
 @pytest.mark.parametrize("config", [name for name in CONFIGS if "/" not in name])
-def test_it_has_no_idle_key(config):
-    assert not [n for n in Case(config).notices if "is held at 1" not in n.cause]
+def test_it_has_no_idle_key_or_other_warning(config):
+    found = otolith.validate(FOLDER / f"{config}.yaml")
+    assert found.valid and not found.warnings
 
 
 def test_the_families_are_complete():

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from otolith.config.edits import fitted_at_age
-from otolith.config.settings.gear import GearSettings
+from otolith.config.settings.gear import FleetSettings, GearSettings
 from otolith.config.settings.schema import Config
 from otolith.config.settings.spans import limits
 from otolith.data.grid import length, show
@@ -38,6 +38,8 @@ def _unused_selectivity(
     if (own and own.same_as) or (own is None and fitted_at_age(samples, gear)):
         return
     used = [curve.form for curve in (own, *own.blocks.values())] if own else []
+    if own is None and isinstance(gear, FleetSettings) and gear.fishing.model == "separable":
+        used = ["logistic"]  # The default curve of such a fleet.
     if sorted(used) == sorted(forms) or (len(used) > len(forms) and set(used) >= set(forms)):
         return
     if length(samples.ages) == 1 or (own and own.given and own.deviations):

@@ -138,13 +138,24 @@ def test_a_cfg_with_one_fleet_takes_the_total_catch(init, shared, tmp_path, stoc
     assert loaded.data.fleets["catch"].at_age[0, 0] == 118958
 
 
+@pytest.mark.slow
 def test_every_asap_file_gives_a_config_that_loads(init, shared):
-    paths = [path for path in shared.glob("stocks/*/*.dat") if "-23456" in path.read_text()]
-    assert len(paths) >= 18
+    files = shared.glob("stocks/**/*.[dD][aA][tT]")
+    paths = [path for path in files if b"-23456" in path.read_bytes()]
+    assert len(paths) >= 36
     for path in paths:
         stock, notices = init(path)
         assert "Used: " in notices and "Left unused: " in notices
         assert not [notice for notice in stock.notices if "no effect" in notice.cause]
+
+
+@pytest.mark.slow
+def test_every_cfg_gives_a_config_that_loads(init, shared):
+    paths = sorted(shared.glob("stocks/**/model.cfg"))
+    assert len(paths) >= 20
+    for path in paths:
+        stock, _ = init(path.parent, sam_config=path)
+        assert stock.data.surveys, path
 
 
 def test_month_zero_gets_a_time_aloud(init, shared, tmp_path):

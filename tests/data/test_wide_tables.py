@@ -93,6 +93,12 @@ def test_a_total_is_left_out_aloud(load):
     assert any("'Total'" in notice.cause for notice in data.notices)
 
 
+@pytest.mark.parametrize("label", ["I", ""])
+def test_a_spoilt_label_of_the_youngest_age_is_warned_of(load, label):
+    notice = load(WIDE.replace(",1,", f",{label},")).notices[0]
+    assert notice.label == "left_out/catch.csv/column"
+
+
 @pytest.mark.parametrize(
     "maturity",
     [

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from otolith.data.tabular.columns import YEAR_NAMES, Columns, name_key
 from otolith.data.tabular.entries import EVERY, Entries
 from otolith.data.text import excerpt
 from otolith.data.tokens import parse_number
-from otolith.errors import InputError, Location, Notice
+from otolith.errors import InputError, InputWarning, Location, Notice
 
 _YEAR = re.compile(r"[xy]?((?:1[89]|2[01])\d\d)(?:\.0)?", re.IGNORECASE)
 _NOT_AN_AGE = re.compile(
@@ -149,5 +150,15 @@ def _ages(
             )
     if others:
         cause = f"What is not an age is left out: {', '.join(excerpt(names[i]) for i in others)}."
-        notices.append(Omission(cause, "", places[others[0]]))
+        notice = Omission(cause, "", places[others[0]])
+        # Numbers just before the youngest age may be an age whose label is spoilt.
+        before = min(age_at) - 1
+        doubtful = before in numeric and not _NOT_AN_AGE.fullmatch(name_key(names[before]))
+        row_numbers = before == 0 and not names.get(0)
+        if doubtful and not row_numbers:
+            notices.append(
+                InputWarning.of(notice, "left_out", Path(places[before].file).name, "column")
+            )
+        else:
+            notices.append(notice)
     return {age: i for i, age in age_at.items()}, ages[-1] if plus else None

@@ -74,7 +74,7 @@ def summarise(made: list[Trial]) -> bool:
     matter = [trial for trial in made if (trial.change or 0) > MATTERS]
     for trial in (trial for trial in matter if not trial.warned):
         print(f"Missed, with a change of {trial.change:.0%}: {trial.description}")
-    print("\n| InputWarning | Made | Moved by over 10% | Of those, warned of |\n|---|--:|--:|--:|")
+    print("\n| Slip | Made | Moved by over 10% | Of those, warned of |\n|---|--:|--:|--:|")
     warned = [trial for trial in matter if trial.warned]
     counts = [Counter(trial.kind for trial in own) for own in (made, matter, warned)]
     for kind in sorted(counts[0]):
@@ -90,10 +90,9 @@ def main() -> int:
         folder = options.keep or Path(temporary)
         for name, config in stocks.configs(options.shared, folder / "configs"):
             refits = Refits(config, folder / "refits")
-            stock = refits.stock
-            for warning in gather.warnings(gather.of_stock(stock)):
+            for warning in otolith.validate(config).warnings:
                 print(f"{name}: {warning}")
-            count = n_trials(Model(stock.config, stock.data))
+            count = n_trials(Model(refits.stock.config, refits.stock.data))
             if count and refits.outcome()["converged"]:
                 made += trials(name, refits, count, options.seed)
     return 0 if summarise(made) else 1

@@ -40,7 +40,8 @@ def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
     if not layout.u.size:
         return Degeneracy([], [])
     entries = (entry for entry in layout.theta.entries if moving[entry.index])
-    collapsed = [e for e in entries if _towards_exact_fit(e, at.mode.theta[e.index]) > _COLLAPSE]
+    travelled = at.mode.theta - layout.theta.start
+    collapsed = [e for e in entries if e.scale.exact_fit * travelled[e.index] > _COLLAPSE]
     # To first order, the states' mean differs from their mode by H^-1 d(log det H / 2)/du.
     shift = abs(at.mode.solved().solve(at.pull))
     return Degeneracy(collapsed, np.argsort(-shift)[: np.sum(shift > _SKEWED)].tolist())
@@ -51,13 +52,6 @@ def signs_at(layout: Layout, laplace: Laplace, optimum: Optimum) -> Degeneracy:
     if optimum.stage not in ("inner", "outer") or not optimum.mode.ok:
         return Degeneracy([], [])
     return signs(layout, laplace.expand(optimum.mode), optimum.estimated)
-
-
-def _towards_exact_fit(entry: Entry, value: float) -> float:
-    floor, ceiling = entry.scale.floor, entry.scale.ceiling
-    if floor and "passes through" in floor.meaning:
-        return entry.start - value
-    return value - entry.start if ceiling and "passes through" in ceiling.meaning else 0.0
 
 
 def added_processes(layout: Layout) -> list[str]:

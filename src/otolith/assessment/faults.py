@@ -8,13 +8,14 @@ from otolith.assessment.degeneracy import Degeneracy, added_processes, signs_at
 from otolith.config.settings.spans import describe
 from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
 from otolith.model.graph import Model
-from otolith.model.parameters.blocks import Entry, States
+from otolith.model.parameters.blocks import Entry, Point, States
 
 Fault = tuple[str, tuple[str, ...], str]
 """The detail, the names at fault, and the remedy."""
 
 _MOST_NAMED, _WORST = 8, 3
 _MANY_YEARS = 10
+_SUNKEN = 0.05
 
 
 def listed(names: Sequence[str]) -> str:
@@ -28,6 +29,8 @@ def fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
     found = _FAULTS[optimum.stage](model, laplace, optimum)
     if signs := signs_at(model.layout, laplace, optimum):
         found = _degenerate(model, optimum, signs)
+    elif optimum.mode.ok:
+        found = _with_sunken_curve(model, optimum, found)
     return _with_totals_alone(model, found)
 
 
@@ -58,6 +61,22 @@ def _process_key(owner: Entry | States) -> str:
     if isinstance(owner, Entry):
         return owner.config.key
     return owner.name if owner.name.endswith("deviations") else f"{owner.name}.deviations"
+
+
+def _with_sunken_curve(model: Model, optimum: Optimum, found: Fault) -> Fault:
+    """A curve that is not scaled to a peak of 1 can sink, while F or q makes up for it."""
+    detail, names, _ = found
+    for gear, table in model.state(Point(optimum.theta, optimum.u)).selectivity.items():
+        key = f"{model.gears[gear].config.key}.selectivity"
+        peak = table.max(axis=1).min()
+        if peak < _SUNKEN and any(name.startswith(f"{key}.") for name in names):
+            cause = (
+                f"the selectivity of '{gear}' has sunk to a peak of {peak:.1g}, where its level "
+                f"cannot be told from that of F or catchability; so {detail}"
+            )
+            remedy = f"In `{key}`, use `form: by_age`, or put an `upper` bound on `a50`."
+            return cause, names, remedy
+    return found
 
 
 def _with_totals_alone(model: Model, found: Fault) -> Fault:

@@ -17,6 +17,8 @@ from otolith.model.parameters.scales import Array
 
 _SMALL_SD = 0.1
 _SAME_NLL = 1e-3
+_ASTRAY = np.log(3)
+"""A growth in the sd of a process that suggests that it has soaked up misfit."""
 
 
 def find_optimum(search: Search, first: Point, curvature: Array | None, warm: bool) -> Optimum:
@@ -37,15 +39,20 @@ def _by_any_route(search: Search, first: Point) -> Optimum:
     degenerate: list[Optimum] = []
     for stages in _routes(layout):
         optimum = search.descend(search.through(stages, first), patience=IMPATIENT)
-        if optimum.converged and all(optimum.nll < other.nll + _SAME_NLL for other in failed):
-            return optimum
-        if not optimum.converged:
-            (degenerate if signs_at(layout, search.laplace, optimum) else failed).append(optimum)
-    best = min(failed or degenerate, key=lambda optimum: optimum.nll)
+        if optimum.converged:
+            if all(optimum.nll < other.nll + _SAME_NLL for other in failed):
+                return optimum
+        elif signs_at(layout, search.laplace, optimum):
+            degenerate.append(optimum)
+        else:
+            failed.append(optimum)
+            # Unless a process has led this search astray, another route would end where it did.
+            if not (optimum.theta - first.theta > _ASTRAY)[layout.process_sds].any():
+                break
     if degenerate and not any(optimum.mode.ok for optimum in failed):
         # The signs may have been those of a real optimum that is slow to reach.
         return search.descend(Point(degenerate[0].theta, degenerate[0].u))
-    return best
+    return min(failed, key=lambda optimum: optimum.nll)
 
 
 def _routes(layout: Layout) -> Iterator[list[Stage]]:

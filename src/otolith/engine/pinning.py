@@ -162,12 +162,26 @@ class Pins:
         """
         pinned = self._descent.at.mode
         probes = self._inwards(pinned, index, side)
-        if len(probes) >= len(_PROBES) and all(abs(p.nll - pinned.nll) < self._tie for p in probes):
+        ties = [abs(probe.nll - pinned.nll) < self._tie for probe in probes]
+        if len(ties) >= len(_PROBES) and all(ties) and not self._masked_by_pins(index):
             return probes[len(_PROBES) - 1]
         for theta in self._orphan_variants(index, side):
             probes += self._inwards(self._descent.laplace.solve(theta, pinned.u), index, side)
         best = min([pinned, *probes], key=lambda mode: mode.nll)
         return best if best.nll < pinned.nll - self._tie - _SHALLOW else None
+
+    def _masked_by_pins(self, index: int) -> bool:
+        """Whether a parameter would make a difference, were the others not at their limits.
+
+        Its limit is then as good as any value, as for the middle of a curve that is a knife edge.
+        """
+        typical, mode = self._limits.typical, self._descent.at.mode
+        if typical is None:
+            return False
+        for other in self.pinned.keys() - {index}:
+            mode = self._walk(mode, other, typical[other])
+        change = abs(self._walk(mode, index, typical[index]).nll - mode.nll)
+        return self._tie + _SHALLOW < change < np.inf
 
     def _inwards(self, mode: Mode, index: int, side: int) -> list[Mode]:
         """Modes ever further from a limit, until the likelihood is clearly worse."""

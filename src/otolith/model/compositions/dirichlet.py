@@ -21,7 +21,7 @@ from otolith.model.compositions.positive import Positive
 from otolith.model.parameters.scales import Array, Limit, Scale
 
 CONCENTRATION = Scale(
-    0.0, ceiling=Limit(1e6, "infinity: the model passes through these compositions")
+    0.0, ceiling=Limit(1e6, "infinity: the model passes through these compositions"), exact_fit=1
 )
 
 

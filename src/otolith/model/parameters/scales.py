@@ -35,6 +35,8 @@ class Scale:
     """Whether a user may fix the parameter exactly on a bound."""
     floor: Limit | None = None
     ceiling: Limit | None = None
+    exact_fit: int = 0
+    """For a dispersion, the direction, -1 or 1, in which the model comes to match the data."""
 
     @property
     def name(self) -> str:
@@ -71,7 +73,9 @@ REAL = Scale()
 POSITIVE = Scale(0.0)
 AMOUNT = Scale(0.0, closed=True)
 PROCESS_SD = POSITIVE.with_floor(1e-4, "zero: the data show no such process error")
-OBSERVATION_SD = POSITIVE.with_floor(1e-4, "zero: the model passes through these observations")
+OBSERVATION_SD = Scale(
+    0.0, floor=Limit(1e-4, "zero: the model passes through these observations"), exact_fit=-1
+)
 CORRELATION = Scale(
     -1.0,
     1.0,

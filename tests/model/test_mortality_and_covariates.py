@@ -82,3 +82,49 @@ def test_an_exact_covariate_acts_by_its_values_and_must_have_them_all():
     assert not any("covariate" in name for name in [*case.terms, *case.layout.named(case.at)])
     with pytest.raises(InputError, match="needs a value for 2000"):
         Case("mixed", *keys, data=with_gap())
+
+
+def test_deviations_by_age_alone_are_one_draw_for_all_years():
+    keys = "over_years: constant, over_ages: ar1, sd: 0.3, age_correlation: 0.6"
+    case = Case("example", f"natural_mortality.deviations={{{keys}}}")
+    values = case.layout.named(case.at)
+    x = np.array([values[f"natural_mortality.deviations[{age}]"] for age in case.data.ages])
+    assert_allclose(case.m, case.biology.natural_mortality * np.exp(x))
+    covariance = 0.09 * 0.6 ** abs(np.subtract.outer(case.data.ages, case.data.ages))
+    density = stats.multivariate_normal(cov=covariance).logpdf(x)
+    assert case.terms["natural_mortality.deviations"] == pytest.approx(-density)
+
+
+def test_a_polynomial_effect_is_orthonormal_over_the_models_years():
+    effect = "degree: 3, coefficient: {fixed: {1: 0.5, 2: -0.3, 3: 0.2}}"
+    case = Case("mixed", f"natural_mortality.effects.temperature={{{effect}}}")
+    values = case.layout.named(case.at)
+    x = np.array([values[f"covariates.temperature[{year}]"] for year in case.data.years])
+    q, r = np.linalg.qr(np.vander(x - x.mean(), 4, increasing=True))
+    shift = (q * np.sign(r.diagonal()))[:, 1:] @ [0.5, -0.3, 0.2]
+    assert_allclose(case.m, case.biology.natural_mortality * np.exp(shift)[:, None])
+
+
+def test_a_random_walk_from_an_estimated_first_value():
+    first = data_of("mixed").covariates["temperature"].years[0] - 2
+    keys = f"first_value: 7, first_year: {first}, deviations: {{sd: 0.7, over_years: random_walk}}"
+    case = Case("mixed", f"covariates.temperature={{{keys}}}")
+    x = case.states("covariates.temperature")[:, 0]
+    assert len(x) == len(case.data.covariates["temperature"].years) + 1
+    process = stats.norm.logpdf(np.diff(x, prepend=7), 0, 0.7).sum()
+    assert case.terms["covariates.temperature.deviations"] == pytest.approx(-process)
+    errors = stats.norm.logpdf(case.data.covariates["temperature"].values, x[1:], 0.2).sum()
+    assert case.terms["covariate.temperature"] == pytest.approx(-errors)
+
+
+@pytest.mark.parametrize(
+    ("setting", "cause"),
+    [
+        ("survival.deviations.over_years=constant", "can be constant"),
+        ("covariates.temperature.first_value={}", "only a random walk"),
+        ("covariates.temperature.first_year=2010", "first observed or acts in"),
+    ],
+)
+def test_options_that_do_not_apply_are_refused(setting, cause):
+    with pytest.raises(InputError, match=cause):
+        Case("mixed", setting)

@@ -49,6 +49,7 @@ class Assumptions:
         self.recruits = {name: self._recruits(stock) for name, stock in model.stocks.items()}
         self.covariates = {name: self._covariate(name) for name in model.covariates}
         self.fishing = self._fishing() if self.config.fishing_deviations else {}
+        self._check_deviations()
 
         processes = [series.process for series in model.covariates.values()]
         processes += [deviations.process for deviations in self.fishing.values()]
@@ -60,6 +61,19 @@ class Assumptions:
         self.sources |= {process: len(process.columns) for process in processes if process}
         # An SSB target looks one year past the last.
         self.shock_years = range(self._terminal - basis.longest_lag, last_year + 2)
+
+    def _check_deviations(self) -> None:
+        config, stocks = self.config, self.basis.model.stocks.values()
+        fitted = (s for s in stocks if self.recruits[s.name].model == "fitted")
+        present = {
+            "recruitment_deviations": any(stock.recruitment.states for stock in fitted),
+            "survival_deviations": any(stock.survival for stock in stocks),
+        }
+        for field, there in present.items():
+            if getattr(config, field) != "continued" and not there:
+                raise config.problem(field, "the projection has no such deviations.", "Remove it.")
+        if config.deviation_years is not None and not self.basis.averaged:
+            raise config.problem("deviation_years", "no deviations are `averaged`.", "Remove it.")
 
     def _by_year(
         self, section: Section, field: str, given: dict[str, float], first: int
@@ -82,8 +96,14 @@ class Assumptions:
         if model == "lognormal" and len(rows) < 2:
             raise config.problem("years", "one year has no spread.", "Give at least two.")
         span = describe(years[rows].tolist())
+        averaged = describe(years[self.basis.deviation_rows].tolist())
+        deviations = {
+            "continued": "",
+            "averaged": f", with its mean deviation of {averaged}",
+            "none": ", without deviations",
+        }[self.config.recruitment_deviations]
         text = {
-            "fitted": f"the fitted process ({stock.recruitment.model})",
+            "fitted": f"the fitted process ({stock.recruitment.model}){deviations}",
             "resampled": f"resampled from {span}",
             "lognormal": f"lognormal about the geometric mean of {span}",
         }[model]

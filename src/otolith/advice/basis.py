@@ -16,9 +16,10 @@ from otolith.advice.conditions import Conditions, rows_of
 from otolith.advice.linear import Linear
 from otolith.assessment.fit import Fit
 from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.process import Process, Realised
 from otolith.model.parameters.scales import Array
 from otolith.model.population.cohorts import Transfer
-from otolith.model.population.covariates import Effects
+from otolith.model.population.covariates import Effects, Term
 from otolith.model.population.dynamics import Year
 from otolith.model.population.stock import Population
 from otolith.model.state import State, StockState
@@ -32,6 +33,8 @@ Estimate = tuple[Key, ErrorScale, Array]
 Period = Literal["reference", "future", "last"]
 """The conditions of the reference points, of projections, and of the model's last year."""
 
+_ANY_PERIOD: Period = "last"
+"""Stands for them all where movement is the same in every year."""
 _ZERO, _ONE = np.zeros(()), np.ones(())
 
 
@@ -57,6 +60,9 @@ class Basis:
         self.status_quo_rows = rows_of(advice.projection, "status_quo_years", years) or [
             self.last_catch_row
         ]
+        self.deviation_rows = (
+            rows_of(advice.projection, "deviation_years", years) or self.conditions["future"].rows
+        )
         self.longest_lag = max(
             lag
             for stock in model.stocks.values()
@@ -102,6 +108,27 @@ class Basis:
             yield ("variance", process), "log", process.variance(at)
             if process.config.over_years == "ar1":
                 yield ("persistence", process), "correlation", process.persistence(at)
+            if process in self.averaged:
+                yield ("mean_deviation", process), "real", self._mean_deviation(realised)
+
+    @property
+    def averaged(self) -> set[Process]:
+        """The processes whose mean deviations a projection needs."""
+        found, config = set(), self.config.projection
+        for stock in self.model.stocks.values():
+            if config.survival_deviations == "averaged":
+                found |= set(stock.survival.values())
+            if config.recruitment_deviations == "averaged" and stock.recruitment.states:
+                found.add(stock.recruitment_process or stock.survival[stock.home])
+        return found
+
+    def _mean_deviation(self, realised: Realised) -> Array:
+        """Over those of the chosen years that have one, which the first year never does."""
+        chosen = np.isin(realised.states[0].years, self.model.data.years[self.deviation_rows])
+        if not chosen.any():
+            cause = f"`{realised.process.name}` has no deviation in these years."
+            raise self.config.projection.problem("deviation_years", cause, "Choose later ones.")
+        return _mean(realised.deviations[-len(chosen) :], np.flatnonzero(chosen).tolist())
 
     def _population(self, stock: Population, state: State) -> Iterator[Estimate]:
         at, name, own = state.at, stock.name, state.stocks[stock.name]
@@ -112,21 +139,27 @@ class Basis:
         mortality = stock.mortality
         if mortality.deviations or mortality.effects:
             yield ("base_m", name), "log", _mean(mortality.base(at), self.conditions["future"].rows)
-        for covariate, values in _unit_values(mortality.effects).items():
-            yield ("m_slope", name, covariate), "real", mortality.effects(at, values)
-        for season, move in enumerate(own.year.moves):
-            for route, share in move.shares.items():
-                yield ("move", name, season, route), "log", share
+        for term, values in _unit_values(mortality.effects).items():
+            yield ("m_slope", name, term), "real", mortality.effects(at, values)
+        for effects in (mortality.effects, stock.recruitment.effects):
+            for covariate, coefficients in effects.recurrences(at).items():
+                yield ("polynomials", effects, covariate), "real", coefficients
+        for period in self.conditions if stock.movement.deviations else (_ANY_PERIOD,):
+            for season, move in enumerate(
+                own.year.moving_as_in(self.conditions[period].rows).moves
+            ):
+                for route, share in move.shares.items():
+                    yield ("move", period, name, season, route), "log", share
 
     def _recruitment(self, stock: Population, at: Point) -> Iterator[Estimate]:
-        """Its expectation is linear in the covariates and in last year's log, or else the logs of
-        a curve's parameters are. So a few values of the model's own equation give all the rest."""
+        """Its expectation is linear in the effects' terms and in last year's log, or else the logs
+        of a curve's parameters are. So a few values of the model's own equation give the rest."""
         name, recruitment = stock.name, stock.recruitment
         if not (recruitment.states or recruitment.mean):
             return
-        zero = dict.fromkeys(recruitment.effects.lags, _ZERO)
+        zero = dict.fromkeys(recruitment.effects.terms, _ZERO)
 
-        def terms(lagged: Mapping[str, Array], previous: Array = _ZERO) -> Array:
+        def terms(lagged: Mapping[Term, Array], previous: Array = _ZERO) -> Array:
             if recruitment.curve:
                 return anp.array(recruitment.curve_parameters(at, lagged))
             return anp.array([recruitment.expected(at, previous, _ZERO, lagged, -1)])
@@ -134,8 +167,8 @@ class Basis:
         intercept = terms(zero)
         yield ("intercept", name), "real", intercept
         yield ("memory", name), "real", terms(zero, _ONE) - intercept
-        for covariate, values in _unit_values(recruitment.effects).items():
-            yield ("slope", name, covariate), "real", terms(values) - intercept
+        for term, values in _unit_values(recruitment.effects).items():
+            yield ("slope", name, term), "real", terms(values) - intercept
         if recruitment.curve:
             # No covariate need reach back to the first year, whose recruits are not predicted.
             years = self.model.data.years[np.maximum(self.conditions["reference"].rows, 1)]
@@ -203,7 +236,7 @@ class Draws:
                 natural_mortality=self["m", period, stock] if m is None else m
             )
         moves = tuple(
-            replace(move, shares=self._shares(stock, season, move.shares))
+            replace(move, shares=self._shares(period, stock, season, move.shares))
             for season, move in enumerate(fitted.moves)
         )
         return replace(fitted, biology=biology, fishing=self.basis.model.fishing(f), moves=moves)
@@ -222,9 +255,11 @@ class Draws:
             fitted.at, f, stocks, fleets, fitted.fbar_weights, last, covariates, projected=True
         )
 
-    def _shares(self, stock: str, season: int, routes: Transfer) -> Transfer:
+    def _shares(self, period: Period, stock: str, season: int, routes: Transfer) -> Transfer:
         """Those from each region add up to one, in every draw."""
-        shares = {route: self["move", stock, season, route] for route in routes}
+        if not self.basis.model.stocks[stock].movement.deviations:
+            period = _ANY_PERIOD
+        shares = {route: self["move", period, stock, season, route] for route in routes}
         sums = sum_by_key((origin, share) for (origin, _), share in shares.items())
         return {route: share / sums[route[0]] for route, share in shares.items()}
 
@@ -233,9 +268,9 @@ def _mean(table: Array, rows: list[int]) -> Array:
     return anp.mean(table[np.array(rows)], axis=0)
 
 
-def _unit_values(effects: Effects) -> dict[str, dict[str, Array]]:
-    """For each covariate, values that are one for it and zero for the others."""
-    return {name: dict.fromkeys(effects.lags, _ZERO) | {name: _ONE} for name in effects.lags}
+def _unit_values(effects: Effects) -> dict[Term, dict[Term, Array]]:
+    """For each term, values that are one for it and zero for the others."""
+    return {term: dict.fromkeys(effects.terms, _ZERO) | {term: _ONE} for term in effects.terms}
 
 
 def _normal(scale: ErrorScale, x: Array) -> Array:

@@ -8,9 +8,10 @@ import numpy as np
 from otolith.advice.assumptions import Assumptions
 from otolith.advice.basis import Draws
 from otolith.advice.shocks import Shocks
+from otolith.config.settings.advice import FutureDeviations
 from otolith.model.parameters.process import Process
 from otolith.model.parameters.scales import Array
-from otolith.model.population.covariates import Effects
+from otolith.model.population.covariates import Effects, terms_of
 from otolith.model.population.dynamics import Year
 from otolith.model.sums import total
 
@@ -47,9 +48,14 @@ class Environment:
     def deviations(self, process: Process, year: int) -> Array:
         return self._deviations(process, year, self.draws["deviation", process])
 
-    def of_numbers(self, process: Process, year: int) -> Array:
+    def of_numbers(self, process: Process, year: int, future: FutureDeviations) -> Array:
         """What a process adds to log numbers."""
-        deviations = self.deviations(process, year)
+        if future == "none":
+            return np.zeros((1, len(process.columns)))
+        if future == "averaged":
+            deviations = self.draws["mean_deviation", process]
+        else:
+            deviations = self.deviations(process, year)
         if self.model.config.bias_correction.process:
             return deviations - self.draws["variance", process] / 2
         return deviations
@@ -59,7 +65,8 @@ class Environment:
         process = self.model.stocks[stock].survival.get(region)
         if process is None:
             return np.ones(())
-        return anp.exp(self.of_numbers(process, year)[:, 1 - len(self.model.data.ages) :])
+        added = self.of_numbers(process, year, self.assumptions.config.survival_deviations)
+        return anp.exp(added[:, 1 - len(self.model.data.ages) :])
 
     def fishing(self, planned: dict[str, Array], year: int) -> dict[str, Array]:
         """F by fleet, with such process error as has built up since the model's last year."""
@@ -86,10 +93,12 @@ class Environment:
         return self._once((name, year), carried_on)
 
     def effect(self, effects: Effects, slopes: str, stock: str, year: int) -> Array:
-        return total(
-            self.draws[slopes, stock, name] * self.covariate(name, year - lag)
-            for name, lag in effects.lags.items()
+        values = {name: self.covariate(name, year - lag) for name, lag in effects.lags.items()}
+        curved = (name for name, degree in effects.degrees.items() if degree > 1)
+        terms = terms_of(
+            values, {name: self.draws["polynomials", effects, name] for name in curved}
         )
+        return total(self.draws[slopes, stock, term] * x for term, x in terms.items())
 
     def year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
         """What a stock lives under in a year, given F by fleet."""
@@ -126,4 +135,5 @@ class Environment:
         if not recruitment.states:
             return anp.exp(expected)
         process = stock.recruitment_process or stock.survival[stock.home]
-        return anp.exp(expected + self.of_numbers(process, year)[:, 0])
+        added = self.of_numbers(process, year, self.assumptions.config.recruitment_deviations)
+        return anp.exp(expected + added[:, 0])

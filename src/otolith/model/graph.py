@@ -42,7 +42,7 @@ class Model:
             raise config.problem("data", cause, "A model needs at least 3 years and 2 ages.")
         registry, rough = Registry(), guess(data)
         self.covariates = {
-            name: CovariateSeries(registry, name, own, data.covariates[name], self._acts_in(name))
+            name: CovariateSeries(registry, name, own, data, self._acts_in(name))
             for name, own in config.covariates.items()
         }
         # These parts need nothing of one another, so the user hears of all their problems at once.

@@ -159,6 +159,9 @@ class Target(Section):
         return next(kind for kind in TARGET_KINDS if getattr(self, kind) is not None)
 
 
+FutureDeviations = Literal["continued", "averaged", "none"]
+
+
 class FutureRecruitment(Section):
     """Recruitment in a projection."""
 
@@ -198,6 +201,15 @@ class Projection(Averaging):
     )
     natural_mortality: Literal["continued", "averaged"] = setting(
         "continued", "Whether deviations and covariate effects on M carry on, or are averaged."
+    )
+    recruitment_deviations: FutureDeviations = setting(
+        "continued",
+        "Whether the process of `fitted` recruitment carries on, every year has its mean "
+        "deviation of `deviation_years`, or there are no deviations.",
+    )
+    survival_deviations: FutureDeviations = setting("continued", "The same for survival, by age.")
+    deviation_years: Years | None = setting(
+        None, "The years of `averaged` deviations. Default: `average_years`."
     )
     mortality_of: Literal["year_left", "year_reached"] = setting(
         "year_left",

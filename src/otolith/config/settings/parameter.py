@@ -61,9 +61,12 @@ def parameter(description: str, **only: tuple[object, ...]) -> Any:
     return setting(Parameter, description, only)
 
 
-OverYears = Literal["iid", "random_walk", "ar1"]
+OverYears = Literal["iid", "random_walk", "ar1", "constant"]
 OverAges = Literal["iid", "ar1", "compound"]
-_YEARS = "How deviations follow one another in time."
+_YEARS = (
+    "How deviations follow one another in time. `constant` gives each age one deviation for all "
+    "years, in M, selectivity, catchability or movement."
+)
 _AGES = "Correlation within a year: none, decaying with distance, or equal for all pairs."
 _GROUPS = "Ages that have one deviation between them, as for a parameter."
 
@@ -105,10 +108,16 @@ class Autoregression(ProcessSettings):
 
 
 class Effect(Section):
-    """The linear effect of a covariate on a log rate."""
+    """The effect of a covariate on a log rate."""
 
     lag: int = setting(0, "The effect in year y is that of the covariate in year y - lag.", ge=0)
-    coefficient: Parameter = parameter("Change in the log rate for one unit of the covariate.")
+    degree: int = setting(
+        1, "1 is a line, and more a polynomial, orthonormal over the model's years.", ge=1, le=5
+    )
+    coefficient: Parameter = parameter(
+        "Change in the log rate for one unit of the covariate; for a polynomial, one coefficient "
+        "for each degree."
+    )
 
 
 class Spline(Section):

@@ -182,6 +182,9 @@ class MoveSettings(Section):
     rate: Parameter = parameter(
         "Probability of the move in one open season, were it the only one. Group it by seasons."
     )
+    deviations: ProcessSettings | None = setting(
+        None, "Process error in the logit of `rate`, by year and age, the same in all seasons."
+    )
 
 
 class PopulationSettings(Section):

@@ -27,6 +27,17 @@ class CovariateSettings(Section):
     latent: bool = setting(True, "With `false` the values are exact, and no process is fitted.")
     mean: Parameter = parameter("The mean of the process.", latent=(True,))
     deviations: Autoregression = setting(Autoregression, "The process.", {"latent": (True,)})
+    first_value: Parameter | None = setting(
+        None,
+        "With `{}`, a random walk sets out from an estimated parameter, as in WHAM. Default: its "
+        "first value is a state with a flat prior.",
+        {"latent": (True,)},
+    )
+    first_year: int | None = setting(
+        None,
+        "An earlier year for the process to begin in. Default: the first that is observed or acts.",
+        {"latent": (True,)},
+    )
     sd: Parameter = parameter("The observation error, without `sd_column`.", latent=(True,))
 
 

@@ -115,6 +115,8 @@ class States:
     """False for penalised fixed effects."""
     present: Array | None = None
     """Where the table is not full: the cells that are states. Reading it then gives a vector."""
+    all_years: bool = False
+    """Whether its one row serves every year."""
     offset: int = -1
 
     def __call__(self, at: Point) -> Array:
@@ -132,11 +134,15 @@ class States:
 
     @property
     def times(self) -> Array:
+        if self.all_years:
+            return np.full(self.start.size, np.nan)
         width = len(self.columns or [0])
         return self._of_cells(np.repeat(self.years[:, None], width, axis=1))
 
     @property
     def names(self) -> list[str]:
+        if self.all_years and self.columns:
+            return [f"{self.name}[{column}]" for column in self.columns]
         suffixes = [f",{column}" for column in self.columns] if self.columns else [""]
         table = [[f"{self.name}[{year}{suffix}]" for suffix in suffixes] for year in self.years]
         return self._of_cells(np.array(table, dtype=object)).tolist()

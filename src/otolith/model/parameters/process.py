@@ -35,7 +35,11 @@ class Process:
         sd: float,
         first_sd: tuple[Parameter, float] | None = None,
         correlation: float = 0.3,
+        may_be_constant: bool = False,
     ) -> None:
+        if config.over_years == "constant" and not may_be_constant:
+            cause = "only deviations in M, selectivity, catchability or movement can be constant."
+            raise config.problem("over_years", cause, "Use `iid`, `ar1` or `random_walk`.")
         self.config, self.name = config, config.key
         self.columns: list[Label] = np.asarray(columns).tolist()
         self.walks = config.over_years == "random_walk"
@@ -156,7 +160,10 @@ def columns_of(
 
 
 class Deviations:
-    """Process error that is added to a log rate. A random walk is zero in the first year."""
+    """Process error that is added to a log rate. A random walk is zero in the first year.
+
+    Deviations that are `constant` over years are a table of one row.
+    """
 
     def __init__(
         self,
@@ -167,11 +174,15 @@ class Deviations:
         sd: float = 0.2,
     ) -> None:
         columns, self.column = columns_of(registry, config, members)
-        self.process = Process(registry, config, columns, sd)
-        years = years[1:] if self.process.walks else years
+        self.process = Process(registry, config, columns, sd, may_be_constant=True)
+        self.constant, self._n_years = config.over_years == "constant", len(years)
+        if self.process.walks:
+            years = years[1:]
+        elif self.constant:
+            years = years[:1]
         start = np.zeros((len(years), len(columns)))
         self.states = registry.add_states(
-            States(config.key, years, columns, start, random=not config.penalised)
+            States(config.key, years, columns, start, not config.penalised, all_years=self.constant)
         )
 
     def realised(self, at: Point) -> Realised:
@@ -179,4 +190,5 @@ class Deviations:
 
     def __call__(self, at: Point) -> Array:
         """Years by members."""
-        return self.realised(at).deviations[:, self.column]
+        table = self.realised(at).deviations[:, self.column]
+        return anp.repeat(table, self._n_years, axis=0) if self.constant else table

@@ -9,7 +9,7 @@ that a stock cannot be in is absent, so a stock in one region pays nothing for t
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import autograd.numpy as anp
@@ -41,6 +41,14 @@ class SeasonalMove:
     end: float
     shares: Transfer
 
+    def averaged(self, rows: list[int]) -> "SeasonalMove":
+        """With the mean over some years of those shares that are tables by year and age."""
+        shares = {
+            route: anp.mean(share[rows, :], axis=0) if anp.ndim(share) == 2 else share
+            for route, share in self.shares.items()
+        }
+        return replace(self, shares=shares)
+
 
 @dataclass(frozen=True)
 class Year:
@@ -54,6 +62,10 @@ class Year:
     plus_group: bool
     moves: tuple[SeasonalMove, ...] = ()
     moves_seen_all_season: bool = False
+
+    def moving_as_in(self, rows: list[int]) -> "Year":
+        """With the mean movement of some years."""
+        return replace(self, moves=tuple(move.averaged(rows) for move in self.moves))
 
     def z(self, region: str) -> Array:
         """Total mortality: Z[r,a] = M[a] + F[r,a]."""

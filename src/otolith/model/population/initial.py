@@ -97,7 +97,8 @@ class EquilibriumStart:
                 raise self._config.problem("f", cause, "Fix `f` at 0, or use `model: by_age`.")
             scale = scale / reference
         biology = Biology(*(table[0] for table in year.biology))
-        first = replace(year, biology=biology, fishing={r: scale * f for r, f in fishing.items()})
+        scaled = {region: scale * f for region, f in fishing.items()}
+        first = replace(year.moving_as_in([0]), biology=biology, fishing=scaled)
         numbers = per_recruit(first.survival(fishing), year.home, year.plus_group)
         recruits = self._recruits(at)
         if self._deviations:

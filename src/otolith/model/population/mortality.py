@@ -46,17 +46,22 @@ class NaturalMortality:
         if config.model != "given":
             self._rate = registry.add(config.rate, _RATE, start, data.ages)
         self.deviations: Deviations | None = None
+        """Those that change from year to year."""
+        self._by_age: Deviations | None = None
         if config.deviations:
-            self.deviations = Deviations(registry, config.deviations, data.years, data.ages, sd=0.1)
+            own = Deviations(registry, config.deviations, data.years, data.ages, sd=0.1)
+            self._by_age, self.deviations = (own, None) if own.constant else (None, own)
         self.effects = Effects(registry, config.effects, covariates)
 
     def base(self, at: Point) -> Array:
-        """M by year and age, before deviations and the effects of covariates."""
+        """M by year and age, before yearly deviations and the effects of covariates."""
         m = self._table(at) if self._rate is None else self._table(at) * self._rate(at)
+        if self._by_age:
+            m = m * anp.exp(self._by_age(at))
         return m * anp.exp(self._exponent(at) * anp.log(self._weight(at))) if self._exponent else m
 
     def expected(self, at: Point) -> Array:
-        """With the effects of covariates, but before deviations."""
+        """With the effects of covariates, but before yearly deviations."""
         if not self.effects:
             return self.base(at)
         shift = self.effects(at, self.effects.lagged(at, self._years))
@@ -67,4 +72,4 @@ class NaturalMortality:
         return m * anp.exp(self.deviations(at)) if self.deviations else m
 
     def processes(self, at: Point) -> list[Realised]:
-        return [self.deviations.realised(at)] if self.deviations else []
+        return [own.realised(at) for own in (self._by_age, self.deviations) if own]

@@ -7,7 +7,9 @@ import numpy as np
 
 from otolith.config.settings.population import MoveSettings
 from otolith.config.settings.schema import Config
+from otolith.data.stock import StockData
 from otolith.model.parameters.blocks import START, Point
+from otolith.model.parameters.process import Deviations, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array, Limit, Scale
 from otolith.model.population.cohorts import Transfer
@@ -20,7 +22,7 @@ _RATE = Scale(
 
 
 class _Route:
-    def __init__(self, registry: Registry, config: MoveSettings, n: int) -> None:
+    def __init__(self, registry: Registry, config: MoveSettings, n: int, data: StockData) -> None:
         self.config = config
         if config.origin == config.destination:
             raise config.problem("destination", "it is the origin.", "Name another region.")
@@ -34,12 +36,19 @@ class _Route:
         self._rate = None
         if self.voluntary:
             self._rate = registry.add(config.rate, _RATE, 0.1, seasons[self.voluntary])
+        self.deviations = None
+        if config.deviations:
+            if not self.voluntary:
+                cause = "the move is forced whenever it is open, so it has no rate."
+                raise config.problem("deviations", cause, "Remove them.")
+            self.deviations = Deviations(registry, config.deviations, data.years, data.ages)
 
     def odds(self, at: Point, season: int) -> Array:
         """Of making this move, against staying. Forced moves from one region share out evenly."""
         if self._rate is None or season in self.forced:
             return np.ones(())
-        return anp.exp(self._rate.raw(at)[self.voluntary.index(season)])
+        logit = self._rate.raw(at)[self.voluntary.index(season)]
+        return anp.exp(logit + self.deviations(at) if self.deviations else logit)
 
 
 class Movement:
@@ -48,11 +57,12 @@ class Movement:
         registry: Registry,
         config: Config,
         moves: Sequence[MoveSettings],
-        regions: Sequence[str],
+        data: StockData,
     ) -> None:
         self._edges = np.concatenate([[0.0], np.cumsum(config.seasons) / 12]).tolist()
-        self._regions = list(regions)
-        self._routes = [_Route(registry, move, len(config.seasons)) for move in moves]
+        self._regions = list(data.stocks)
+        self._routes = [_Route(registry, move, len(config.seasons), data) for move in moves]
+        self.deviations = [route.deviations for route in self._routes if route.deviations]
         self(START)
 
     def __call__(self, at: Point) -> tuple[SeasonalMove, ...]:
@@ -61,6 +71,9 @@ class Movement:
         return tuple(
             SeasonalMove(self._edges[k], self._edges[k + 1], self._shares(at, k)) for k in seasons
         )
+
+    def processes(self, at: Point) -> list[Realised]:
+        return [own.realised(at) for own in self.deviations]
 
     def _shares(self, at: Point, season: int) -> Transfer:
         shares: Transfer = {}

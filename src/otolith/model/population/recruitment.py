@@ -11,7 +11,7 @@ from otolith.model.parameters.blocks import START, Block, Point, States
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import CORRELATION, POSITIVE, Array
 from otolith.model.parameters.smooth import Smooth, required
-from otolith.model.population.covariates import CovariateSeries, Effects
+from otolith.model.population.covariates import CovariateSeries, Effects, Term
 from otolith.model.stock_recruit.relation import StockRecruit
 
 _ACTS_ON = {"controlling": ("alpha",), "limiting": ("beta",), "masking": ("alpha", "beta")}
@@ -99,7 +99,7 @@ class Recruitment:
             parts.append(self.mean.raw(at) + self.effects(at, lagged))
         return anp.concatenate(parts) if len(parts) > 1 else parts[0]
 
-    def curve_parameters(self, at: Point, lagged: Mapping[str, Array]) -> list[Array]:
+    def curve_parameters(self, at: Point, lagged: Mapping[Term, Array]) -> list[Array]:
         """Their logs, under the given values of the covariates."""
         assert self.curve is not None
         effects = self.config.effects.items()
@@ -113,7 +113,7 @@ class Recruitment:
         at: Point,
         previous: Array,
         ssb: Array,
-        lagged: Mapping[str, Array],
+        lagged: Mapping[Term, Array],
         period: int | slice = slice(None),
     ) -> Array:
         """Log recruitment without its deviation, from last year's log and the parents' SSB.
@@ -134,7 +134,7 @@ class Recruitment:
         expected = self.expected(at, log_recruits[self.rows - 1], parents, lagged)
         return (log_recruits[self.rows] - expected)[:, None]
 
-    def mean_covariates(self, at: Point) -> dict[str, Array]:
+    def mean_covariates(self, at: Point) -> dict[Term, Array]:
         return {name: anp.mean(x) for name, x in self.effects.lagged(at, self.years).items()}
 
     def mean_effect(self, at: Point) -> Array:

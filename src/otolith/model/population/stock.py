@@ -43,7 +43,7 @@ class Population:
         self.mortality = NaturalMortality(
             registry, own.natural_mortality, data, biology, covariates, self._stock_weight
         )
-        self.movement = Movement(registry, config, list(own.movement.values()), list(data.stocks))
+        self.movement = Movement(registry, config, list(own.movement.values()), data)
         self._check_spawning_time()
         self._unfished_rows = registry.select(
             own.recruitment, "unfished_years", own.recruitment.unfished_years or "0+", data.years
@@ -152,6 +152,7 @@ class Population:
         """SSB per recruit without fishing, under the mean biology of the `unfished_years`."""
         biology = self.biology(at)._replace(natural_mortality=self.mortality.expected(at))
         year = self.year(at, Biology(*(anp.mean(x[self._unfished_rows, :], 0) for x in biology)))
+        year = year.moving_as_in(self._unfished_rows)
         return year.ssb(per_recruit(year.survival(self._data.stocks), self.home, year.plus_group))
 
     def __call__(self, at: Point, fishing: dict[str, Array]) -> StockState:
@@ -178,7 +179,7 @@ class Population:
         return Realised.from_zero(process, deviations, *states)
 
     def processes(self, at: Point, state: StockState) -> list[Realised]:
-        """The deviations of recruitment, survival, M and the first year."""
+        """The deviations of recruitment, survival, M, movement and the first year."""
         found, recruits = [], self.recruitment.states
         if recruits:
             first = self.initial(at, state.year)[self.home][:1]
@@ -195,7 +196,7 @@ class Population:
                 found.append(self._realised(at, process, joined, recruits, states))
             else:
                 found.append(self._realised(at, process, deviations, states))
-        found += self.mortality.processes(at)
+        found += self.mortality.processes(at) + self.movement.processes(at)
         first_year = self.initial.processes(at)
         return found + [self._realised(at, r.process, r.deviations, *r.states) for r in first_year]
 

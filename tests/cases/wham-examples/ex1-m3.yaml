@@ -1,0 +1,3 @@
+extends: ex1-m1.yaml
+name: ex1-m3
+survival: {deviations: {}}

@@ -1,0 +1,3 @@
+extends: ex1-m2.yaml
+name: ex1-m4
+survival: {deviations: {}}

@@ -1,0 +1,3 @@
+extends: ex2-m1.yaml
+name: ex2-m3
+recruitment: {model: beverton_holt}

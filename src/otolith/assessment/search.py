@@ -49,9 +49,11 @@ def _by_any_route(search: Search, first: Point) -> Optimum:
             # Unless a process has led this search astray, another route would end where it did.
             if not (optimum.theta - first.theta > _ASTRAY)[layout.process_sds].any():
                 break
-    if degenerate and not any(optimum.mode.ok for optimum in failed):
+    if degenerate:
         # The signs may have been those of a real optimum that is slow to reach.
-        return search.descend(Point(degenerate[0].theta, degenerate[0].u))
+        resumed = search.descend(Point(degenerate[0].theta, degenerate[0].u))
+        if resumed.converged or not any(optimum.mode.ok for optimum in failed):
+            failed.append(resumed)
     return min(failed, key=lambda optimum: optimum.nll)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from types import SimpleNamespace
 
 import autograd.numpy as anp
 import numpy as np
@@ -57,7 +56,6 @@ class Model:
         self.fbar_ages = data.ages[select(config.fbar_ages, data.ages.tolist())]
         self.fbar_weights = fbar = np.isin(data.ages, self.fbar_ages) / len(self.fbar_ages)
         self.has_catch = years_with_catch(data)
-        self.quantities = SimpleNamespace(caught=self.has_catch)
         for name, biology in data.stocks.items():
             with findings.collect():
                 self.stocks[name] = Population(

@@ -115,7 +115,7 @@ def with_constant(graph: Graph, outputs: Sequence[Step], root: Step, x: np.ndarr
             continue
         args = [new.get(arg, arg) for arg in step.args]
         if step.kind is StepKind.LINEAR:
-            new[step] = graph.linear(zip(step.detail, args, strict=True), step.size)
+            new[step] = graph.linear(list(zip(step.detail, args, strict=True)), step.size)
         elif step.kind is StepKind.PRODUCT:
             new[step] = graph.product(*args)
         elif step.kind is StepKind.ELEMENTWISE:

@@ -11,8 +11,8 @@ import numpy as np
 from autograd.core import primitive_vjps
 from scipy import sparse
 
-from otolith.engine.graph import Graph, Step, StepKind, Term, between
-from otolith.engine.linear import LinearMap, gather, scaling
+from otolith.engine.graph import Graph, Step, StepKind, Term, ancestors, between, collector_paused
+from otolith.engine.linear import LinearMap, counting, gather, scaling
 from otolith.engine.record import tracing
 
 
@@ -31,6 +31,7 @@ def partial(graph: Graph, step: Step, position: int) -> Step:
     return graph.partials[step, position]
 
 
+@collector_paused()
 def gradients(
     graph: Graph, seeds: Sequence[tuple[Step, Step]], roots: Sequence[Step]
 ) -> list[Step]:
@@ -96,9 +97,12 @@ class Forward:
         self._tangents: dict[Step, Tangent] = {root: (identity, None)}
         self._scaled: dict[Tangent, Jacobian] = {}
 
+    @collector_paused()
     def jacobian(self, output: Step) -> Jacobian:
-        for step in between([self._root], [output]):
-            if step not in self._tangents:
+        new = ancestors([output], lambda step: () if step in self._tangents else step.args)
+        for step in new:
+            is_reached = not self._tangents.keys().isdisjoint(step.args)
+            if is_reached and step.kind is not StepKind.FROZEN and step not in self._tangents:
                 self._tangents[step] = self._tangent(step)
         if output in self._tangents:
             return self._explicit(self._tangents[output])
@@ -137,8 +141,8 @@ class Forward:
 
 def _scale_rows(graph: Graph, base: Jacobian, scale: Step) -> Jacobian:
     rows, cols, values, starts = base.rows, base.cols, base.values, base._starts
-    if scale.support is not None:
-        kept = np.flatnonzero(scale.support[rows])
+    if (support := graph.support(scale)) is not None:
+        (kept,) = support[rows].nonzero()
         rows, cols, starts = rows[kept], cols[kept], None
         values = graph.apply(gather(kept, values.size), values)
     values = graph.product(graph.apply(gather(rows, scale.size), scale), values)
@@ -152,7 +156,9 @@ def _combine(graph: Graph, parts: Sequence[tuple[LinearMap, Jacobian]]) -> Jacob
     if len(parts) == 1 and parts[0][0].rows is None:
         rows, cols, pick = products[0]
         return Jacobian(height, width, rows, cols, graph.apply(pick, parts[0][1].values))
-    keys, places = _distinct(np.concatenate([rows * width + cols for rows, cols, _ in products]))
+    keys, places = _distinct(
+        np.concatenate([rows * width + cols for rows, cols, _ in products]), height * width
+    )
     terms, first = [], 0
     for (matrix, jacobian), (_, _, pick) in zip(parts, products, strict=True):
         fills_all = matrix.rows is None and pick.height == len(keys)
@@ -169,27 +175,27 @@ def _expand(matrix: LinearMap, jacobian: Jacobian) -> tuple[np.ndarray, np.ndarr
     if matrix.cols is None:
         entry, source, cols = jacobian.rows, None, jacobian.cols
     else:
-        begins = jacobian.starts[matrix.cols]
-        counts = jacobian.starts[1:][matrix.cols] - begins
-        entry = np.arange(len(counts)).repeat(counts)
-        source = np.arange(len(entry)) + (begins + counts - counts.cumsum())[entry]
+        starts = jacobian.starts
+        ends = starts[1:][matrix.cols]
+        counts = ends - starts[matrix.cols]
+        entry = counting(len(counts)).repeat(counts)
+        source = (ends - counts.cumsum())[entry] + counting(len(entry))
         cols = jacobian.cols[source]
     rows = entry if matrix.rows is None else matrix.rows[entry]
     weights = matrix.weights if isinstance(matrix.weights, float) else matrix.weights[entry]
     return rows, cols, LinearMap(len(entry), jacobian.values.size, None, source, weights)
 
 
-def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The sorted distinct keys, and the place of each key among them."""
+def _distinct(keys: np.ndarray, span: int) -> tuple[np.ndarray, np.ndarray]:
+    """The sorted distinct keys, all below `span`, and the place of each key among them."""
     if not len(keys):
         return keys, keys
-    span = int(keys.max()) + 1
     if span <= 8 * len(keys):  # crowded enough for a table to beat a sort
         seen = np.zeros(span, dtype=bool)
         seen[keys] = True
-        distinct = np.flatnonzero(seen)
+        distinct = seen.nonzero()[0]
         table = np.empty(span, dtype=np.intp)
-        table[distinct] = np.arange(len(distinct))
+        table[distinct] = counting(len(distinct))
         return distinct, table[keys]
     order = keys.argsort(kind="stable")  # quick on keys that come in sorted runs
     ordered = keys[order]

@@ -1,6 +1,8 @@
 """The recorded computation: steps on flat vectors, simplified and shared as they are added."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+import gc
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from operator import attrgetter
@@ -34,7 +36,7 @@ class StepKind(Enum):
 
 @dataclass(slots=True, eq=False, repr=False)
 class Step:
-    """One flat vector. `support` marks the elements that can be non-zero; None means all."""
+    """One flat vector."""
 
     kind: StepKind
     args: tuple["Step", ...]
@@ -42,7 +44,8 @@ class Step:
     size: int
     stage: Stage
     order: int
-    support: np.ndarray | None = None
+    is_gather: bool = False
+    """Whether each element is a multiple of one element of the only argument."""
 
 
 Term = tuple[LinearMap, Step]
@@ -53,6 +56,7 @@ class Graph:
 
     def __init__(self) -> None:
         self._known: dict[Hashable, Step] = {}
+        self._supports: dict[Step, np.ndarray | None] = {}
         self.partials: dict[tuple[Step, int], Step] = {}
 
     def root(self, size: int, stage: Stage) -> Step:
@@ -63,47 +67,52 @@ class Graph:
     def constant(self, value: Any) -> Step:
         flat = np.array(value, dtype=float).ravel()
         key = flat.tobytes()
-        if key not in self._known:
-            shared = np.frombuffer(key)
-            support = None if flat.all() else flat != 0
-            self._add(key, StepKind.CONSTANT, (), shared, len(flat), support)
-        return self._known[key]
+        return self._known.get(key) or self._add(
+            key, StepKind.CONSTANT, (), np.frombuffer(key), len(flat)
+        )
 
-    def linear(self, terms: Iterable[Term], size: int) -> Step:
+    def linear(self, terms: Sequence[Term], size: int) -> Step:
         """The sum of `matrix @ step` over the terms."""
+        if len(terms) == 1:
+            return self.apply(*terms[0])
         maps, offset = _collect(terms)
         if not maps:
             return self.constant(np.zeros(size) if offset is None else offset)
         if offset is not None and offset.any():
             maps[self.constant(offset)] = scaling(size)
         args = tuple(sorted(maps, key=_order))
-        if len(args) == 1 and maps[args[0]].factor == 1.0:
-            return args[0]
+        if len(args) == 1:
+            return self.apply(maps[args[0]], args[0])
         matrices = tuple([maps[arg] for arg in args])
         key = (args, *[matrix.key() for matrix in matrices])
-        return self._known.get(key) or self._add(
-            key, StepKind.LINEAR, args, matrices, size, _linear_support(matrices, args)
-        )
+        return self._known.get(key) or self._add(key, _LINEAR, args, matrices, size)
 
     def apply(self, matrix: LinearMap, step: Step) -> Step:
-        return self.linear([(matrix, step)], matrix.height)
+        if matrix.factor == 1.0:
+            return step
+        if step.is_gather:
+            return self.apply(matrix.after(step.detail[0]), step.args[0])
+        if step.kind is _CONSTANT:
+            return self.constant(matrix(step.detail))
+        if not matrix.count:
+            return self.constant(np.zeros(matrix.height))
+        key = (step, matrix.key())
+        return self._known.get(key) or self._add(key, _LINEAR, (step,), (matrix,), matrix.height)
 
     def product(self, a: Step, b: Step) -> Step:
-        if a.kind is StepKind.CONSTANT:
+        if a.kind is _CONSTANT:
             return self.apply(diagonal(a.detail), b)
-        if b.kind is StepKind.CONSTANT:
+        if b.kind is _CONSTANT:
             return self.apply(diagonal(b.detail), a)
         # Constant factors move outwards, where the next linear step absorbs them.
         (factor_a, a), (factor_b, b) = _unscaled(a), _unscaled(b)
         args = (a, b) if a.order <= b.order else (b, a)
-        step = self._known.get(args) or self._add(
-            args, StepKind.PRODUCT, args, None, a.size, _common_support(a.support, b.support)
-        )
+        step = self._known.get(args) or self._add(args, StepKind.PRODUCT, args, None, a.size)
         factor = factor_a * factor_b
         return step if factor == 1.0 else self.apply(scaling(a.size, factor), step)
 
     def elementwise(self, primitive: Any, args: Sequence[Step], *constants: Hashable) -> Step:
-        if all(arg.kind is StepKind.CONSTANT for arg in args):
+        if all(arg.kind is _CONSTANT for arg in args):
             return self.constant(primitive(*[arg.detail for arg in args], *constants))
         key = (primitive, *args, *constants)
         return self._known.get(key) or self._add(
@@ -111,22 +120,37 @@ class Graph:
         )
 
     def frozen(self, fn: Callable[..., np.ndarray], args: Sequence[Step], size: int) -> Step:
-        if all(arg.kind is StepKind.CONSTANT for arg in args):
+        if all(arg.kind is _CONSTANT for arg in args):
             return self.constant(fn(*[arg.detail for arg in args]))
         return self._add(fn, StepKind.FROZEN, tuple(args), fn, size)
 
+    def support(self, step: Step) -> np.ndarray | None:
+        """A mask of the elements that can be non-zero; None means all."""
+        known = self._supports
+        if step not in known:
+            for new in ancestors([step], lambda each: [x for x in each.args if x not in known]):
+                known[new] = _support(new, [known[arg] for arg in new.args])
+        return known[step]
+
     def _add(
-        self,
-        key: Hashable,
-        kind: StepKind,
-        args: tuple[Step, ...],
-        detail: Any,
-        size: int,
-        support: np.ndarray | None = None,
+        self, key: Hashable, kind: StepKind, args: tuple[Step, ...], detail: Any, size: int
     ) -> Step:
-        stage = max([arg.stage for arg in args], default=Stage.CONSTANT)
-        step = self._known[key] = Step(kind, args, detail, size, stage, len(self._known), support)
+        stage = max(map(_stage, args)) if args else Stage.CONSTANT
+        is_gather = kind is _LINEAR and len(args) == 1 and detail[0].rows is None
+        step = self._known[key] = Step(kind, args, detail, size, stage, len(self._known), is_gather)
         return step
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Recording makes many small objects that stay, so a search for garbage only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def ancestors(
@@ -154,44 +178,53 @@ def between(roots: Iterable[Step], outputs: Iterable[Step]) -> list[Step]:
     return path
 
 
-_order = attrgetter("order")
+_order, _stage = attrgetter("order"), attrgetter("stage")
+_CONSTANT, _LINEAR = StepKind.CONSTANT, StepKind.LINEAR  # looking up a member is slow
 
 
 def _collect(terms: Iterable[Term]) -> tuple[dict[Step, LinearMap], np.ndarray | None]:
     """One map for each variable argument, and the sum of the constant terms."""
-    groups: dict[Step, list[LinearMap]] = {}
+    maps: dict[Step, LinearMap] = {}
+    repeats: dict[Step, list[LinearMap]] = {}
     offset = None
     for matrix, step in terms:
-        if step.kind is StepKind.LINEAR and len(step.args) == 1 and step.detail[0].rows is None:
+        if step.is_gather:
             matrix, step = matrix.after(step.detail[0]), step.args[0]
-        if step.kind is StepKind.CONSTANT:
+        if step.kind is _CONSTANT:
             offset = matrix(step.detail) if offset is None else offset + matrix(step.detail)
-        else:
-            groups.setdefault(step, []).append(matrix)
-    maps = {step: summed(group) for step, group in groups.items()}
-    return {step: matrix for step, matrix in maps.items() if matrix.count}, offset
+        elif step in maps:
+            repeats.setdefault(step, [maps[step]]).append(matrix)
+        elif matrix.count:
+            maps[step] = matrix
+    for step, group in repeats.items():
+        maps[step] = summed(group)
+        if not maps[step].count:
+            del maps[step]
+    return maps, offset
 
 
 def _unscaled(step: Step) -> tuple[float, Step]:
-    if step.kind is StepKind.LINEAR and len(step.args) == 1 and step.detail[0].factor is not None:
+    if step.is_gather and step.detail[0].factor is not None:
         return step.detail[0].factor, step.args[0]
     return 1.0, step
 
 
-def _linear_support(matrices: Sequence[LinearMap], args: Sequence[Step]) -> np.ndarray | None:
-    support = np.zeros(matrices[0].height, dtype=bool)
-    for matrix, arg in zip(matrices, args, strict=True):
-        if arg.support is None:
-            if matrix.rows is None:
-                return None
+def _support(step: Step, of_args: list[np.ndarray | None]) -> np.ndarray | None:
+    if step.kind is _CONSTANT:
+        return None if np.count_nonzero(step.detail) == step.size else step.detail != 0
+    if step.kind is StepKind.PRODUCT:
+        a, b = of_args
+        return b if a is None else a if b is None else a & b
+    if step.kind is not _LINEAR:
+        return None
+    terms = list(zip(step.detail, of_args, strict=True))
+    if any(matrix.rows is None and live is None for matrix, live in terms):
+        return None
+    support = np.zeros(step.size, dtype=bool)
+    for matrix, live in terms:
+        if live is None:
             support[matrix.rows] = True
             continue
-        live = arg.support if matrix.cols is None else arg.support[matrix.cols]
+        live = live if matrix.cols is None else live[matrix.cols]
         support[live if matrix.rows is None else matrix.rows[live]] = True
-    return None if support.all() else support
-
-
-def _common_support(a: np.ndarray | None, b: np.ndarray | None) -> np.ndarray | None:
-    if a is None or b is None:
-        return b if a is None else a
-    return a & b
+    return None if np.count_nonzero(support) == step.size else support

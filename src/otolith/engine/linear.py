@@ -1,43 +1,39 @@
 """Constant linear maps between flat vectors: every slice, sum, broadcast and scaling is one."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 _COMPARED_ENTRIES = 4096  # larger maps seldom repeat, and comparing them would cost memory
 
 
-@dataclass(slots=True, eq=False)
 class LinearMap:
-    """A sparse matrix as a list of entries, which may repeat.
+    """A sparse matrix as a list of `count` entries, which may repeat. It never changes.
 
     `rows` or `cols` is None where it would count 0, 1, 2, ... through the whole axis.
+    `factor` is c if the map is c times the identity.
     """
 
-    height: int
-    width: int
-    rows: np.ndarray | None = None
-    cols: np.ndarray | None = None
-    weights: np.ndarray | float = 1.0
+    __slots__ = ("cols", "count", "factor", "height", "is_diagonal", "rows", "weights", "width")
 
-    @property
-    def count(self) -> int:
-        return self.height if self.rows is None else len(self.rows)
-
-    @property
-    def is_diagonal(self) -> bool:
-        return self.rows is None and self.cols is None
+    def __init__(
+        self,
+        height: int,
+        width: int,
+        rows: np.ndarray | None = None,
+        cols: np.ndarray | None = None,
+        weights: np.ndarray | float = 1.0,
+    ) -> None:
+        self.height, self.width = height, width
+        self.rows, self.cols, self.weights = rows, cols, weights
+        self.count = height if rows is None else len(rows)
+        self.is_diagonal = rows is None and cols is None
+        self.factor = weights if self.is_diagonal and isinstance(weights, float) else None
 
     @property
     def is_unweighted(self) -> bool:
         return isinstance(self.weights, float) and self.weights == 1.0
-
-    @property
-    def factor(self) -> float | None:
-        """c, if this map is c times the identity."""
-        return self.weights if self.is_diagonal and isinstance(self.weights, float) else None
 
     def entries(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Rows, columns and weights, written out."""
@@ -62,10 +58,14 @@ class LinearMap:
         )
 
     def transposed(self) -> "LinearMap":
+        if self.is_diagonal:
+            return self
         return LinearMap(self.width, self.height, self.cols, self.rows, self.weights)
 
     def after(self, inner: "LinearMap") -> "LinearMap":
         """This map applied to the result of `inner`, which has one entry a row."""
+        if self.factor == 1.0:
+            return inner
         cols, weights = inner.cols, inner.weights
         if self.cols is not None:
             cols = self.cols if cols is None else cols[self.cols]
@@ -92,6 +92,7 @@ def _shared(bits: int) -> tuple[np.ndarray, np.ndarray]:
     return np.arange(1 << bits), np.ones(1 << bits)
 
 
+@lru_cache(maxsize=1024)
 def scaling(size: int, factor: float = 1.0) -> LinearMap:
     return LinearMap(size, size, weights=factor)
 
@@ -99,11 +100,11 @@ def scaling(size: int, factor: float = 1.0) -> LinearMap:
 def diagonal(weights: np.ndarray) -> LinearMap:
     """Multiplication by a constant vector, whose zeros become structural."""
     size = len(weights)
-    if size and weights[0] != 0 and (weights == weights[0]).all():
+    if size and weights[0] != 0 and not np.count_nonzero(weights != weights[0]):
         return scaling(size, float(weights[0]))
-    if weights.all():
+    if np.count_nonzero(weights) == size:
         return LinearMap(size, size, weights=weights)
-    kept = np.flatnonzero(weights)
+    (kept,) = weights.nonzero()
     return LinearMap(size, size, kept, kept, weights[kept])
 
 
@@ -120,14 +121,17 @@ def gather(cols: np.ndarray, width: int) -> LinearMap:
 def summed(maps: Sequence[LinearMap]) -> LinearMap:
     """The sum of maps of one shape."""
     first = maps[0]
-    if len(maps) == 1:
-        return first
     if all(each.is_diagonal for each in maps):
         weights = sum((each.weights for each in maps[1:]), first.weights)
-        return diagonal(np.broadcast_to(weights, first.height).copy())
-    rows, cols, weights = map(np.concatenate, zip(*(each.entries() for each in maps), strict=True))
+        if isinstance(weights, float) and weights:
+            return scaling(first.height, weights)
+        return diagonal(np.full(first.height, weights))
+    rows, cols, weights = map(np.concatenate, zip(*[each.entries() for each in maps], strict=True))
+    if all(isinstance(each.weights, float) and each.weights == first.weights for each in maps):
+        return LinearMap(first.height, first.width, rows, cols, first.weights)
     return LinearMap(first.height, first.width, rows, cols, weights)
 
 
 def _unless_counting(index: np.ndarray, size: int) -> np.ndarray | None:
-    return None if len(index) == size and (index == counting(size)).all() else index
+    is_other = len(index) != size or np.count_nonzero(index != counting(size))
+    return index if is_other else None

@@ -11,7 +11,7 @@ from autograd.numpy.numpy_boxes import ArrayBox
 from autograd.tracer import Node, isbox, new_box, register_notrace, trace_stack
 
 from otolith.engine import ops
-from otolith.engine.graph import Graph, Step
+from otolith.engine.graph import Graph, Step, collector_paused
 from otolith.engine.linear import LinearMap, from_entries, gather, scaling
 
 
@@ -38,7 +38,7 @@ class Call(NamedTuple):
         step = self.operand(position)
         if step.size == self.size:
             return step
-        picked = np.broadcast_to(_labels(self.args[position]), self.shape).ravel()
+        picked = _stretched(_labels(self.args[position]), self.shape)
         return self.graph.apply(gather(picked, step.size), step)
 
     def refuse(self, what: str = "") -> NoReturn:
@@ -56,7 +56,8 @@ class _Recorded(Node):
     ) -> None:
         self.graph: Graph = parents[0].graph
         steps = {argnum: parent.step for argnum, parent in zip(argnums, parents, strict=True)}
-        call = Call(self.graph, fun, args, kwargs, steps, np.shape(value), np.size(value))
+        value = np.asarray(value)
+        call = Call(self.graph, fun, args, kwargs, steps, value.shape, value.size)
         if fun not in _RULES or (isinstance(fun.fun, np.ufunc) and kwargs):
             call.refuse()
         self.step: Step = _RULES[fun](call)
@@ -92,14 +93,22 @@ def tracing(graph: Graph) -> Iterator[Tracer]:
     usual = ArrayBox.__bool__
     ArrayBox.__bool__ = refuse_branch
     try:
-        with trace_stack.new_trace() as level, np.errstate(all="ignore"):
+        with trace_stack.new_trace() as level, np.errstate(all="ignore"), collector_paused():
             yield Tracer(graph, level)
     finally:
         ArrayBox.__bool__ = usual
 
 
 def _labels(array: Any, first: int = 0) -> np.ndarray:
-    return np.arange(first, first + np.size(array)).reshape(np.shape(array))
+    array = np.asarray(array)
+    return np.arange(first, first + array.size).reshape(array.shape)
+
+
+def _stretched(labels: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Broadcast and flattened, in a third of the time of `np.broadcast_to`."""
+    full = np.empty(shape, dtype=np.intp)
+    full[...] = labels
+    return full.ravel()
 
 
 def _rearrange(call: Call, positions: range = range(1)) -> Step:
@@ -115,7 +124,7 @@ def _rearrange(call: Call, positions: range = range(1)) -> Step:
         return call.graph.apply(gather(source, first), call.operand(positions[0]))
     terms, first = [], 0
     for step in map(call.operand, positions):
-        rows = np.flatnonzero((source >= first) & (source < first + step.size))
+        rows = ((source >= first) & (source < first + step.size)).nonzero()[0]
         terms.append((from_entries(call.size, step.size, rows, source[rows] - first), step))
         first += step.size
     return call.graph.linear(terms, call.size)
@@ -132,6 +141,10 @@ def _divide(call: Call) -> Step:
 
 
 def _multiply(call: Call) -> Step:
+    for position, other in ((0, 1), (1, 0)):
+        factor = call.args[other]
+        if other not in call.steps and isinstance(factor, int | float) and factor:
+            return call.graph.apply(scaling(call.size, float(factor)), call.steps[position])
     return call.graph.product(call.broadcast(0), call.broadcast(1))
 
 
@@ -139,6 +152,8 @@ def _power(call: Call) -> Step:
     if 1 in call.steps:
         call.refuse(" with a traced exponent")
     base, graph = call.broadcast(0), call.graph
+    if isinstance(call.args[1], int | float):
+        return _raised(graph, base, call.args[1])
     exponents = np.broadcast_to(call.args[1], call.shape).ravel()
     terms = []
     for exponent in set(exponents.tolist()):
@@ -167,10 +182,8 @@ def _sum(call: Call, mean: bool = False) -> Step:
     step, shape = call.steps[0], np.shape(call.args[0])
     axis = call.args[1] if len(call.args) > 1 else call.kwargs.get("axis")
     totals = _labels(np.sum(call.args[0], axis=axis, keepdims=True))
-    matrix = gather(np.broadcast_to(totals, shape).ravel(), call.size).transposed()
-    if mean:
-        matrix.weights = call.size / step.size
-    return call.graph.apply(matrix, step)
+    total = call.graph.apply(gather(_stretched(totals, shape), call.size).transposed(), step)
+    return call.graph.apply(scaling(call.size, call.size / step.size), total) if mean else total
 
 
 def _matmul(call: Call) -> Step:
@@ -181,7 +194,9 @@ def _matmul(call: Call) -> Step:
     inner = np.shape(call.args[0])[-1]
     if not inner or not call.size:
         return graph.constant(np.zeros(call.size))
-    live_a, live_b = (np.ones(x.size, bool) if x.support is None else x.support for x in (a, b))
+    live_a, live_b = (
+        np.ones(x.size, bool) if (support := graph.support(x)) is None else support for x in (a, b)
+    )
     width = b.size // inner
     i, j = np.nonzero(live_a.reshape(-1, inner))
     pair, k = np.nonzero(live_b.reshape(inner, width)[j])

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import autograd.numpy as anp
 import numpy as np
 
 from otolith.engine import ops
@@ -16,6 +17,8 @@ _FIRST = {
     loop.SCATTER_PRODUCT: loop.GATHER_PRODUCT,
 }
 """What replaces an operation that adds to every element in order, if it is the step's first."""
+_ELEMENTWISE = {ops.reciprocal: loop.RECIPROCAL, anp.exp: loop.EXP, anp.log: loop.LOG}
+_LONG = 500  # from here, numpy's vectorised exp and log repay the call
 
 
 class Instruction(NamedTuple):
@@ -37,16 +40,18 @@ class Recipe(NamedTuple):
     needs: tuple[Step, ...]
 
 
-def recipe_of(step: Step) -> Recipe:
-    """It has no instructions if numpy is to compute the step, as it does `exp` and `log`."""
+def recipe_of(step: Step, lanes: int) -> Recipe:
+    """It has no instructions if numpy is to compute the step."""
     if step.kind is StepKind.LINEAR:
         terms = [_term(m, arg, step.stage) for m, arg in zip(step.detail, step.args, strict=True)]
     elif step.kind is StepKind.PRODUCT:
         terms = [_product(step, None, 1.0)]
-    elif step.kind is StepKind.ELEMENTWISE and step.detail[0] is ops.reciprocal:
-        return Recipe([Instruction(loop.RECIPROCAL, step.size, step.args[0])], step.args)
     else:
-        return Recipe([], step.args)
+        operation = _ELEMENTWISE.get(step.detail[0]) if step.kind is StepKind.ELEMENTWISE else None
+        is_long = operation != loop.RECIPROCAL and step.size * lanes > _LONG
+        if operation is None or is_long:
+            return Recipe([], step.args)
+        return Recipe([Instruction(operation, step.size, step.args[0])], step.args)
     needs = tuple([x for term in terms for x in (term.x, term.y) if x is not None])
     for place, term in enumerate(terms):
         if term.rows is None and term.operation in _FIRST:
@@ -69,11 +74,9 @@ def _product(step: Step, rows: np.ndarray | None, factor: float) -> Instruction:
     """Add `factor * step` to some rows, looking through a gather in either of its arguments."""
     earliest = min(step.stage, Stage.STATES)  # a gather that seldom changes is better stored
     for y, x in (step.args, step.args[::-1]):
-        if x.kind is StepKind.LINEAR and len(x.args) == 1 and x.stage >= earliest:
-            matrix = x.detail[0]
-            if matrix.rows is None and matrix.is_unweighted:
-                x, cols = x.args[0], matrix.cols
-                return Instruction(loop.SCATTER_PRODUCT, step.size, x, y, rows, cols, factor)
+        if x.is_gather and x.stage >= earliest and x.detail[0].is_unweighted:
+            x, cols = x.args[0], x.detail[0].cols
+            return Instruction(loop.SCATTER_PRODUCT, step.size, x, y, rows, cols, factor)
     x, y = step.args
     operation = loop.ADD_PRODUCT if rows is None else loop.SCATTER_PRODUCT
     return Instruction(operation, step.size, x, y, rows, None, factor)

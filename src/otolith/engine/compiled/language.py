@@ -6,10 +6,10 @@ It may use:
 - arguments annotated `int`, `float`, `Floats` or `Integers`, and an `int` result or none;
 - local variables, each of one type, and its module's whole-number constants;
 - `for` over a `range` with a constant step, `if` on one comparison, and `return`;
-- `+`, `-`, `*`, `/` of floats, `min` and `max` of integers, `sqrt` and `sum`;
+- `+`, `-`, `*`, `/` of floats, `min` and `max` of integers, `sqrt`, `exp`, `log` and `sum`;
 - elements `x[i]`, and slices `x[i : i + CONSTANT]`, which become one vector instruction.
 
-Arithmetic is never reordered or fused, so its result does not depend on the processor.
+Arithmetic is never reordered or fused, so a vector gives what a loop over it would.
 """
 
 import numpy as np

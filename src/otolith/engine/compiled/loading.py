@@ -36,11 +36,13 @@ def is_available() -> bool:
 @cache
 def _obstacle() -> str:
     try:
-        _llvm()[0].check_jit_execution()
-        inspect.getsource(translate)
+        llvm = _llvm()[0]
+        llvm.check_jit_execution()
+        _source(translate)
+        _engine()  # which makes the symbols of this process known
     except (ImportError, OSError, RuntimeError) as error:
         return str(error)
-    return ""
+    return "" if all(map(llvm.address_of_symbol, ("exp", "log"))) else "exp and log were not found"
 
 
 @cache
@@ -59,18 +61,27 @@ def _machine() -> Any:
     return target.create_target_machine(cpu=cpu, features=features, opt=1, jit=True)
 
 
+def _engine() -> Any:
+    llvm = _llvm()[0]
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+
+
+def _source(module: ModuleType) -> str:
+    return Path(inspect.getfile(module)).read_text(encoding="utf-8")
+
+
 @cache
 def load(module: ModuleType, **changes: int) -> SimpleNamespace:
     """The module's functions, with some constants changed. They take each array by `address`."""
     llvm, cpu, features = _llvm()
     constants = {k: v for k, v in vars(module).items() if isinstance(v, int)} | changes
-    source = inspect.getsource(module)
-    recipe = (source, constants, inspect.getsource(translate), llvm.llvm_version_info, features)
+    source = _source(module)
+    recipe = (source, constants, _source(translate), llvm.llvm_version_info, features)
     name = hashlib.sha256(repr((recipe, cpu, llvm.get_process_triple())).encode()).hexdigest()[:32]
     if not (code := _read(name)):
         code = _compile(translate.translate(source, constants))
         _write(name, code)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
+    engine = _engine()
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     loops = SimpleNamespace(engine=engine)  # which owns the code's memory

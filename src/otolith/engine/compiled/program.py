@@ -9,7 +9,7 @@ import numpy as np
 from otolith.engine.compiled import replay_loop as loop
 from otolith.engine.compiled.instructions import Recipe, recipe_of
 from otolith.engine.compiled.language import padded
-from otolith.engine.graph import Stage, Step, StepKind, ancestors
+from otolith.engine.graph import Stage, Step, StepKind, ancestors, collector_paused
 from otolith.engine.linear import counting
 
 _LARGEST_ADDRESS = np.iinfo(np.int32).max
@@ -67,8 +67,8 @@ class Program:
     The others give theirs up after their last use, which keeps the memory small.
     """
 
-    def __init__(self, transient: Stage = Stage.SEEDS) -> None:
-        self.transient, self.size = transient, 0
+    def __init__(self, transient: Stage = Stage.SEEDS, lanes: int = 1) -> None:
+        self.transient, self.lanes, self.size = transient, lanes, 0
         self.constants: list[Step] = []
         self.places: dict[Step, int] = {}
         self._recipes: dict[Step, Recipe] = {}
@@ -89,6 +89,7 @@ class Program:
             self._plans[outputs] = self._plan(outputs)
         return self._plans[outputs]
 
+    @collector_paused()
     def _plan(self, outputs: Sequence[Step]) -> Plan:
         wanted = ancestors(outputs, self._needs)
         new, passing = defaultdict[Stage, list[Step]](list), []
@@ -113,7 +114,7 @@ class Program:
         if not step.args:
             return ()
         if step not in self._recipes:
-            self._recipes[step] = recipe_of(step)
+            self._recipes[step] = recipe_of(step, self.lanes)
         return self._recipes[step].needs
 
     def _take_turns(self, steps: list[Step], outputs: Sequence[Step]) -> dict[Step, int]:

@@ -3,6 +3,8 @@
 Each element of a step is `LANES` neighbouring numbers, one for each of as many points.
 """
 
+from math import exp, log
+
 from otolith.engine.compiled.language import WIDTH, Floats, Integers
 
 LANES = 1
@@ -16,11 +18,13 @@ ADD = 2  # out[k] += c x[k]
 MULTIPLY = 3  # out[k] = c y[k] x[k]
 ADD_PRODUCT = 4  # out[k] += c y[k] x[k]
 RECIPROCAL = 5  # out[k] = 1 / x[k]
-GATHER = 6  # out[k] = c x[cols[k]]
-GATHER_PRODUCT = 7  # out[k] = c y[k] x[cols[k]]
-SCATTER = 8  # out[rows[k]] += c x[cols[k]]
-SCATTER_PRODUCT = 9  # out[rows[k]] += c y[k] x[cols[k]]
-SCATTER_WEIGHTED = 10  # out[rows[k]] += c[k] x[cols[k]]
+EXP = 6  # out[k] = exp(x[k])
+LOG = 7  # out[k] = log(x[k])
+GATHER = 8  # out[k] = c x[cols[k]]
+GATHER_PRODUCT = 9  # out[k] = c y[k] x[cols[k]]
+SCATTER = 10  # out[rows[k]] += c x[cols[k]]
+SCATTER_PRODUCT = 11  # out[rows[k]] += c y[k] x[cols[k]]
+SCATTER_WEIGHTED = 12  # out[rows[k]] += c[k] x[cols[k]]
 
 
 def replay(
@@ -52,6 +56,12 @@ def replay(
         elif operation == RECIPROCAL:
             for k in range(0, LANES * count, WIDTH):
                 memory[out + k : out + k + WIDTH] = 1.0 / memory[x + k : x + k + WIDTH]
+        elif operation == EXP:
+            for k in range(LANES * count):
+                memory[out + k] = exp(memory[x + k])
+        elif operation == LOG:
+            for k in range(LANES * count):
+                memory[out + k] = log(memory[x + k])
         elif operation == GATHER:
             for k in range(count):
                 i, j = out + LANES * k, x + LANES * indices[cols + k]

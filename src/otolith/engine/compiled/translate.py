@@ -9,6 +9,7 @@ INT, FLOAT = "i64", "double"
 _ARGUMENTS = {"int": INT, "float": FLOAT, "Floats": "ptr", "Integers": "ptr"}
 _OF_INTEGERS = {ast.Add: "add nsw", ast.Sub: "sub nsw", ast.Mult: "mul nsw"}
 _OF_FLOATS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
+_INTRINSICS = {"min": "smin", "max": "smax", "sqrt": "sqrt", "exp": "exp", "log": "log"}
 _COMPARISONS = {ast.Eq: "eq", ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge"}
 
 
@@ -163,7 +164,7 @@ class _Function:
                 return self._emit(INT, f"sext {value} to i64") if type_ == "i32" else value
             case ast.BinOp():
                 return self._arithmetic(node)
-            case ast.Call(ast.Name("min" | "max" | "sqrt" | "sum" as name), arguments):
+            case ast.Call(ast.Name(name), arguments) if name == "sum" or name in _INTRINSICS:
                 return self._function(name, [self._value(argument) for argument in arguments])
         _refuse(node)
 
@@ -189,7 +190,7 @@ class _Function:
         if name == "sum":
             return self._sum(arguments[0])
         suffix = {INT: "i64", FLOAT: "f64"}.get(type_) or f"v{_width(type_)}f64"
-        intrinsic = f"{type_} @llvm.{name if name == 'sqrt' else 's' + name}.{suffix}"
+        intrinsic = f"{type_} @llvm.{_INTRINSICS[name]}.{suffix}"
         self._declared.add(f"declare {intrinsic}({', '.join(x.type for x in arguments)})")
         return self._emit(type_, f"call {intrinsic}({', '.join(map(str, arguments))})")
 

@@ -22,8 +22,8 @@ class Workspace:
     With several `lanes` it holds as many points, and each array has a column for each.
     """
 
-    def __init__(self, program: Program, lanes: int = 1) -> None:
-        self.program, self._lanes = program, lanes
+    def __init__(self, transient: Stage = Stage.SEEDS, lanes: int = 1) -> None:
+        self.program, self._lanes = Program(transient, lanes), lanes
         self._replay = load(replay_loop, LANES=lanes).replay
         self._buffer, self._skipped = np.zeros(WIDTH), 0
         self._memory = self._buffer[:0].reshape(0, lanes)

@@ -1,15 +1,17 @@
 """Compiled loops against the interpreter and against numpy, and the cache of machine code."""
 
+import autograd.numpy as anp
 import numpy as np
 import pytest
 from engine.engine_models import cohorts
 
 import otolith
-from otolith.engine import Laplace
+from otolith.engine import Laplace, Problem
 from otolith.engine.compiled import band_loops, loading
 from otolith.engine.compiled.language import WIDTH
 from otolith.engine.compiled.loading import CACHE, CHOICE, address, load
 from otolith.engine.compiled.translate import translate
+from otolith.engine.replay import Tape
 from otolith.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("compiled")
@@ -42,6 +44,25 @@ def test_band_loops_do_what_the_interpreter_does_and_stay_inside_their_arrays(n,
 def test_what_the_language_lacks_is_refused(body):
     with pytest.raises(SyntaxError, match="cannot be compiled"):
         translate(f"def loop(x: Floats, n: int) -> None:\n    {body}", {})
+
+
+def test_exp_and_log_are_numpys_to_two_units_in_the_last_place_over_the_whole_range():
+    rng = np.random.default_rng(0)
+    ends = [0.0, 1.0, 5e-324, 1e-310, 1.79e308, 709.78, 709.79, 745.1, 745.2, np.inf, np.nan]
+    x = np.r_[
+        rng.uniform(0, 3, 5000), rng.uniform(0, 750, 5000), 10 ** rng.uniform(-320, 308, 5000)
+    ]
+    x = np.r_[x, 1 + rng.normal(0, 1e-9, 100), ends]
+    x = np.r_[x, -x]
+    laplace = Laplace(Problem(lambda *_: {"none": 0.0}, x, np.zeros(0), {}, np.zeros(0)))
+    for function in (anp.exp, anp.log):
+        step = laplace.recording.trace(lambda theta, *_, function=function: function(theta))
+        (actual,) = laplace.point(x, []).frame.run(Tape([step]))
+        with np.errstate(all="ignore"):
+            expected = function(x)
+        finite = np.isfinite(expected)
+        np.testing.assert_array_equal(actual[~finite], expected[~finite])
+        np.testing.assert_array_max_ulp(actual[finite], expected[finite], 2)
 
 
 def test_points_that_take_turns_in_the_workspace_keep_their_own_values(monkeypatch):

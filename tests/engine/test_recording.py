@@ -8,7 +8,10 @@ from engine.engine_models import cohorts, differences
 from scipy import special
 
 from otolith.engine import Laplace, Problem, RecordingError, ops
-from otolith.engine.replay import Frame
+from otolith.engine.compiled.circuit import CircuitWorkspace
+from otolith.engine.compiled.program import Program
+from otolith.engine.graph import Stage
+from otolith.engine.replay import Frame, Tape
 
 MASK = np.array([[True, False, True], [False, False, True]])
 MATRIX = np.array([[1.0, 0.0], [0.5, -2.0], [0.0, 0.0]])
@@ -47,6 +50,31 @@ def problem_of(expression):
         return {"value": anp.sum(anp.log1p(value**2)), "linear": anp.sum(u), "constant": 2.5}
 
     return Problem(terms, np.ones(3), np.full(6, 0.7), {"scale": np.zeros(3)}, np.arange(6))
+
+
+@pytest.mark.parametrize("lanes", [1, 8])
+@pytest.mark.parametrize("name", EXPRESSIONS)
+def test_circuits_give_the_tapes_values_up_to_each_period(name, lanes, compiled):
+    rng, laplace = np.random.default_rng(3), Laplace(problem_of(EXPRESSIONS[name]))
+    recording = laplace.recording
+    outputs = (*recording.slope.outputs, *recording.hessian.outputs)
+    periods = {step: rng.integers(0, 3, step.size) for step in outputs}
+    workspace = CircuitWorkspace(Program(Stage.STATES, lanes), periods, {})
+    for workspace.period in range(3):
+        roots = recording.inputs["scale"], recording.theta, recording.u
+        points = [rng.uniform(0.4, 1.6, (lanes, root.size)) for root in roots]
+        found = workspace.run(
+            outputs, [{r: x.squeeze()} for r, x in zip(roots, points, strict=True)]
+        )
+        for lane, (scale, theta, u) in enumerate(zip(*points, strict=True)):
+            expected = (
+                laplace.with_inputs({"scale": scale}).point(theta, u).frame.run(Tape(outputs))
+            )
+            for step, actual, wanted in zip(outputs, found, expected, strict=True):
+                due = periods[step] <= workspace.period
+                np.testing.assert_allclose(
+                    np.atleast_2d(actual)[lane, due], wanted[due], 1e-10, 1e-11
+                )
 
 
 @pytest.mark.parametrize("name", EXPRESSIONS)

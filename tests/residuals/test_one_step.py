@@ -32,13 +32,20 @@ def slow(*arguments):
         slow(("regions",), 60),
     ],
 )
-def test_the_walk_agrees_with_brute_force(case, first):
+def test_they_agree_with_brute_force(case, first):
     fit = fitted(*case, last=12)
     found = values(otolith.osa(fit, counts="continuous").observations)
     assert np.isfinite(found).all()
     assert found[first : first + 30] == pytest.approx(
         brute_force(fit, first, first + 30), abs=ACCURACY
     )
+
+
+def test_numpy_alone_gives_the_same(monkeypatch):
+    fit = fitted("asap", "preset=wham", last=8)
+    usual = values(otolith.osa(fit).observations)
+    monkeypatch.setenv("OTOLITH_ENGINE", "numpy")
+    assert values(otolith.osa(fit).observations) == pytest.approx(usual, abs=ACCURACY)
 
 
 def test_without_random_effects_they_are_the_standardised_log_residuals():
@@ -86,13 +93,19 @@ def test_quantile_and_continuous_residuals_of_large_counts_agree():
 
 
 def test_a_failed_solve_leaves_two_residuals_empty_and_the_others_as_they_were(monkeypatch):
-    fit, solve = fitted("sam", last=12), ProblemSeries._mode
+    fit, one_round, search = fitted("sam", last=12), ProblemSeries._round, ProblemSeries._search
     before = values(otolith.osa(fit).observations)
 
-    def fail_once(self, stage, *guides):
-        return None if stage == 125 else (yield from solve(self, stage, *guides))
+    def leave_it_to_the_search(self, runs, warm):
+        for run in runs.values():
+            run.needs_search |= run.stage == 125
+        return one_round(self, runs, warm)
 
-    monkeypatch.setattr(ProblemSeries, "_mode", fail_once)
+    def fail_there(self, stage, starts):
+        return None if stage == 125 else search(self, stage, starts)
+
+    monkeypatch.setattr(ProblemSeries, "_round", leave_it_to_the_search)
+    monkeypatch.setattr(ProblemSeries, "_search", fail_there)
     residuals = otolith.osa(fit)
     after, document = values(residuals.observations), residuals.document()
     assert np.isnan(after).sum() == document["n_failed"] == 2

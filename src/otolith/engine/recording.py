@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from otolith.engine.compiled.loading import is_available
+from otolith.engine.compiled.program import Program
 from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.derive import Forward, Jacobian, gradients
 from otolith.engine.factor import BandLayout
@@ -54,7 +55,7 @@ class Recording:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.workspace = Workspace() if is_available() else None
+        self.workspace = Workspace(Program()) if is_available() else None
         self.graph = graph = Graph()
         self.inputs = {
             name: graph.root(np.size(value), Stage.INPUTS) for name, value in problem.inputs.items()

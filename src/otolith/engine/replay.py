@@ -53,9 +53,9 @@ class Frame:
     def __init__(
         self, roots: Values, parent: "Frame | None" = None, workspace: Workspace | None = None
     ) -> None:
-        self.parent = parent
+        self.roots, self.parent = roots, parent
         self._workspace: Workspace | None = parent._workspace if parent else workspace
-        self._roots: tuple[Values, ...] = (*parent._roots, roots) if parent else (roots,)
+        self._all_roots: tuple[Values, ...] = (*parent._all_roots, roots) if parent else (roots,)
         self._values = roots.copy()
         self._filled: set[Tape] = set()
         self._results: dict[Tape, list[np.ndarray]] = {}
@@ -64,7 +64,7 @@ class Frame:
         if tape not in self._results:
             with np.errstate(all="ignore"):
                 if self._workspace:
-                    self._results[tape] = self._workspace.run(tape.outputs, self._roots)
+                    self._results[tape] = self._workspace.run(tape.outputs, self._all_roots)
                 else:
                     values = self._fill(tape)
                     self._results[tape] = [values[output] for output in tape.outputs]
@@ -75,7 +75,7 @@ class Frame:
         if tape not in self._filled:
             if self.parent:
                 values.update(self.parent._fill(tape))
-            for step, spent in tape.stages[len(self._roots)]:
+            for step, spent in tape.stages[len(self._all_roots)]:
                 if step not in values:
                     values[step] = _compute(step, [values[arg] for arg in step.args])
                 for old in spent:

@@ -49,7 +49,7 @@ def one_step(
             tasks[stage - 1].wanted.append(stages.tilt(cell))
         else:
             tasks[stage].wanted.append(stages.value(cell))
-    outcomes = stages.series.walk(tasks, progress)
+    outcomes = stages.series.solve(tasks, progress)
     derivatives = {k: pair for outcome in outcomes for k, pair in outcome.derivatives.items()}
 
     found = {

@@ -15,8 +15,8 @@ from otolith.diagnostics.residuals.diffuse_priors import Vague
 from otolith.diagnostics.residuals.order import DensityTerm, has_residuals, ordered_cells
 from otolith.diagnostics.residuals.quantiles import Link
 from otolith.engine import Laplace, Problem
-from otolith.engine.batch import Batch
-from otolith.engine.series import SWITCHES, VALUES, ProblemSeries
+from otolith.engine.series import ProblemSeries
+from otolith.engine.series.replays import VALUES
 from otolith.model.observations.at_age import LogTable
 from otolith.model.observations.base import Observation
 from otolith.model.parameters.blocks import Point
@@ -26,7 +26,6 @@ from otolith.model.parameters.scales import Array
 
 _ALWAYS, _NEVER = 0, np.iinfo(np.int32).max
 _ROUNDING = 1e-7
-_HORIZONS_AT_ONCE = 8
 
 
 class Stages:
@@ -45,9 +44,8 @@ class Stages:
         self._start = dict(zip(self.model.observations, starts, strict=False))
         self._size = starts[-1]
         values = np.concatenate([*map(np.ravel, tables), np.zeros(self._size * bool(links))])
-        inputs = {VALUES: values, SWITCHES: np.ones(self._size + len(self.at.u))}
-        times = self.model.layout.u.times
-        self._laplace = Laplace(Problem(self._terms, np.zeros(0), self.at.u, inputs, times))
+        switches, times = np.ones(self._size + len(self.at.u)), self.model.layout.u.times
+        self._laplace = Laplace(Problem(self._terms, switches, self.at.u, {VALUES: values}, times))
         self.stage_of, onsets = self._schedule()
         self.series = ProblemSeries(self._laplace, onsets, onsets[self._size :])
 
@@ -58,8 +56,8 @@ class Stages:
     def tilt(self, cell: DensityTerm) -> int:
         return self._size + self.value(cell)
 
-    def _terms(self, _: Array, u: Array, inputs: Mapping[str, Array]) -> dict[str, Array]:
-        model, values, switches = self.model, inputs[VALUES], inputs[SWITCHES]
+    def _terms(self, switches: Array, u: Array, inputs: Mapping[str, Array]) -> dict[str, Array]:
+        model, values = self.model, inputs[VALUES]
         state, own = model.state(Point(self.at.theta, u)), model.inputs
         for observation in model.observations:
             if not has_residuals(observation):
@@ -129,18 +127,14 @@ class Stages:
             years[states] = of_cells[switches]
         # Away from the mode no term's slope vanishes by chance. An absent state's is the nudge.
         nudge = np.random.default_rng(0).normal(0, 0.05, len(years))
-        recording, u = self._laplace.recording, (self.at.u + nudge)[None]
-        batch = Batch(recording.slope.outputs, _HORIZONS_AT_ONCE)
-        roots = {recording.u: u, recording.inputs[VALUES]: self._laplace.inputs[VALUES][None]}
-        horizons = np.unique([-np.inf, *years, *of_cells[of_cells < np.inf]])
-        while len(some := horizons[:_HORIZONS_AT_ONCE, None]):
-            switches = np.concatenate([of_cells, years]) <= some
-            _, gradients = batch.run({recording.inputs[SWITCHES]: switches} | roots)
-            used = (years > some) & (abs(gradients - nudge) > _ROUNDING)
-            settled = next(iter(np.flatnonzero(used.any(axis=1))), len(some))
-            horizons = horizons[settled:]
-            if settled < len(some):
-                years[(years > horizons[0]) & (years <= years[used[settled]].max())] = horizons[0]
+        for horizon in np.unique([-np.inf, *years, *of_cells[of_cells < np.inf]]):
+            while True:
+                switches = np.concatenate([of_cells, years]) <= horizon
+                gradient = self._laplace.point(switches, self.at.u + nudge).gradient
+                used = (years > horizon) & (abs(gradient - nudge) > _ROUNDING)
+                if not used.any():
+                    break
+                years[(years > horizon) & (years <= years[used].max())] = horizon
         return years
 
 

@@ -18,7 +18,6 @@ _FIRST = {
 }
 """What replaces an operation that adds to every element in order, if it is the step's first."""
 _ELEMENTWISE = {ops.reciprocal: loop.RECIPROCAL, anp.exp: loop.EXP, anp.log: loop.LOG}
-_LONG = 500  # from here, numpy's vectorised exp and log repay the call
 
 
 class Instruction(NamedTuple):
@@ -40,7 +39,7 @@ class Recipe(NamedTuple):
     needs: tuple[Step, ...]
 
 
-def recipe_of(step: Step, lanes: int) -> Recipe:
+def recipe_of(step: Step) -> Recipe:
     """It has no instructions if numpy is to compute the step."""
     if step.kind is StepKind.LINEAR:
         terms = [_term(m, arg, step.stage) for m, arg in zip(step.detail, step.args, strict=True)]
@@ -48,8 +47,7 @@ def recipe_of(step: Step, lanes: int) -> Recipe:
         terms = [_product(step, None, 1.0)]
     else:
         operation = _ELEMENTWISE.get(step.detail[0]) if step.kind is StepKind.ELEMENTWISE else None
-        is_long = operation != loop.RECIPROCAL and step.size * lanes > _LONG
-        if operation is None or is_long:
+        if operation is None:
             return Recipe([], step.args)
         return Recipe([Instruction(operation, step.size, step.args[0])], step.args)
     needs = tuple([x for term in terms for x in (term.x, term.y) if x is not None])

@@ -4,9 +4,10 @@ A loop is an ordinary function, which the interpreter can run too, with its chec
 It may use:
 
 - arguments annotated `int`, `float`, `Floats` or `Integers`, and an `int` result or none;
-- local variables, each of one type, and its module's whole-number constants;
-- `for` over a `range` with a constant step, `if` on one comparison, and `return`;
-- `+`, `-`, `*`, `/` of floats, `min` and `max` of integers, `sqrt`, `exp`, `log` and `sum`;
+- local variables, each of one type, and its module's constants;
+- `for` over a `range` with a constant step, `if` on `==`, `<`, `>`, `>=` and `and`, and `return`;
+- `+`, `-`, `*`, `/` of floats, `min` and `max` of integers, `sqrt`, `sum` and `where`;
+- `power_of_two` and `exponent_of` below, and the functions of `elementary.py`;
 - elements `x[i]`, and slices `x[i : i + CONSTANT]`, which become one vector instruction.
 
 Arithmetic is never reordered or fused, so a vector gives what a loop over it would.
@@ -20,6 +21,23 @@ Integers = NDArray[np.int32]
 
 WIDTH = 8
 """The length of the slices that loops work on. Arrays are padded to allow for it."""
+
+
+def power_of_two(k: Floats) -> Floats:
+    """2^k, for whole numbers from -1022 to 1023."""
+    return 2.0**k
+
+
+def exponent_of(x: Floats) -> Floats:
+    """The whole part of log2(x), for normal positive numbers."""
+    return np.frexp(x)[1] - 1.0
+
+
+def aligned(count: int) -> Floats:
+    """Room for `count` slices, each within one line of the cache."""
+    room = np.empty((count + 1) * WIDTH)
+    skipped = -room.ctypes.data // room.itemsize % WIDTH
+    return room[skipped : skipped + count * WIDTH].reshape(count, WIDTH)
 
 
 def padded(size: int) -> int:

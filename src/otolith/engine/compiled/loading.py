@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from otolith.engine.compiled import translate
+from otolith.engine.compiled import elementary, translate
 from otolith.errors import InputError
 
 CHOICE, CACHE = "OTOLITH_ENGINE", "OTOLITH_CACHE"
@@ -39,10 +39,9 @@ def _obstacle() -> str:
         llvm = _llvm()[0]
         llvm.check_jit_execution()
         _source(translate)
-        _engine()  # which makes the symbols of this process known
     except (ImportError, OSError, RuntimeError) as error:
         return str(error)
-    return "" if all(map(llvm.address_of_symbol, ("exp", "log"))) else "exp and log were not found"
+    return ""
 
 
 @cache
@@ -61,11 +60,6 @@ def _machine() -> Any:
     return target.create_target_machine(cpu=cpu, features=features, opt=1, jit=True)
 
 
-def _engine() -> Any:
-    llvm = _llvm()[0]
-    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
-
-
 def _source(module: ModuleType) -> str:
     return Path(inspect.getfile(module)).read_text(encoding="utf-8")
 
@@ -74,14 +68,15 @@ def _source(module: ModuleType) -> str:
 def load(module: ModuleType, **changes: int) -> SimpleNamespace:
     """The module's functions, with some constants changed. They take each array by `address`."""
     llvm, cpu, features = _llvm()
-    constants = {k: v for k, v in vars(module).items() if isinstance(v, int)} | changes
-    source = _source(module)
-    recipe = (source, constants, _source(translate), llvm.llvm_version_info, features)
+    names = vars(elementary) | vars(module) | changes
+    constants = {name: x for name, x in names.items() if isinstance(x, int | float)}
+    source, inlined = _source(module), _source(elementary)
+    recipe = (source, inlined, constants, _source(translate), llvm.llvm_version_info, features)
     name = hashlib.sha256(repr((recipe, cpu, llvm.get_process_triple())).encode()).hexdigest()[:32]
     if not (code := _read(name)):
-        code = _compile(translate.translate(source, constants))
+        code = _compile(translate.translate(source, constants, inlined))
         _write(name, code)
-    engine = _engine()
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     loops = SimpleNamespace(engine=engine)  # which owns the code's memory

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from otolith.engine import ops
 from otolith.engine.compiled import replay_loop as loop
 from otolith.engine.compiled.instructions import Recipe, recipe_of
 from otolith.engine.compiled.language import padded
@@ -79,7 +81,7 @@ class Program:
     def place(self, step: Step) -> int:
         """Where a step that keeps its place begins."""
         if step not in self.places:
-            self.places[step] = self._allocate(padded(step.size))
+            self.places[step] = self.allocate(step.size)
             if step.kind is StepKind.CONSTANT:
                 self.constants.append(step)
         return self.places[step]
@@ -91,7 +93,7 @@ class Program:
 
     @collector_paused()
     def _plan(self, outputs: Sequence[Step]) -> Plan:
-        wanted = ancestors(outputs, self._needs)
+        wanted = ancestors(outputs, self.needs)
         new, passing = defaultdict[Stage, list[Step]](list), []
         for step in wanted:
             if step.args and step.stage >= self.transient:
@@ -110,28 +112,31 @@ class Program:
         selections = [Selection(b, needed) for b in blocks if not needed.isdisjoint(b.steps)]
         return Plan(selections, [slice(places[x], places[x] + x.size) for x in outputs])
 
-    def _needs(self, step: Step) -> tuple[Step, ...]:
-        if not step.args:
-            return ()
+    def recipe(self, step: Step) -> Recipe:
         if step not in self._recipes:
-            self._recipes[step] = recipe_of(step, self.lanes)
-        return self._recipes[step].needs
+            self._recipes[step] = recipe_of(step)
+        return self._recipes[step]
+
+    def needs(self, step: Step) -> tuple[Step, ...]:
+        return self.recipe(step).needs if step.args else ()
 
     def _take_turns(self, steps: list[Step], outputs: Sequence[Step]) -> dict[Step, int]:
         """Places for transient steps. Afterwards all of them are free for the next tape."""
-        last_reader = {x: step for step in steps for x in self._needs(step)}
+        last_reader = {x: step for step in steps for x in self.needs(step)}
         places, held, kept = dict[Step, int](), dict[Step, int](), set(outputs)
         for step in steps:
             held[step] = size = _size_class(step.size)
-            places[step] = self._free[size].pop() if self._free[size] else self._allocate(size)
-            for x in self._needs(step):
+            places[step] = self._free[size].pop() if self._free[size] else self.allocate(size)
+            for x in self.needs(step):
                 if x in held and last_reader[x] is step and x not in kept:
                     self._free[held.pop(x)].append(places[x])
         for step, size in held.items():
             self._free[size].append(places[step])
         return places
 
-    def _allocate(self, size: int) -> int:
+    def allocate(self, size: int) -> int:
+        """Where a new stretch of memory begins."""
+        size = padded(size)
         self.size += size
         if self.size > _LARGEST_ADDRESS:
             raise MemoryError("the recording is too large")
@@ -193,18 +198,37 @@ def _assemble(
 
 def _numpy_call(step: Step, places: dict[Step, int]) -> NumpyCall:
     """Its arrays have a row for each element, and a column for each point."""
-
-    def by_column(*arrays: np.ndarray) -> None:
-        *arguments, out = arrays
-        for column in range(out.shape[1]):
-            out[:, column] = step.detail(*[x[:, column] for x in arguments])
-
-    def copied(*arrays: np.ndarray) -> None:
-        arrays[-1][...] = primitive.fun(*arrays[:-1], *constants)
-
     slices = [slice(places[x], places[x] + x.size) for x in (*step.args, step)]
     if step.kind is StepKind.FROZEN:
-        return NumpyCall(by_column, slices)
+        return NumpyCall(partial(_by_column, step.detail), slices)
     primitive, constants = step.detail
-    is_plain = isinstance(primitive.fun, np.ufunc) and not constants
-    return NumpyCall(primitive.fun if is_plain else copied, slices)
+    if isinstance(primitive.fun, np.ufunc) and not constants:
+        return NumpyCall(primitive.fun, slices)
+
+    def function(*arguments: np.ndarray) -> np.ndarray:
+        return primitive.fun(*arguments, *constants)
+
+    if primitive in (ops.gammaln, ops.polygamma) and step.stage < Stage.STATES:
+        return NumpyCall(_Remembering(function), slices)
+    return NumpyCall(lambda *arrays: np.copyto(arrays[-1], function(*arrays[:-1])), slices)
+
+
+def _by_column(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> None:
+    *arguments, out = arrays
+    for column in range(out.shape[1]):
+        out[:, column] = function(*[x[:, column] for x in arguments])
+
+
+class _Remembering:
+    """A dear function of the data, of which one-step-ahead residuals change a few at a time."""
+
+    def __init__(self, function: Callable[[np.ndarray], np.ndarray]) -> None:
+        self._function, self._x, self._y = function, np.zeros(0), np.zeros(0)
+
+    def __call__(self, x: np.ndarray, out: np.ndarray) -> None:
+        if self._x.shape != x.shape:
+            self._y = self._function(x)
+        else:
+            changed = x != self._x
+            self._y[changed] = self._function(x[changed])
+        self._x, out[...] = x.copy(), self._y

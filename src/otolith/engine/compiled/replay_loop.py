@@ -3,8 +3,7 @@
 Each element of a step is `LANES` neighbouring numbers, one for each of as many points.
 """
 
-from math import exp, log
-
+from otolith.engine.compiled.elementary import exp, log
 from otolith.engine.compiled.language import WIDTH, Floats, Integers
 
 LANES = 1
@@ -57,11 +56,11 @@ def replay(
             for k in range(0, LANES * count, WIDTH):
                 memory[out + k : out + k + WIDTH] = 1.0 / memory[x + k : x + k + WIDTH]
         elif operation == EXP:
-            for k in range(LANES * count):
-                memory[out + k] = exp(memory[x + k])
+            for k in range(0, LANES * count, WIDTH):
+                memory[out + k : out + k + WIDTH] = exp(memory[x + k : x + k + WIDTH])
         elif operation == LOG:
-            for k in range(LANES * count):
-                memory[out + k] = log(memory[x + k])
+            for k in range(0, LANES * count, WIDTH):
+                memory[out + k : out + k + WIDTH] = log(memory[x + k : x + k + WIDTH])
         elif operation == GATHER:
             for k in range(count):
                 i, j = out + LANES * k, x + LANES * indices[cols + k]

@@ -1,6 +1,7 @@
 """Translate loops written in the Python of `language.py` to LLVM's assembly language."""
 
 import ast
+import struct
 from collections.abc import Mapping
 from itertools import count
 from typing import NamedTuple, NoReturn
@@ -9,8 +10,12 @@ INT, FLOAT = "i64", "double"
 _ARGUMENTS = {"int": INT, "float": FLOAT, "Floats": "ptr", "Integers": "ptr"}
 _OF_INTEGERS = {ast.Add: "add nsw", ast.Sub: "sub nsw", ast.Mult: "mul nsw"}
 _OF_FLOATS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
-_INTRINSICS = {"min": "smin", "max": "smax", "sqrt": "sqrt", "exp": "exp", "log": "log"}
-_COMPARISONS = {ast.Eq: "eq", ast.Lt: "lt", ast.LtE: "le", ast.Gt: "gt", ast.GtE: "ge"}
+_COMPARISONS = {
+    ast.Eq: {INT: "icmp eq", FLOAT: "fcmp oeq"},
+    ast.Lt: {INT: "icmp slt", FLOAT: "fcmp olt"},
+    ast.Gt: {INT: "icmp sgt", FLOAT: "fcmp ogt"},
+    ast.GtE: {INT: "icmp sge", FLOAT: "fcmp oge"},
+}
 
 
 class Value(NamedTuple):
@@ -23,12 +28,21 @@ class Value(NamedTuple):
         return f"{self.type} {self.name}"
 
 
-def translate(source: str, constants: Mapping[str, int]) -> str:
-    """The functions of a module's source."""
-    functions = [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
-    declarations = set[str]()
-    texts = [_Function(node, constants, declarations).text for node in functions]
+def translate(source: str, constants: Mapping[str, float], inlined: str = "") -> str:
+    """The functions of a module's source. They may call those of the source `inlined`."""
+    helpers, declarations = {node.name: node for node in _functions(inlined)}, set[str]()
+    texts = [_Function(node, constants, helpers, declarations).text for node in _functions(source)]
     return "\n".join([*texts, *sorted(declarations)])
+
+
+def _functions(source: str) -> list[ast.FunctionDef]:
+    return [node for node in ast.parse(source).body if isinstance(node, ast.FunctionDef)]
+
+
+def _literal(number: float) -> Value:
+    if isinstance(number, int):
+        return Value(INT, str(number))
+    return Value(FLOAT, f"0x{struct.pack('>d', number).hex()}")
 
 
 def _width(type_: str) -> int:
@@ -43,8 +57,15 @@ def _refuse(node: ast.AST) -> NoReturn:
 class _Function:
     """Each variable gets a place on the stack, which LLVM then turns into registers."""
 
-    def __init__(self, node: ast.FunctionDef, constants: Mapping[str, int], declared: set[str]):
-        self._constants, self._declared = constants, declared
+    def __init__(
+        self,
+        node: ast.FunctionDef,
+        constants: Mapping[str, float],
+        helpers: Mapping[str, ast.FunctionDef],
+        declared: set[str],
+    ) -> None:
+        self._constants, self._helpers, self._declared = constants, helpers, declared
+        self._scope = ""  # which begins the names of an inlined function's variables
         self._lines, self._numbers = list[str](), count()
         self._variables: dict[str, str] = {}
         self._arrays: dict[str, str] = {}
@@ -108,12 +129,7 @@ class _Function:
         self._lines += [f"br label %{test}", f"{after}:"]
 
     def _branch(self, test: ast.expr, body: list[ast.stmt], otherwise: list[ast.stmt]) -> None:
-        if not isinstance(test, ast.Compare) or len(test.ops) != 1:
-            _refuse(test)
-        left, right = self._value(test.left), self._value(test.comparators[0])
-        relation = _COMPARISONS[type(test.ops[0])]
-        prefix = "fcmp o" if left.type == FLOAT else "icmp " if relation == "eq" else "icmp s"
-        holds = self._emit("i1", f"{prefix}{relation} {left}, {right.name}")
+        holds = self._condition(test)
         yes, no, after = self._labels(3)
         self._lines.append(f"br {holds}, label %{yes}, label %{no}")
         for label, statements in ((yes, body), (no, otherwise)):
@@ -122,11 +138,27 @@ class _Function:
             self._lines.append(f"br label %{after}")
         self._lines.append(f"{after}:")
 
+    def _condition(self, test: ast.expr) -> Value:
+        """Both sides of an `and` are evaluated."""
+        match test:
+            case ast.BoolOp(ast.And(), [first, second]):
+                both = self._condition(first), self._condition(second)
+                return self._emit("i1", f"and {both[0]}, {both[1].name}")
+            case ast.Compare(first, [operator], [second]) if type(operator) in _COMPARISONS:
+                left, right = self._value(first), self._value(second)
+                relation = _COMPARISONS[type(operator)][INT if left.type == INT else FLOAT]
+                compared = f"{relation} {left}, {self._spread(right, left.type).name}"
+                return self._emit(
+                    "i1" if left.type == INT else left.type.replace(FLOAT, "i1"), compared
+                )
+        _refuse(test)
+
     def _assign(self, target: ast.expr, value: Value) -> None:
         if isinstance(target, ast.Name):
-            if self._variables.setdefault(target.id, value.type) != value.type:
+            name = self._scope + target.id
+            if self._variables.setdefault(name, value.type) != value.type:
                 _refuse(target)
-            self._lines.append(f"store {value}, ptr %{target.id}.place")
+            self._lines.append(f"store {value}, ptr %{name}.place")
             return
         type_, place = self._place(target)
         if type_ == "i32":
@@ -150,22 +182,26 @@ class _Function:
     def _value(self, node: ast.expr) -> Value:
         match node:
             case ast.Constant(int(number) | float(number)):
-                return Value(INT if isinstance(number, int) else FLOAT, repr(number))
+                return _literal(number)
             case ast.UnaryOp(ast.USub(), ast.Constant(int(number) | float(number))):
-                return self._value(ast.Constant(-number))
-            case ast.Name(name) if name in self._variables:
-                type_ = self._variables[name]
-                return self._emit(type_, f"load {type_}, ptr %{name}.place")
+                return _literal(-number)
+            case ast.Name(name) if type_ := self._variables.get(self._scope + name):
+                return self._emit(type_, f"load {type_}, ptr %{self._scope}{name}.place")
             case ast.Name(name) if name in self._constants:
-                return Value(INT, str(self._constants[name]))
+                return _literal(self._constants[name])
             case ast.Subscript():
                 type_, place = self._place(node)
                 value = self._emit(type_, f"load {type_}, {place}, align 4")
                 return self._emit(INT, f"sext {value} to i64") if type_ == "i32" else value
             case ast.BinOp():
                 return self._arithmetic(node)
-            case ast.Call(ast.Name(name), arguments) if name == "sum" or name in _INTRINSICS:
-                return self._function(name, [self._value(argument) for argument in arguments])
+            case ast.Call(ast.Name("where"), [test, *choices]):
+                holds = self._condition(test)
+                type_ = holds.type.replace("i1", FLOAT)
+                yes, no = (self._spread(self._value(choice), type_) for choice in choices)
+                return self._emit(type_, f"select {holds}, {yes}, {no}")
+            case ast.Call(ast.Name(name), arguments):
+                return self._call(name, [self._value(x) for x in arguments]) or _refuse(node)
         _refuse(node)
 
     def _arithmetic(self, node: ast.BinOp) -> Value:
@@ -185,14 +221,50 @@ class _Function:
         mask = f"<{_width(type_)} x i32> zeroinitializer"
         return self._emit(type_, f"shufflevector {first}, {type_} poison, {mask}")
 
-    def _function(self, name: str, arguments: list[Value]) -> Value:
+    def _call(self, name: str, arguments: list[Value]) -> Value | None:
+        x = arguments[0]
+        match name:
+            case "min" | "max":
+                return self._intrinsic(f"s{name}.i64", arguments)
+            case "sqrt":
+                suffix = "f64" if x.type == FLOAT else f"v{_width(x.type)}f64"
+                return self._intrinsic(f"sqrt.{suffix}", arguments)
+            case "sum":
+                return self._sum(x)
+            case "power_of_two":
+                # In 2^52 + n, the last bits are n. A float's exponent plus 1023 lies 52 bits up.
+                return self._on_bits(self._plus(x, 2.0**52 + 1023), {"shl": 52})
+            case "exponent_of":
+                return self._plus(
+                    self._on_bits(x, {"lshr": 52, "or": 1075 << 52}), -(2.0**52 + 1023)
+                )
+        return self._inline(self._helpers[name], x) if name in self._helpers else None
+
+    def _intrinsic(self, name: str, arguments: list[Value]) -> Value:
         type_ = arguments[0].type
-        if name == "sum":
-            return self._sum(arguments[0])
-        suffix = {INT: "i64", FLOAT: "f64"}.get(type_) or f"v{_width(type_)}f64"
-        intrinsic = f"{type_} @llvm.{_INTRINSICS[name]}.{suffix}"
-        self._declared.add(f"declare {intrinsic}({', '.join(x.type for x in arguments)})")
-        return self._emit(type_, f"call {intrinsic}({', '.join(map(str, arguments))})")
+        self._declared.add(f"declare {type_} @llvm.{name}({', '.join(x.type for x in arguments)})")
+        return self._emit(type_, f"call {type_} @llvm.{name}({', '.join(map(str, arguments))})")
+
+    def _plus(self, vector: Value, number: float) -> Value:
+        return self._emit(vector.type, f"fadd {vector}, splat ({_literal(number)})")
+
+    def _on_bits(self, vector: Value, operations: Mapping[str, int]) -> Value:
+        type_ = vector.type.replace(FLOAT, INT)
+        bits = self._emit(type_, f"bitcast {vector} to {type_}")
+        for operation, operand in operations.items():
+            bits = self._emit(type_, f"{operation} {bits}, splat (i64 {operand})")
+        return self._emit(vector.type, f"bitcast {bits} to {vector.type}")
+
+    def _inline(self, helper: ast.FunctionDef, argument: Value) -> Value:
+        """A function of one argument, whose only `return` is its last line."""
+        *body, last = helper.body
+        if not isinstance(last, ast.Return) or last.value is None:
+            _refuse(last)
+        outer, self._scope = self._scope, f"{helper.name}.{next(self._numbers)}."
+        self._assign(ast.Name(helper.args.args[0].arg), argument)
+        self._block(body)
+        result, self._scope = self._value(last.value), outer
+        return result
 
     def _sum(self, vector: Value) -> Value:
         """Add the two halves, until one element is left."""

@@ -19,14 +19,14 @@ Call = tuple[Callable[..., object], tuple[Any, ...]]
 class Workspace:
     """Holds the values at the latest point, so a run repeats only the stages that have changed.
 
-    With several `lanes` it holds as many points, and each array has a column for each.
+    With several lanes it holds as many points, and each array has a row for each.
     """
 
-    def __init__(self, transient: Stage = Stage.SEEDS, lanes: int = 1) -> None:
-        self.program, self._lanes = Program(transient, lanes), lanes
-        self._replay = load(replay_loop, LANES=lanes).replay
+    def __init__(self, program: Program) -> None:
+        self.program, self._lanes = program, program.lanes
+        self._replay = load(replay_loop, LANES=program.lanes).replay
         self._buffer, self._skipped = np.zeros(WIDTH), 0
-        self._memory = self._buffer[:0].reshape(0, lanes)
+        self._memory = self._buffer[:0].reshape(0, program.lanes)
         self._constants = 0
         self._loaded: list[Roots] = []
         self._done = [set[Block | Selection]() for _ in Stage]
@@ -36,9 +36,12 @@ class Workspace:
     def run(self, outputs: tuple[Step, ...], stages: Sequence[Roots]) -> list[np.ndarray]:
         """The outputs, from the roots of each stage, which are known by their identity."""
         with self._lock:
-            return self._run(self.program.plan(outputs), stages)
+            plan = self.program.plan(outputs)
+            self.execute(plan, stages)
+            return self.read(plan.outputs)
 
-    def _run(self, plan: Plan, stages: Sequence[Roots]) -> list[np.ndarray]:
+    def execute(self, plan: Plan, stages: Sequence[Roots]) -> np.ndarray:
+        """Run what is out of date, and give the memory."""
         same = 0
         for new, old in zip(stages, self._loaded, strict=False):
             if new is not old:
@@ -56,9 +59,12 @@ class Workspace:
                     function(*arguments)
                 if block.stage < self.program.transient:
                     done.add(block if selection.is_whole else selection)
+        return self._memory
+
+    def read(self, places: Sequence[slice]) -> list[np.ndarray]:
         if self._lanes == 1:
-            return [self._memory[place, 0].copy() for place in plan.outputs]
-        return [self._memory[place].copy() for place in plan.outputs]
+            return [self._memory[place, 0].copy() for place in places]
+        return [self._memory[place].copy().T for place in places]
 
     def _load(self, stages: Sequence[Roots], same: int) -> None:
         self._loaded = self._loaded[:same]
@@ -69,7 +75,7 @@ class Workspace:
                 start = self.program.place(root)
                 if len(self._memory) < start + root.size:
                     self._grow()
-                self._memory[start : start + root.size].T[...] = values.T
+                self._memory[start : start + root.size].T[...] = values
             self._loaded.append(roots)
 
     def _grow(self) -> None:

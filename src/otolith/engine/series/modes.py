@@ -1,0 +1,167 @@
+"""The modes of a few stages, found side by side, and derivatives at them.
+
+Every array has a row for each stage.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from math import log, pi
+from typing import NamedTuple
+
+import numpy as np
+
+from otolith.engine.bfgs import Bfgs
+from otolith.engine.series.factors import Factors
+from otolith.engine.series.replays import Replays, Setting
+
+STIFF = 3e4
+"""Above this ratio of curvatures, a difference of log determinants is checked from both sides."""
+_TOLERANCE = 2.5e-4
+"""On the Newton step's length. The log determinant can move by some tens of times as much."""
+_DIFFERENCE, _STIFF_DIFFERENCE = 1e-7, 1e-4
+_SAME_SLOPE = 2e-3
+_SECANT_STEPS = 12
+
+
+class Sensitivity(NamedTuple):
+    """How each mode responds to one value x, with f the joint nll."""
+
+    chosen: Sequence[int]
+    slope: np.ndarray
+    """df/dx."""
+    curvature: np.ndarray
+    """d2f/dx2 along the path of the mode."""
+    path: np.ndarray
+    """du/dx."""
+    reach: np.ndarray
+    """The largest rate of change, which sets the size of a small step in x."""
+
+
+class WarmStart(NamedTuple):
+    """Where to look for the modes, with inverse Hessians and the precision to aim for."""
+
+    u: np.ndarray
+    solve: Callable[[np.ndarray], np.ndarray]
+    tolerance: np.ndarray
+    moved: np.ndarray
+    """The length of the step that led to `u`."""
+
+
+class Iterate:
+    """Points near the modes, with the Hessian at each and the Newton `step` that remains."""
+
+    def __init__(self, replays: Replays, setting: Setting, u: np.ndarray) -> None:
+        self.replays, self.setting, self.u = replays, setting, u
+        self.joint, self.gradient, hessians = replays.hessian(setting, u)
+        self.factors, damped = _positive_factors(setting, hessians)
+        self.step = -self.factors.solve(self.gradient)
+        self.stiffest = _largest(hessians.T.take(setting.active.on_diagonal, axis=0).T)
+        """The largest entry of the Hessian."""
+        self.weakest = self.factors.pivots.min(axis=1, initial=1.0)
+        """About 1 over the largest sd of a state, but at most 1."""
+        rounding = np.minimum(1e-12 * self.stiffest, _TOLERANCE)
+        self.tolerance = np.maximum(_TOLERANCE * (2 * self.weakest).clip(0.15, 1.0) ** 4, rounding)
+        """The log determinant is the more sensitive to the states, the less they are known."""
+        # A stiff term can move the Hessian much, though the step is short.
+        remainder = np.maximum(_length(self.step), 0.025 * _largest(self.gradient))
+        self.converged = (remainder < self.tolerance) & ~damped & np.isfinite(self.joint)
+
+    @property
+    def nll(self) -> np.ndarray:
+        lowest = self.joint + np.vecdot(self.gradient, self.step) / 2
+        return lowest + np.log(self.factors.pivots).sum(axis=1) - self.u.shape[1] * log(2 * pi) / 2
+
+    def sensitivity(self, chosen: Sequence[int]) -> Sensitivity:
+        slope, own, cross = self.replays.by_value(self.setting, self.u, chosen)
+        path = -self.factors.solve(cross)
+        moved = np.vecdot(cross, path)
+        reach = np.maximum(_largest(path), np.maximum(abs(own), abs(moved)) ** 0.5 / 100)
+        return Sensitivity(chosen, slope + np.vecdot(cross, self.step), own + moved, path, reach)
+
+    def without(self, to: Sensitivity, removed: np.ndarray) -> WarmStart:
+        """What to expect once the value's density is taken away, in the rows marked `removed`.
+
+        For a normal density this is exact to first order: the value has no pull where f is flat
+        in it, and its share of the Hessian has rank one.
+        """
+        usable = removed & (to.curvature > 0) & np.isfinite(to.slope)
+        root = to.path * to.curvature[:, None] ** -0.5
+        root[~usable] = 0.0
+        move = root * np.where(usable, -to.slope * to.curvature**-0.5, 0.0)[:, None]
+        move /= np.maximum(1.0, _largest(move))[:, None]
+
+        def solve(right: np.ndarray) -> np.ndarray:
+            return self.factors.solve(right) + root * np.vecdot(root, right)[:, None]
+
+        return WarmStart(
+            self.u + self.step * self.converged[:, None] + move,
+            solve,
+            self.tolerance,
+            _length(move),
+        )
+
+    def log_det_slope(self, to: Sensitivity) -> np.ndarray:
+        """Of half the log determinant, along the path. It is NaN where differences fail."""
+        chosen, _, curvature, path, reach = to
+        size = np.where(self.stiffest > STIFF, _STIFF_DIFFERENCE, _DIFFERENCE)
+
+        def difference(shifts: np.ndarray) -> np.ndarray:
+            u = self.u + shifts[:, None] * path
+            hessians = self.replays.shifted_hessian(self.setting, u, chosen, shifts)
+            pivots = self.setting.active.factorise(hessians, np.zeros(len(u))).pivots
+            return np.log(pivots / self.factors.pivots).sum(axis=1) / shifts
+
+        ahead = difference(shifts := size / np.maximum(reach, 1e-9))
+        if not (delicate := self.converged & (self.stiffest > STIFF * self.weakest**2)).any():
+            return ahead
+        behind = np.where(delicate, difference(-shifts), ahead)
+        agree = abs(ahead - behind) <= _SAME_SLOPE * abs(curvature) ** 0.5
+        return np.where(agree, (ahead + behind) / 2, np.nan)
+
+
+def approach(
+    replays: Replays, setting: Setting, start: WarmStart, wanted: np.ndarray
+) -> np.ndarray:
+    """BFGS steps in the `wanted` rows. They need gradients only, and do not wait for a slow row."""
+    u, solve, tolerance, previous = start
+    joint, gradient = replays.slope(setting, u)
+    inverse, longest = Bfgs(solve), np.ones(len(u))
+    downhill = -1.0 * (setting.present & wanted[:, None])
+    for done in count():
+        step = inverse.solve(gradient) * downhill
+        length = _length(step)
+        step[~np.isfinite(length)] = 0.0
+        if (length > longest).any():
+            step *= np.fmin(1.0, longest / _largest(step))[:, None]
+        # The next step would shrink by about as much as this one has.
+        is_far = length**2 > np.maximum(16 * tolerance, previous / 2) * tolerance
+        if np.count_nonzero(is_far) <= np.count_nonzero(wanted) * done / _SECANT_STEPS:
+            break
+        lower, turned = replays.slope(setting, trial := u + step)
+        inverse.learn(step, turned - gradient)
+        if (worse := ~(lower < joint) & (length > tolerance)).any():
+            longest[worse], length[worse] = _largest(step)[worse] / 2, previous[worse]
+            trial[worse], lower[worse], turned[worse] = u[worse], joint[worse], gradient[worse]
+        u, joint, gradient, previous = trial, lower, turned, np.minimum(length, longest)
+    return u + step
+
+
+def _positive_factors(setting: Setting, hessians: np.ndarray) -> tuple[Factors, np.ndarray]:
+    """With enough added to the diagonal of any Hessian that needs it, and a mask of those."""
+    damping = np.zeros(len(hessians))
+    factors = setting.active.factorise(hessians, damping)
+    damped = failed = np.isnan(factors.pivots.sum(axis=1))
+    while failed.any() and damping.max() < 1e7:
+        damping[failed] = np.maximum(4 * damping[failed], 4.0**-3)
+        failed = np.isnan(setting.active.factorise(hessians, damping).pivots.sum(axis=1))
+    if damped.any():  # stand clear of singularity, where the step would be enormous
+        factors = setting.active.factorise(hessians, 2 * damping)
+    return factors, damped
+
+
+def _length(rows: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.vecdot(rows, rows))
+
+
+def _largest(rows: np.ndarray) -> np.ndarray:
+    return np.abs(rows, order="C").max(axis=1, initial=0.0)

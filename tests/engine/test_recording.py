@@ -10,7 +10,7 @@ from scipy import special
 from otolith.engine import Laplace, Problem, RecordingError, ops
 from otolith.engine.compiled.circuit import CircuitWorkspace
 from otolith.engine.compiled.program import Program
-from otolith.engine.graph import Stage
+from otolith.engine.graph import Tier
 from otolith.engine.replay import Frame, Tape
 
 MASK = np.array([[True, False, True], [False, False, True]])
@@ -59,7 +59,7 @@ def test_circuits_give_the_tapes_values_up_to_each_period(name, lanes, compiled)
     recording = laplace.recording
     outputs = (*recording.slope.outputs, *recording.hessian.outputs)
     periods = {step: rng.integers(0, 3, step.size) for step in outputs}
-    workspace = CircuitWorkspace(Program(Stage.STATES, lanes), periods, {})
+    workspace = CircuitWorkspace(Program(Tier.STATES, lanes), periods, {})
     for workspace.period in range(3):
         roots = recording.inputs["scale"], recording.theta, recording.u
         points = [rng.uniform(0.4, 1.6, (lanes, root.size)) for root in roots]

@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import lambertw
 
-from otolith.diagnostics.residuals.diffuse_priors import Vague
+from otolith.diagnostics.residuals.diffuse_priors import DiffusePriors
 from otolith.diagnostics.residuals.order import ordered_cells
 from otolith.engine import Laplace
 
 
 def brute_force(fit, first, last):
     """The residuals of the observations from `first` up to `last` in the order of prediction."""
-    model, vague, cells = fit.model, Vague(fit), ordered_cells(fit.model)
+    model, diffuse, cells = fit.model, DiffusePriors(fit), ordered_cells(fit.model)
 
     def terms(theta, u, inputs):
-        return model.terms(theta, u, inputs) | {"vague": vague.nll(u, np.ones(len(u)))}
+        return model.terms(theta, u, inputs) | {"diffuse": diffuse.nll(u, np.ones(len(u)))}
 
     laplace = Laplace(replace(model.problem(), terms=terms))
 

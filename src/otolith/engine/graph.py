@@ -13,8 +13,8 @@ import numpy as np
 from otolith.engine.linear import LinearMap, diagonal, scaling, summed
 
 
-class Stage(IntEnum):
-    """How often a value changes. A step belongs to the last stage among its arguments."""
+class Tier(IntEnum):
+    """How often a value changes. A step belongs to the last tier among its arguments."""
 
     CONSTANT = 0
     INPUTS = 1
@@ -42,7 +42,7 @@ class Step:
     args: tuple["Step", ...]
     detail: Any
     size: int
-    stage: Stage
+    tier: Tier
     order: int
     is_gather: bool = False
     """Whether each element is a multiple of one element of the only argument."""
@@ -59,8 +59,8 @@ class Graph:
         self._supports: dict[Step, np.ndarray | None] = {}
         self.partials: dict[tuple[Step, int], Step] = {}
 
-    def root(self, size: int, stage: Stage) -> Step:
-        step = Step(StepKind.ROOT, (), None, size, stage, len(self._known))
+    def root(self, size: int, tier: Tier) -> Step:
+        step = Step(StepKind.ROOT, (), None, size, tier, len(self._known))
         self._known[step] = step
         return step
 
@@ -135,9 +135,9 @@ class Graph:
     def _add(
         self, key: Hashable, kind: StepKind, args: tuple[Step, ...], detail: Any, size: int
     ) -> Step:
-        stage = max(map(_stage, args)) if args else Stage.CONSTANT
+        tier = max(map(_tier, args)) if args else Tier.CONSTANT
         is_gather = kind is _LINEAR and len(args) == 1 and detail[0].rows is None
-        step = self._known[key] = Step(kind, args, detail, size, stage, len(self._known), is_gather)
+        step = self._known[key] = Step(kind, args, detail, size, tier, len(self._known), is_gather)
         return step
 
 
@@ -178,7 +178,7 @@ def between(roots: Iterable[Step], outputs: Iterable[Step]) -> list[Step]:
     return path
 
 
-_order, _stage = attrgetter("order"), attrgetter("stage")
+_order, _tier = attrgetter("order"), attrgetter("tier")
 _CONSTANT, _LINEAR = StepKind.CONSTANT, StepKind.LINEAR  # looking up a member is slow
 
 

@@ -12,7 +12,7 @@ from otolith.engine.compiled.program import Program
 from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.derive import Forward, Jacobian, gradients
 from otolith.engine.factor import BandLayout
-from otolith.engine.graph import Graph, Stage, Step
+from otolith.engine.graph import Graph, Step, Tier
 from otolith.engine.linear import gather, scaling
 from otolith.engine.record import RecordingError, Tracer, tracing
 from otolith.engine.replay import Tape
@@ -58,11 +58,11 @@ class Recording:
         self.workspace = Workspace(Program()) if is_available() else None
         self.graph = graph = Graph()
         self.inputs = {
-            name: graph.root(np.size(value), Stage.INPUTS) for name, value in problem.inputs.items()
+            name: graph.root(np.size(value), Tier.INPUTS) for name, value in problem.inputs.items()
         }
-        self.theta = graph.root(len(problem.theta), Stage.THETA)
-        self.u = graph.root(len(problem.u), Stage.STATES)
-        self.multipliers = graph.root(self.u.size, Stage.SEEDS)
+        self.theta = graph.root(len(problem.theta), Tier.THETA)
+        self.u = graph.root(len(problem.u), Tier.STATES)
+        self.multipliers = graph.root(self.u.size, Tier.SEEDS)
         with tracing(graph) as tracer:
             results = problem.terms(*self._arguments(tracer))
             terms = {name: tracer.step(result) for name, result in results.items()}
@@ -127,7 +127,7 @@ class Recording:
 
     @cached_property
     def weights(self) -> Step:
-        return self.graph.root(self._triangle.values.size, Stage.SEEDS)
+        return self.graph.root(self._triangle.values.size, Tier.SEEDS)
 
     def pullback(self, *roots: Step) -> Tape:
         seeds = [(self._triangle.values, self.weights), (self._scores[1], self.multipliers)]

@@ -1,4 +1,4 @@
-"""Evaluate recorded steps, computing each only when its own stage has changed."""
+"""Evaluate recorded steps, computing each only when its own tier has changed."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from otolith.engine.compiled.workspace import Workspace
-from otolith.engine.graph import Stage, Step, StepKind, ancestors
+from otolith.engine.graph import Step, StepKind, Tier, ancestors
 
 Values = dict[Step, np.ndarray]
 
@@ -22,26 +22,26 @@ class Tape:
     @property
     def elements(self) -> int:
         """How many numbers are computed at each new value of the states."""
-        return sum(step.size for step in ancestors(self.outputs) if step.stage == Stage.STATES)
+        return sum(step.size for step in ancestors(self.outputs) if step.tier == Tier.STATES)
 
     @cached_property
-    def stages(self) -> list[list[tuple[Step, list[Step]]]]:
-        """The steps by stage, each with the large values that are dropped after it."""
-        stages: list[list[tuple[Step, list[Step]]]] = [[] for _ in Stage]
+    def tiers(self) -> list[list[tuple[Step, list[Step]]]]:
+        """The steps by tier, each with the large values that are dropped after it."""
+        tiers: list[list[tuple[Step, list[Step]]]] = [[] for _ in Tier]
         last_use: dict[Step, list[Step]] = {}
-        for step in sorted(ancestors(self.outputs), key=lambda step: step.stage):
+        for step in sorted(ancestors(self.outputs), key=lambda step: step.tier):
             if step.kind is not StepKind.ROOT:
-                stages[max(step.stage, Stage.INPUTS)].append((step, spent := list[Step]()))
+                tiers[max(step.tier, Tier.INPUTS)].append((step, spent := list[Step]()))
                 last_use.update(dict.fromkeys(step.args, spent))
         for step, spent in last_use.items():
-            is_kept = step.stage < Stage.STATES or not step.args or step in self.outputs
+            is_kept = step.tier < Tier.STATES or not step.args or step in self.outputs
             if step.size > _LARGE and not is_kept:
                 spent.append(step)
-        return stages
+        return tiers
 
 
 class Frame:
-    """The values of one stage at one point, on top of the frame of the stage before.
+    """The values of one tier at one point, on top of the frame of the tier before.
 
     Tapes share a frame's values: the Hessian reuses the gradient's work, and every inner
     iteration the work that depends on theta alone. Results must not be written to.
@@ -75,7 +75,7 @@ class Frame:
         if tape not in self._filled:
             if self.parent:
                 values.update(self.parent._fill(tape))
-            for step, spent in tape.stages[len(self._all_roots)]:
+            for step, spent in tape.tiers[len(self._all_roots)]:
                 if step not in values:
                     values[step] = _compute(step, [values[arg] for arg in step.args])
                 for old in spent:

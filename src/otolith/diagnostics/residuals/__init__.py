@@ -71,7 +71,7 @@ def osa(
         Residual(cell.observation.source, cell.observation.kind, cell.year, cell.age, value)
         for cell, value in zip(found.cells, found.residuals.tolist(), strict=True)
     ]
-    tests = tests_by_source(row for row in rows if row.year not in found.vague_years)
+    tests = tests_by_source(row for row in rows if row.year not in found.diffuse_years)
     process_tests = tests_by_source(processes)
     about: OsaHeader = {
         **header(fit),
@@ -80,7 +80,7 @@ def osa(
         "level": LEVEL,
         "n_residuals": len(rows),
         "n_failed": int(np.isnan(found.residuals).sum()),
-        "untested_years": sorted(found.vague_years),
+        "untested_years": sorted(found.diffuse_years),
         "unavailable": _unavailable(fit),
         "cpu_seconds": {"osa": time.process_time() - began},
     }

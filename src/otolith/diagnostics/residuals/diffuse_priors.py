@@ -1,4 +1,4 @@
-"""Vague densities for the states that the model gives none.
+"""Diffuse densities for the states that the model gives none.
 
 The fit integrates such a state under a flat prior, but before its first observations that
 integral does not exist.
@@ -18,7 +18,7 @@ from otolith.model.population.initial import ByAge
 SD = 10.0
 
 
-class Vague:
+class DiffusePriors:
     """They are centred on the estimates, except where SAM has one: that is centred on zero."""
 
     def __init__(self, fit: Fit) -> None:

@@ -24,7 +24,7 @@ class OneStep:
 
     cells: list[DensityTerm]
     residuals: Array
-    vague_years: set[int]
+    diffuse_years: set[int]
 
 
 def one_step(
@@ -65,7 +65,7 @@ def one_step(
             mean.flat[cell.index], sd.flat[cell.index] = _moments(derivatives[stages.tilt(cell)])
         table = link.residuals(mean, sd, rng.random(mean.shape))
         found |= {cell: table.flat[cell.index] for cell in own}
-    return OneStep(list(cells), np.array([found[cell] for cell in cells]), stages.vague.years)
+    return OneStep(list(cells), np.array([found[cell] for cell in cells]), stages.diffuse.years)
 
 
 def _moments(by_tilt: Derivative) -> tuple[float, float]:

@@ -11,7 +11,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.assessment.fit import Fit
-from otolith.diagnostics.residuals.diffuse_priors import Vague
+from otolith.diagnostics.residuals.diffuse_priors import DiffusePriors
 from otolith.diagnostics.residuals.order import DensityTerm, has_residuals, ordered_cells
 from otolith.diagnostics.residuals.quantiles import Link
 from otolith.engine import Laplace, Problem
@@ -38,7 +38,7 @@ class Stages:
 
     def __init__(self, fit: Fit, links: Mapping[Observation, Link]) -> None:
         self.model, self.at, self.links = fit.model, fit.at, links
-        self.cells, self.vague = ordered_cells(fit.model), Vague(fit)
+        self.cells, self.diffuse = ordered_cells(fit.model), DiffusePriors(fit)
         tables = [observation.inputs["value"] for observation in self.model.observations]
         starts = np.cumsum([0, *(table.size for table in tables)]).tolist()
         self._start = dict(zip(self.model.observations, starts, strict=False))
@@ -76,7 +76,7 @@ class Stages:
             terms[f"process.{number}"] = _process_nll(realised, state.at, present)
         # A state that is left out rests at its estimate, under a density that integrates to 1.
         terms["absent"] = anp.sum((1 - present) * standard_nll(u - self.at.u))
-        terms["vague"] = self.vague.nll(u, present)
+        terms["diffuse"] = self.diffuse.nll(u, present)
         return terms
 
     def _table(self, vector: Array, observation: Observation) -> Array:
@@ -97,8 +97,8 @@ class Stages:
             stage += 1
             onsets[self.value(cell)] = stage
             stages.append(stage)
-        for states, switches in self._stand_ins():
-            of_states[states] = onsets[switches]
+        for indices, switches in self._stand_ins():
+            of_states[indices] = onsets[switches]
         return stages, onsets
 
     def _stand_ins(self) -> list[tuple[Array, Array]]:
@@ -123,8 +123,8 @@ class Stages:
                     years[states.indices] = states.years[:, None]
         of_cells = np.full(self._size, np.inf)
         of_cells[[self.value(cell) for cell in self.cells]] = list(map(_year_needed, self.cells))
-        for states, switches in self._stand_ins():
-            years[states] = of_cells[switches]
+        for indices, switches in self._stand_ins():
+            years[indices] = of_cells[switches]
         # Away from the mode no term's slope vanishes by chance. An absent state's is the nudge.
         nudge = np.random.default_rng(0).normal(0, 0.05, len(years))
         for horizon in np.unique([-np.inf, *years, *of_cells[of_cells < np.inf]]):

@@ -17,7 +17,7 @@ from otolith.engine.compiled.instructions import Instruction
 from otolith.engine.compiled.loading import address, load
 from otolith.engine.compiled.program import Program
 from otolith.engine.compiled.workspace import Roots, Workspace
-from otolith.engine.graph import Stage, Step, ancestors, collector_paused
+from otolith.engine.graph import Step, Tier, ancestors, collector_paused
 from otolith.engine.linear import counting
 
 _ENDLESS = np.iinfo(np.int32).max
@@ -47,9 +47,9 @@ class Circuit:
         ends = accumulate([first, *(step.size for step in outputs)])
         self._outputs = [slice(start, end) for start, end in pairwise(ends)]
 
-    def run(self, workspace: Workspace, stages: Sequence[Roots], period: int) -> list[np.ndarray]:
+    def run(self, workspace: Workspace, tiers: Sequence[Roots], period: int) -> list[np.ndarray]:
         """The outputs, in which the elements of later periods hold nothing of use."""
-        memory = workspace.execute(self._plan, stages)
+        memory = workspace.execute(self._plan, tiers)
         memory[self._zero + ONE] = 1.0
         count = self._ends[min(period, len(self._ends) - 1)]
         self._loops.run(address(self._table), address(self._weights), count, address(memory))
@@ -68,10 +68,10 @@ class CircuitWorkspace(Workspace):
         super().__init__(program)
         self._periods, self._circuits, self.period = periods, circuits, NEVER
 
-    def run(self, outputs: tuple[Step, ...], stages: Sequence[Roots]) -> list[np.ndarray]:
+    def run(self, outputs: tuple[Step, ...], tiers: Sequence[Roots]) -> list[np.ndarray]:
         if outputs not in self._circuits:
             self._circuits[outputs] = Circuit(self.program, outputs, self._periods)
-        return self._circuits[outputs].run(self, stages, self.period)
+        return self._circuits[outputs].run(self, tiers, self.period)
 
 
 def _split(program: Program, outputs: Sequence[Step]) -> tuple[list[Step], list[Step]]:
@@ -79,7 +79,7 @@ def _split(program: Program, outputs: Sequence[Step]) -> tuple[list[Step], list[
     others = [
         step
         for step in ancestors(outputs, program.needs)
-        if step.stage <= Stage.INPUTS or not step.args or not program.recipe(step).instructions
+        if step.tier <= Tier.INPUTS or not step.args or not program.recipe(step).instructions
     ]
     known = set(ancestors(others, program.needs))
     reached = ancestors(outputs, lambda step: () if step in known else program.needs(step))
@@ -126,7 +126,7 @@ class _Terms:
         terms[self._results :] = 0
         source, scale = np.arange(self._size, dtype=np.int32), np.ones(self._size)
         for step in self._given:
-            if step.stage == Stage.CONSTANT:
+            if step.tier == Tier.CONSTANT:
                 own = slice(self._first[step], self._first[step] + step.size)
                 source[own], scale[own] = ONE, step.detail
         tables = address(terms), address(source), address(scale)

@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.engine import ops
 from otolith.engine.compiled import replay_loop as loop
-from otolith.engine.graph import Stage, Step, StepKind
+from otolith.engine.graph import Step, StepKind, Tier
 from otolith.engine.linear import LinearMap
 
 _FIRST = {
@@ -42,7 +42,7 @@ class Recipe(NamedTuple):
 def recipe_of(step: Step) -> Recipe:
     """It has no instructions if numpy is to compute the step."""
     if step.kind is StepKind.LINEAR:
-        terms = [_term(m, arg, step.stage) for m, arg in zip(step.detail, step.args, strict=True)]
+        terms = [_term(m, arg, step.tier) for m, arg in zip(step.detail, step.args, strict=True)]
     elif step.kind is StepKind.PRODUCT:
         terms = [_product(step, None, 1.0)]
     else:
@@ -58,11 +58,11 @@ def recipe_of(step: Step) -> Recipe:
     return Recipe([Instruction(loop.ZERO, step.size), *terms], needs)
 
 
-def _term(matrix: LinearMap, arg: Step, stage: Stage) -> Instruction:
+def _term(matrix: LinearMap, arg: Step, tier: Tier) -> Instruction:
     rows, cols, weights = matrix.rows, matrix.cols, matrix.weights
     if not isinstance(weights, float):
         return Instruction(loop.SCATTER_WEIGHTED, len(weights), arg, None, rows, cols, weights)
-    if cols is None and arg.kind is StepKind.PRODUCT and arg.stage == stage:
+    if cols is None and arg.kind is StepKind.PRODUCT and arg.tier == tier:
         return _product(arg, rows, weights)
     operation = loop.ADD if rows is None and cols is None else loop.SCATTER
     return Instruction(operation, matrix.count, arg, None, rows, cols, weights)
@@ -70,9 +70,9 @@ def _term(matrix: LinearMap, arg: Step, stage: Stage) -> Instruction:
 
 def _product(step: Step, rows: np.ndarray | None, factor: float) -> Instruction:
     """Add `factor * step` to some rows, looking through a gather in either of its arguments."""
-    earliest = min(step.stage, Stage.STATES)  # a gather that seldom changes is better stored
+    earliest = min(step.tier, Tier.STATES)  # a gather that seldom changes is better stored
     for y, x in (step.args, step.args[::-1]):
-        if x.is_gather and x.stage >= earliest and x.detail[0].is_unweighted:
+        if x.is_gather and x.tier >= earliest and x.detail[0].is_unweighted:
             x, cols = x.args[0], x.detail[0].cols
             return Instruction(loop.SCATTER_PRODUCT, step.size, x, y, rows, cols, factor)
     x, y = step.args

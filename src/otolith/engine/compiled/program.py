@@ -11,7 +11,7 @@ from otolith.engine import ops
 from otolith.engine.compiled import replay_loop as loop
 from otolith.engine.compiled.instructions import Recipe, recipe_of
 from otolith.engine.compiled.language import padded
-from otolith.engine.graph import Stage, Step, StepKind, ancestors, collector_paused
+from otolith.engine.graph import Step, StepKind, Tier, ancestors, collector_paused
 from otolith.engine.linear import counting
 
 _LARGEST_ADDRESS = np.iinfo(np.int32).max
@@ -26,20 +26,20 @@ class NumpyCall:
 
 
 @dataclass(eq=False, slots=True)
-class Block:
-    """Steps of one stage that were laid out together: each is rows of `table`, or numpy's."""
+class StepBlock:
+    """Steps of one tier that were laid out together: each is rows of `table`, or numpy's."""
 
-    stage: Stage
+    tier: Tier
     steps: dict[Step, range | NumpyCall]
     table: np.ndarray
     indices: np.ndarray
     weights: np.ndarray
 
 
-class Selection:
+class Excerpt:
     """Those steps of a block that a tape needs. Each of `parts` is rows of `table`, or numpy's."""
 
-    def __init__(self, block: Block, wanted: Container[Step]) -> None:
+    def __init__(self, block: StepBlock, wanted: Container[Step]) -> None:
         self.block, self.parts = block, list[range | NumpyCall]()
         chosen = [part for step, part in block.steps.items() if step in wanted]
         self.is_whole = len(chosen) == len(block.steps)
@@ -58,23 +58,23 @@ class Selection:
 class Plan:
     """What to run for some outputs, in order, and where the outputs then lie."""
 
-    selections: list[Selection]
+    excerpts: list[Excerpt]
     outputs: list[slice]
 
 
 class Program:
     """The steps of every tape that has been planned so far.
 
-    A step before the stage `transient` keeps its place, so that later tapes can use its value.
+    A step before the tier `transient` keeps its place, so that later tapes can use its value.
     The others give theirs up after their last use, which keeps the memory small.
     """
 
-    def __init__(self, transient: Stage = Stage.SEEDS, lanes: int = 1) -> None:
+    def __init__(self, transient: Tier = Tier.SEEDS, lanes: int = 1) -> None:
         self.transient, self.lanes, self.size = transient, lanes, 0
         self.constants: list[Step] = []
         self.places: dict[Step, int] = {}
         self._recipes: dict[Step, Recipe] = {}
-        self._blocks: list[Block] = []
+        self._blocks: list[StepBlock] = []
         self._plans: dict[tuple[Step, ...], Plan] = {}
         self._free: defaultdict[int, list[int]] = defaultdict(list)
 
@@ -94,23 +94,23 @@ class Program:
     @collector_paused()
     def _plan(self, outputs: Sequence[Step]) -> Plan:
         wanted = ancestors(outputs, self.needs)
-        new, passing = defaultdict[Stage, list[Step]](list), []
+        new, passing = defaultdict[Tier, list[Step]](list), []
         for step in wanted:
-            if step.args and step.stage >= self.transient:
+            if step.args and step.tier >= self.transient:
                 passing.append(step)
             elif step not in self.places:
                 self.place(step)
                 if step.args:
-                    new[step.stage].append(step)
-        for stage, steps in sorted(new.items()):
-            self._blocks.append(_assemble(stage, steps, self._recipes, self.places))
+                    new[step.tier].append(step)
+        for tier, steps in sorted(new.items()):
+            self._blocks.append(_assemble(tier, steps, self._recipes, self.places))
         places, blocks = self.places, self._blocks
         if passing:
             places = places | self._take_turns(passing, outputs)
             blocks = [*blocks, _assemble(self.transient, passing, self._recipes, places)]
         needed = set(wanted)
-        selections = [Selection(b, needed) for b in blocks if not needed.isdisjoint(b.steps)]
-        return Plan(selections, [slice(places[x], places[x] + x.size) for x in outputs])
+        excerpts = [Excerpt(b, needed) for b in blocks if not needed.isdisjoint(b.steps)]
+        return Plan(excerpts, [slice(places[x], places[x] + x.size) for x in outputs])
 
     def recipe(self, step: Step) -> Recipe:
         if step not in self._recipes:
@@ -164,8 +164,8 @@ class _Pool:
 
 
 def _assemble(
-    stage: Stage, steps: list[Step], recipes: dict[Step, Recipe], places: dict[Step, int]
-) -> Block:
+    tier: Tier, steps: list[Step], recipes: dict[Step, Recipe], places: dict[Step, int]
+) -> StepBlock:
     """The indices begin with 0, 1, 2, ..., which serves for rows or columns that are in order."""
     every = [each for step in steps for each in recipes[step].instructions]
     longest = max([each.size for each in every if each.operation >= loop.GATHER], default=0)
@@ -187,8 +187,8 @@ def _assemble(
             )
             factors.append(weight)
         parts[step] = range(first, len(factors)) or _numpy_call(step, places)
-    return Block(
-        stage,
+    return StepBlock(
+        tier,
         parts,
         np.array(table, dtype=np.int32).reshape(-1, loop.FIELDS),
         np.concatenate([counting(longest), *indices.arrays], dtype=np.int32),
@@ -208,7 +208,7 @@ def _numpy_call(step: Step, places: dict[Step, int]) -> NumpyCall:
     def function(*arguments: np.ndarray) -> np.ndarray:
         return primitive.fun(*arguments, *constants)
 
-    if primitive in (ops.gammaln, ops.polygamma) and step.stage < Stage.STATES:
+    if primitive in (ops.gammaln, ops.polygamma) and step.tier < Tier.STATES:
         return NumpyCall(_Remembering(function), slices)
     return NumpyCall(lambda *arrays: np.copyto(arrays[-1], function(*arrays[:-1])), slices)
 

@@ -9,15 +9,15 @@ import numpy as np
 from otolith.engine.compiled import replay_loop
 from otolith.engine.compiled.language import WIDTH
 from otolith.engine.compiled.loading import address, load
-from otolith.engine.compiled.program import Block, NumpyCall, Plan, Program, Selection
-from otolith.engine.graph import Stage, Step
+from otolith.engine.compiled.program import NumpyCall, Plan, Program, Excerpt, StepBlock
+from otolith.engine.graph import Step, Tier
 
 Roots = Mapping[Step, np.ndarray]
 Call = tuple[Callable[..., object], tuple[Any, ...]]
 
 
 class Workspace:
-    """Holds the values at the latest point, so a run repeats only the stages that have changed.
+    """Holds the values at the latest point, so a run repeats only the tiers that have changed.
 
     With several lanes it holds as many points, and each array has a row for each.
     """
@@ -29,36 +29,36 @@ class Workspace:
         self._memory = self._buffer[:0].reshape(0, program.lanes)
         self._constants = 0
         self._loaded: list[Roots] = []
-        self._done = [set[Block | Selection]() for _ in Stage]
-        self._calls: dict[Selection, list[Call]] = {}
+        self._done = [set[StepBlock | Excerpt]() for _ in Tier]
+        self._calls: dict[Excerpt, list[Call]] = {}
         self._lock = Lock()
 
-    def run(self, outputs: tuple[Step, ...], stages: Sequence[Roots]) -> list[np.ndarray]:
-        """The outputs, from the roots of each stage, which are known by their identity."""
+    def run(self, outputs: tuple[Step, ...], tiers: Sequence[Roots]) -> list[np.ndarray]:
+        """The outputs, from the roots of each tier, which are known by their identity."""
         with self._lock:
             plan = self.program.plan(outputs)
-            self.execute(plan, stages)
+            self.execute(plan, tiers)
             return self.read(plan.outputs)
 
-    def execute(self, plan: Plan, stages: Sequence[Roots]) -> np.ndarray:
+    def execute(self, plan: Plan, tiers: Sequence[Roots]) -> np.ndarray:
         """Run what is out of date, and give the memory."""
         same = 0
-        for new, old in zip(stages, self._loaded, strict=False):
+        for new, old in zip(tiers, self._loaded, strict=False):
             if new is not old:
                 break
             same += 1
-        if same < len(stages):
-            self._load(stages, same)
+        if same < len(tiers):
+            self._load(tiers, same)
         if len(self._memory) < self.program.size:
             self._grow()
-        for selection in plan.selections:
-            block = selection.block
-            done = self._done[block.stage]
-            if block not in done and selection not in done:
-                for function, arguments in self._calls.get(selection) or self._bind(selection):
+        for excerpt in plan.excerpts:
+            block = excerpt.block
+            done = self._done[block.tier]
+            if block not in done and excerpt not in done:
+                for function, arguments in self._calls.get(excerpt) or self._bind(excerpt):
                     function(*arguments)
-                if block.stage < self.program.transient:
-                    done.add(block if selection.is_whole else selection)
+                if block.tier < self.program.transient:
+                    done.add(block if excerpt.is_whole else excerpt)
         return self._memory
 
     def read(self, places: Sequence[slice]) -> list[np.ndarray]:
@@ -66,11 +66,11 @@ class Workspace:
             return [self._memory[place, 0].copy() for place in places]
         return [self._memory[place].copy().T for place in places]
 
-    def _load(self, stages: Sequence[Roots], same: int) -> None:
+    def _load(self, tiers: Sequence[Roots], same: int) -> None:
         self._loaded = self._loaded[:same]
-        for done in self._done[Stage.INPUTS + same :]:
+        for done in self._done[Tier.INPUTS + same :]:
             done.clear()
-        for roots in stages[same:]:
+        for roots in tiers[same:]:
             for root, values in roots.items():
                 start = self.program.place(root)
                 if len(self._memory) < start + root.size:
@@ -96,13 +96,13 @@ class Workspace:
             self._memory[start : start + step.size, :] = step.detail[:, None]
         self._constants = len(program.constants)
 
-    def _bind(self, selection: Selection) -> list[Call]:
-        memory, block, calls = self._memory, selection.block, list[Call]()
-        addresses = [address(x) for x in (selection.table, block.indices, block.weights, memory)]
-        for part in selection.parts:
+    def _bind(self, excerpt: Excerpt) -> list[Call]:
+        memory, block, calls = self._memory, excerpt.block, list[Call]()
+        addresses = [address(x) for x in (excerpt.table, block.indices, block.weights, memory)]
+        for part in excerpt.parts:
             if isinstance(part, NumpyCall):
                 calls.append((part.function, tuple([memory[place] for place in part.places])))
             else:
                 calls.append((self._replay, (*addresses, part.start, part.stop)))
-        self._calls[selection] = calls
+        self._calls[excerpt] = calls
         return calls

@@ -8,7 +8,7 @@ import numpy as np
 from otolith.engine.compiled.circuit import Circuit, CircuitWorkspace
 from otolith.engine.compiled.program import Program
 from otolith.engine.derive import gradients
-from otolith.engine.graph import Stage, Step
+from otolith.engine.graph import Step, Tier
 from otolith.engine.laplace import Laplace
 from otolith.engine.linear import gather
 from otolith.engine.replay import Frame, Tape
@@ -35,7 +35,7 @@ class Replays:
         self._recording = recording = laplace.recording
         self._values, self._root = laplace.inputs[VALUES], recording.inputs[VALUES]
         graph = recording.graph
-        self._choice = graph.root(self._root.size, Stage.SEEDS)
+        self._choice = graph.root(self._root.size, Tier.SEEDS)
         (first,) = gradients(graph, [(recording.joint, graph.constant(1))], [self._root])
         second = gradients(graph, [(first, self._choice)], [self._root, recording.u])
         total = gather(np.zeros(self._root.size, dtype=np.intp), 1).transposed()
@@ -44,7 +44,8 @@ class Replays:
         self._whole = Tape([*recording.slope.outputs, *recording.hessian.outputs])
         self._period_onsets, periods = np.unique(state_onsets, return_inverse=True)
         self._workspaces = self._circuits(periods) if recording.workspace else []
-        usual, self._changed = self._workspaces or (None, None)
+        usual = self._workspaces[0] if self._workspaces else None
+        self._changed = self._workspaces[1] if self._workspaces else None
         self._inputs = Frame({self._root: self._values}, workspace=usual)
         self._active: ActiveStates | None = None
 
@@ -56,7 +57,7 @@ class Replays:
         of_outputs = {step: np.zeros(1, dtype=int) for step in (joint, *by_value)}
         of_outputs[gradient] = of_outputs[cross] = periods
         of_outputs[hessian] = np.maximum(periods[layout.rows], periods[layout.cols])
-        program, circuits = Program(Stage.STATES, self.count), dict[tuple[Step, ...], Circuit]()
+        program, circuits = Program(Tier.STATES, self.count), dict[tuple[Step, ...], Circuit]()
         return [CircuitWorkspace(program, of_outputs, circuits) for _ in range(2)]
 
     def setting(self, stages: Sequence[int]) -> Setting:
@@ -66,7 +67,7 @@ class Replays:
             kind = OneStage if self.count == 1 else SeveralStages
             self._active = kind(self._recording.layout, of_any)
             for workspace in self._workspaces:
-                workspace.period = np.count_nonzero(self._period_onsets[1:] <= max(stages))
+                workspace.period = int(np.sum(self._period_onsets[1:] <= max(stages)))
         switches = self._frame(self._recording.theta, self._onsets <= column, self._inputs)
         return Setting(switches, present, self._active)
 

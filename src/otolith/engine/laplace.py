@@ -60,15 +60,22 @@ class Laplace:
     def _theta_frame(self, theta: np.ndarray) -> Frame:
         return Frame({self.recording.theta: _vector(theta, self.recording.theta)}, self._frame)
 
+    def frame(self, theta: np.ndarray, u: np.ndarray) -> Frame:
+        """For running any tape at a point."""
+        return Frame({self.recording.u: _vector(u, self.recording.u)}, self._theta_frame(theta))
+
     def point(self, theta: np.ndarray, u: np.ndarray) -> Evaluation:
         return Evaluation(self.recording, self._theta_frame(theta), _vector(u, self.recording.u))
 
     def components(self, theta: np.ndarray, u: np.ndarray) -> dict[str, float]:
         """The named terms of the joint nll."""
-        recording = self.recording
-        frame = Frame({recording.u: _vector(u, recording.u)}, self._theta_frame(theta))
-        values = frame.run(recording.terms)
-        return {name: float(x[0]) for name, x in zip(recording.names, values, strict=True)}
+        values = self.frame(theta, u).run(self.recording.terms)
+        return {name: float(x[0]) for name, x in zip(self.recording.names, values, strict=True)}
+
+    def joint_gradient(self, theta: np.ndarray, u: np.ndarray) -> tuple[float, np.ndarray]:
+        """The joint nll, and its gradient by theta followed by that by u. They may be NaN."""
+        joint, *gradients = self.frame(theta, u).run(self.recording.scores)
+        return float(joint[0]), np.concatenate(gradients)
 
     @np.errstate(all="ignore")
     def solve(self, theta: np.ndarray, u_start: np.ndarray) -> Mode:

@@ -48,6 +48,7 @@ class Recording:
 
     - `terms`: each named term;
     - `slope`: f and df/du;
+    - `scores`: f, df/dtheta and df/du;
     - `hessian`: one triangle of H, on the pattern of `layout`;
     - `mixed`: df/dtheta, and the Jacobians of df/dtheta and df/du by theta;
     - `pullback(...)`: the gradient of `weights . hessian + multipliers . df/du`.
@@ -91,6 +92,10 @@ class Recording:
     @cached_property
     def slope(self) -> Tape:
         return Tape([self.joint, self._scores[1]])
+
+    @cached_property
+    def scores(self) -> Tape:
+        return Tape([self.joint, *self._scores])
 
     @cached_property
     def _triangle(self) -> Jacobian:

@@ -47,7 +47,7 @@ def delta(laplace: Laplace, optimum: Optimum, fn: Function) -> Delta:
     output = recording.trace(fn)
     by_u = Forward(recording.graph, recording.u).jacobian(output)
     by_theta = Forward(recording.graph, recording.theta).jacobian(output)
-    frame = laplace.point(mode.theta, mode.u).frame
+    frame = laplace.frame(mode.theta, mode.u)
     value, u_values, theta_values = frame.run(Tape([output, by_u.values, by_theta.values]))
     matrix = by_u.matrix(u_values)
     total = by_theta.dense(theta_values)[:, estimated]

@@ -9,7 +9,7 @@ import numpy as np
 from otolith.engine.compiled import replay_loop
 from otolith.engine.compiled.language import WIDTH
 from otolith.engine.compiled.loading import address, load
-from otolith.engine.compiled.program import NumpyCall, Plan, Program, Excerpt, StepBlock
+from otolith.engine.compiled.program import Excerpt, NumpyCall, Plan, Program, StepBlock
 from otolith.engine.graph import Step, Tier
 
 Roots = Mapping[Step, np.ndarray]

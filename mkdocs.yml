@@ -16,6 +16,7 @@ nav:
       - from-sam.md
       - r-files.md
       - peers.md
+      - convergence.md
       - diagnostics.md
       - residuals.md
       - advice.md

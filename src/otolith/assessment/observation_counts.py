@@ -33,7 +33,8 @@ def all_samples(data: StockData) -> dict[str, Samples]:
 
 def count_observations(stock: Stock, model: Model) -> list[Count]:
     """Every cell of each source's own years and ages is either used or dropped."""
-    on_file, edited = read_data(stock.config.data, stock.path.parent), all_samples(stock.data)
+    on_file = read_data(stock.config.data, stock.path.parent, stock.settings)
+    edited = all_samples(stock.data)
     terms = {(o.source, o.kind): o for o in model.observations}
     counts = []
     for name, samples in all_samples(on_file).items():
@@ -44,6 +45,10 @@ def count_observations(stock: Stock, model: Model) -> list[Count]:
         counts.append(source.count(kind, "at_age" if at_age else "total", term))
         if aged and not at_age:
             counts.append(source.count("composition", "sum", terms.get((name, "composition"))))
+    for term in (term for term in model.observations if term.kind == "biology"):
+        gaps = int((~term.seen).sum())
+        dropped = {"missing": gaps} if gaps else {}
+        counts.append(Count(term.source, term.kind, int(term.seen.sum()), dropped))
     return [*counts, *_side_files(stock, terms)]
 
 

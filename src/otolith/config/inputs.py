@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from otolith.config.parsing.tree import Node
 from otolith.config.settings.schema import Config
 from otolith.config.settings.section import Section
 from otolith.config.settings.sources import Column, DataFiles, Lowestoft, Tables, TagFiles
@@ -29,11 +30,15 @@ from otolith.errors import InputError, Location, suggest
 FORMATS = ("lowestoft", "asap3", "csv", "tables")
 
 
-def read_data(files: DataFiles, folder: Path) -> StockData:
-    """The data of the chosen surveys, with their plus group and discards as the config asks."""
+def read_data(files: DataFiles, folder: Path, settings: Node) -> StockData:
+    """The data of the chosen surveys, with their plus group and discards as the config asks.
+
+    `settings` is the whole config. A table that it makes a process may have gaps.
+    """
     years = limits(files.years) if files.years else None
     last_year = int(years[1]) if years and np.isfinite(years[1]) else None
-    selection = SurveyChoice(files.use_surveys, last_year, files.plus_age is not None)
+    processes = {path[-1] for path, node in settings.walk() if path and _is_process(node)}
+    selection = SurveyChoice(files.use_surveys, last_year, files.plus_age is not None, processes)
     data = _as_filed(files, _InputReader(folder, {}, selection))
     data = replace(data, notices=(*data.notices, *counted_twice(data.fleets)))
     if not files.discards:
@@ -44,6 +49,11 @@ def read_data(files: DataFiles, folder: Path) -> StockData:
         cause = f"The data have ages {show(span_of(data.ages))}."
         raise files.problem("plus_age", cause, "Give one of them, above the youngest.")
     return fold(data, files.plus_age)
+
+
+def _is_process(section: Node) -> bool:
+    model = section.get("model")
+    return model is not None and model.value == "process"
 
 
 def _without_discards(data: StockData, files: DataFiles) -> StockData:

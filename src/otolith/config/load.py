@@ -130,7 +130,7 @@ def _data(tree: Node, folder: Path, given: StockData | None, findings: Findings)
     try:
         spoilt = [p for p in findings.problems if p.cause.startswith(("data.", "data:"))]
         files = build(DataFiles, node, spoilt, ("data",))
-        return narrowed(read_data(files, folder) if given is None else given, files)
+        return narrowed(read_data(files, folder, tree) if given is None else given, files)
     except InputError as error:
         raise InputError.of(distinct([*findings.problems, *error.problems])) from None
 

@@ -21,6 +21,8 @@ class SurveyChoice:
     """Surveys add no year after this one."""
     fold_older: bool = False
     """Whether a survey's ages above the catch's join the plus group."""
+    with_gaps: Collection[str] = ()
+    """The tables that a process fills in, such as `maturity` or `catch_weight`."""
 
     def chosen(self, names: Collection[str]) -> list[str]:
         for name in self.surveys or ():

@@ -1,6 +1,7 @@
 """The model: its parts put together from a config and data, and the joint likelihood."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import autograd.numpy as anp
@@ -18,12 +19,14 @@ from otolith.errors import Notice
 from otolith.model.fishing.fleet import Fleet, years_with_catch
 from otolith.model.fishing.gear import Gear
 from otolith.model.fishing.survey import Survey
+from otolith.model.observations.biology import table_values
 from otolith.model.observations.build import observations
 from otolith.model.parameters.blocks import START, Point
 from otolith.model.parameters.layout import Layout
 from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
+from otolith.model.population.biology import without_gaps
 from otolith.model.population.covariates import CovariateSeries
 from otolith.model.population.stock import Population
 from otolith.model.starting_values import guess
@@ -39,7 +42,8 @@ class Model:
         if len(data.years) < 3 or len(data.ages) < 2:
             cause = f"there are {len(data.years)} years and {len(data.ages)} ages."
             raise config.problem("data", cause, "A model needs at least 3 years and 2 ages.")
-        registry, rough = Registry(), guess(data)
+        filled = {name: without_gaps(biology) for name, biology in data.stocks.items()}
+        registry, rough = Registry(), guess(replace(data, stocks=filled))
         self.covariates = {
             name: CovariateSeries(registry, name, own, data, self._acts_in(name))
             for name, own in config.covariates.items()
@@ -67,6 +71,9 @@ class Model:
         findings.refuse_if_any()
         self.gears: dict[str, Gear] = {**self.fleets, **self.surveys}
         self._selects_as = {n: self._selectivity_source(gear) for n, gear in self.gears.items()}
+        latent = [table for stock in self.stocks.values() for table in stock.tables.latent.values()]
+        latent += filter(None, (fleet.latent_weight for fleet in self.fleets.values()))
+        self.latent_tables = list(dict.fromkeys(latent))
 
         start = self.state(START)
         for survey in self.surveys.values():
@@ -74,6 +81,7 @@ class Model:
         self.observations = observations(
             registry, config, data, self.fleets, self.surveys, self.covariates, start
         )
+        self.observations += [table_values(registry, table) for table in self.latent_tables]
         self.layout = Layout(registry)
         self._registry = registry
 
@@ -165,6 +173,7 @@ class Model:
             if stock.settings.initial_numbers.model == "earlier_recruits":
                 key = stock.settings.initial_numbers.key
                 terms[key] = stock.earlier_recruits_nll(at, state.stocks[name])
+        terms |= {f"{t.config.key}.process": t.nll(at) for t in self.latent_tables}
         for observation in self.observations:
             own = {field: inputs[observation.input_name(field)] for field in observation.inputs}
             terms[observation.name] = observation.nll(state, own)

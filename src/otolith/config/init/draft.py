@@ -61,7 +61,7 @@ class Draft:
 
     def read(self) -> StockData:
         files = validate(DataFiles, Node.of(self.settings["data"]), ("data",))
-        return narrowed(read_data(files, Path()), files)
+        return narrowed(read_data(files, Path(), Node.of(self.settings)), files)
 
     def text(self, folder: Path) -> str:
         """YAML for a file in `folder`."""

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from otolith.config.settings.biology import LognormalTable
 from otolith.config.settings.observation import Observed
 from otolith.config.settings.parameter import (
     Effect,
@@ -71,6 +72,7 @@ class FleetSettings(GearSettings):
     """A fishery."""
 
     fishing: Fishing = setting(Fishing, "Its fishing mortality.")
+    catch_weight: LognormalTable = setting(LognormalTable, "Its weights at age, as a process.")
     discards: Observed | None = setting(
         None, "How discards are fitted, where the data have them apart. Default: as the landings."
     )

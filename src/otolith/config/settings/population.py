@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from otolith.config.settings.biology import BiologySettings
 from otolith.config.settings.parameter import (
     Effect,
     Parameter,
@@ -196,6 +197,7 @@ class PopulationSettings(Section):
     natural_mortality: NaturalMortalitySettings = setting(
         NaturalMortalitySettings, "Natural mortality."
     )
+    biology: BiologySettings = setting(BiologySettings, "Weights, maturity and M as processes.")
     movement: dict[str, MoveSettings] = setting(
         dict, "Moves between regions, under names of your choice."
     )

@@ -1,6 +1,6 @@
 """A stock from values labelled by year and age, as the two CSV formats give them."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -62,7 +62,7 @@ def assemble(
     named = {draft.name: draft for draft in surveys}
     surveys = [named[name] for name in selection.chosen(named)]
     grid = model_grid(stocks, fleets, sums, surveys, selection)
-    builder = _Builder(grid, findings)
+    builder = _Builder(grid, findings, selection.with_gaps)
     biology = {draft.name: builder.biology(draft) for draft in stocks}
     findings.refuse_if_any()
     indices = [builder.survey(draft, selection.fold_older) for draft in surveys]
@@ -127,10 +127,14 @@ def _plus_age(draft: GivenValues) -> int | None:
 class _Builder:
     grid: Grid
     findings: Findings
+    with_gaps: Collection[str]
 
     def biology(self, draft: GivenValues) -> BiologyData:
         everywhere = np.ones(self.grid.shape, dtype=bool)
-        tables = {name: self.table(draft, name, everywhere) for name in draft.entries}
+        tables = {
+            name: self.table(draft, name, None if name in self.with_gaps else everywhere)
+            for name in draft.entries
+        }
         for name in BIOLOGY[:3]:
             if name not in tables:
                 cause = f"The {name} of '{draft.name}' is not given."
@@ -173,6 +177,10 @@ class _Builder:
         if parts:  # a weight is needed only where there are such fish
             needed["landing_weight"] = parts.get("landed_numbers", kept) > 0
             needed["discard_weight"] = parts.get("discard_numbers", self.grid.full(0)) > 0
+        if "catch_weight" in self.with_gaps:
+            needed |= dict.fromkeys(
+                ("weight", "landing_weight", "discard_weight"), np.zeros_like(kept)
+            )
         tables: dict[str, Any] = {
             name: self.table(draft, name, None if name in YEARLY else needed.get(name, either))
             for name in (*FISHERY, "weight")

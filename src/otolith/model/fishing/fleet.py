@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from otolith.config.settings.biology import LognormalTable
 from otolith.config.settings.gear import FleetSettings
 from otolith.config.settings.selectivity import SelectivitySettings
 from otolith.config.settings.spans import describe
@@ -12,6 +13,7 @@ from otolith.model.parameters.blocks import START, Point
 from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
+from otolith.model.population.biology import LatentTable
 from otolith.model.state import FleetBiology, State
 
 
@@ -59,7 +61,12 @@ class Fleet(Gear):
         known = np.where(self._known > 0, self._known, self._known.mean())
         guess = np.log(rough_f / known)[:, self.taken]
 
-        self._add_weights(registry, years_with_catch(data))
+        self._caught = years_with_catch(data)
+        self.latent_weight: LatentTable | None = None
+        if config.catch_weight.model == "process":
+            self.latent_weight = self._latent_weight(registry, config.catch_weight, data)
+        else:
+            self._add_weights(registry)
         self.level: levels.Level
         if model == "separable":
             catch = self.observed_total("numbers")[0]
@@ -73,12 +80,23 @@ class Fleet(Gear):
                 registry, config.fishing, data.years, data.ages[self.taken], guess
             )
 
-    def _add_weights(self, registry: Registry, caught: Array) -> None:
-        unweighed = (np.isnan(self.catch_weight) & self.possible).any(axis=1) & caught
+    def _latent_weight(
+        self, registry: Registry, config: LognormalTable, data: StockData
+    ) -> LatentTable:
+        """Its table ends with the catch, unless there are weights for later years."""
+        if self.data.discards:
+            cause = "the fleet's landings and discards are observed apart, each with its weights."
+            raise config.problem("model", cause, "Use `given`.")
+        weight = np.where(self.taken, self.catch_weight, np.nan)
+        n_years = np.flatnonzero(self._caught | (weight > 0).any(axis=1))[-1] + 1
+        return LatentTable(registry, config, "catch_weight", self.name, weight[:n_years], data)
+
+    def _add_weights(self, registry: Registry) -> None:
+        unweighed = (np.isnan(self.catch_weight) & self.possible).any(axis=1) & self._caught
         if years := self.years[unweighed].tolist():
             cause = f"weights are missing in {describe(years)}, so the catch there is too low."
             registry.tell(self.config, "", cause, "Fill them in.")
-        weight = np.nan_to_num(self.catch_weight) * caught[:, None]
+        weight = np.nan_to_num(self.catch_weight) * self._caught[:, None]
         self._weight = registry.add_table(f"catch_weight.{self.name}", weight)
 
     def _seen_at_age(self) -> Array | None:
@@ -120,7 +138,9 @@ class Fleet(Gear):
         return f if f.shape == known.shape and (known == 1).all() else f * known
 
     def tables(self, at: Point) -> FleetBiology:
-        return FleetBiology(self.region, self._weight(at), self.data.landed_fraction)
+        latent = self.latent_weight
+        weight = latent(at) * self._caught[:, None] if latent else self._weight(at)
+        return FleetBiology(self.region, weight, self.data.landed_fraction)
 
     def numbers(self, state: State) -> Array:
         return self.of_taken(state.dead(self.name))

@@ -1,7 +1,5 @@
 """Natural mortality."""
 
-from collections.abc import Callable
-
 import autograd.numpy as anp
 import numpy as np
 
@@ -11,6 +9,7 @@ from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.process import Deviations, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import POSITIVE, REAL, Array
+from otolith.model.population.biology import StockTables
 from otolith.model.population.covariates import CovariateSeries, Effects
 
 _RATE = POSITIVE.with_floor(1e-5, "zero: the data show no natural mortality")
@@ -26,9 +25,9 @@ class NaturalMortality:
         data: StockData,
         biology: BiologyData,
         covariates: dict[str, CovariateSeries],
-        stock_weight: Callable[[Point], Array],
+        tables: StockTables,
     ) -> None:
-        self._years, self._weight = data.years, stock_weight
+        self._years, self._weight = data.years, tables["stock_weight"]
         table = np.maximum(biology.natural_mortality, _LEAST)
         self._rate = self._exponent = None
         start = table.mean(axis=0)
@@ -36,7 +35,9 @@ class NaturalMortality:
             table, start = table / table.mean(), table.mean()
         elif config.model != "given":
             table = np.ones_like(table)
-        self._table = registry.add_table(f"natural_mortality.{biology.name}", table)
+        self._table = tables.latent.get("natural_mortality") or registry.add_table(
+            f"natural_mortality.{biology.name}", table
+        )
         if config.model == "allometric":
             if (biology.stock_weight <= 0).any():
                 cause = "some stock weights are zero, and have no power."

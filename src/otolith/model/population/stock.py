@@ -12,6 +12,7 @@ from otolith.model.parameters.process import Process, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
 from otolith.model.population import initial
+from otolith.model.population.biology import StockTables, without_gaps
 from otolith.model.population.cohorts import Numbers, numbers_by_year, per_recruit
 from otolith.model.population.covariates import CovariateSeries
 from otolith.model.population.dynamics import Biology, Year
@@ -36,12 +37,10 @@ class Population:
         self.name = self.home = biology.name
         self.config, self._data, self._given = config, data, biology
         self.settings = own = config.population(self.name)
-        self._maturity, self._stock_weight, self._spawning_weight = (
-            registry.add_table(f"{table}.{self.name}", getattr(biology, table))
-            for table in ("maturity", "stock_weight", "spawning_weight")
-        )
+        self.tables = StockTables(registry, own, data, biology)
+        biology = without_gaps(biology)
         self.mortality = NaturalMortality(
-            registry, own.natural_mortality, data, biology, covariates, self._stock_weight
+            registry, own.natural_mortality, data, biology, covariates, self.tables
         )
         self.movement = Movement(registry, config, list(own.movement.values()), data)
         self._check_spawning_time()
@@ -133,9 +132,9 @@ class Population:
         """By year and age. The rest of the model, and all advice, take the biology from here."""
         return Biology(
             self.mortality(at),
-            self._maturity(at),
-            self._stock_weight(at),
-            self._spawning_weight(at),
+            self.tables["maturity"](at),
+            self.tables["stock_weight"](at),
+            self.tables["spawning_weight"](at),
             self._given.f_before_spawning,
             self._given.m_before_spawning,
         )

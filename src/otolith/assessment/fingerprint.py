@@ -16,7 +16,7 @@ from otolith.data.paths import path_to
 from otolith.version import __version__
 
 NOT_OF_THE_FIT = {"name", "accept_warnings", "extends", "advice", "diagnostics"}
-_NOT_OF_THE_DATA = {"location", "origins", "stated", "files", "notices"}
+_NOT_OF_THE_DATA = {"location", "origins", "stated", "files", "notices", "later"}
 
 
 def digest(value: Any) -> str:
@@ -56,7 +56,10 @@ def _fields_in_use(part: Any) -> dict[str, Any]:
 
 
 def advice_hash(stock: Stock) -> str:
-    return digest(_keys_in_use(stock.config.advice))
+    """Of the `advice` block, and of the rows of the data that only projections read."""
+    keys, data = _keys_in_use(stock.config.advice), stock.data
+    later = [[name, own.later] for of in (data.stocks, data.fleets) for name, own in of.items()]
+    return digest([keys, later] if any(rows for _, rows in later) else keys)
 
 
 def _keys_in_use(section: Section) -> dict[str, object]:

@@ -9,7 +9,7 @@ from otolith.data.checks import Mask
 from otolith.data.derive import Ages, numbers_at_age
 from otolith.data.grid import show, span_of
 from otolith.data.restrict import arrays_of
-from otolith.data.stock import BiologyData, FleetData, Floats, Samples, StockData
+from otolith.data.stock import BiologyData, FleetData, Floats, LaterRows, Samples, StockData
 from otolith.errors import Notice
 
 _Source = TypeVar("_Source", bound=Samples)
@@ -61,7 +61,15 @@ class PlusGroup:
     def biology(self, stock: BiologyData, caught: Floats) -> BiologyData:
         """Numbers in the sea are not known yet, so the catch stands in for them."""
         means: dict[str, Any] = {n: self.mean(t, caught) for n, t in arrays_of(stock).items()}
-        return replace(stock, **means)
+        return replace(stock, **means, later=self.later(stock.later, caught))
+
+    def later(self, later: LaterRows, caught: Floats) -> LaterRows:
+        """Years to come have no catch, so they take that of all years together."""
+        pooled = np.nansum(caught, axis=0, keepdims=True)
+        return {
+            name: {year: self.mean(row[None], pooled)[0] for year, row in rows.items()}
+            for name, rows in later.items()
+        }
 
     def fleet(self, fleet: FleetData, stock_weight: Floats) -> FleetData:
         dead, killed = self.dead(fleet, stock_weight), fleet.killed_fraction
@@ -73,6 +81,7 @@ class PlusGroup:
             landing_weight=self.mean(fleet.landing_weight, dead * fleet.landed_fraction),
             discard_weight=self.mean(fleet.discard_weight, dead * (1 - fleet.landed_fraction)),
             killed_fraction=killed,
+            later=self.later(fleet.later, dead),
             discards=fleet.discards and self.samples(fleet.discards, stock_weight),
         )
 

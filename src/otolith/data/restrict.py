@@ -69,6 +69,10 @@ def arrays_of(item: Any) -> dict[str, Any]:
 def _cut(item: _Tables, whole: Grid, kept: Grid) -> _Tables:
     index = whole.index(kept)
     cut = {name: array[index[: array.ndim]].copy() for name, array in arrays_of(item).items()}
+    if isinstance(item, BiologyData | FleetData):
+        # Data that end earlier know nothing of the years after these.
+        later = item.later if kept.years[1] == whole.years[1] else {}
+        cut["later"] = {n: {y: x[index[1]] for y, x in rows.items()} for n, rows in later.items()}
     return replace(item, **cut)
 
 

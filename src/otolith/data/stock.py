@@ -16,6 +16,8 @@ from otolith.errors import Location, Notice
 
 Floats = NDArray[np.float64]
 Units = Literal["numbers", "biomass"]
+LaterRows = dict[str, dict[int, Floats]]
+"""By field and year, the rows that a file has beyond those that are fitted. No fit reads them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +60,8 @@ class FleetData(Samples):
     discards: Samples | None = None
     """Dead discards, where they are observed apart from the landings."""
     effort: Floats | None = None
+    later: LaterRows = field(default_factory=dict)
+    """Of the years after its last catch."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +85,8 @@ class BiologyData(Located):
     m_before_spawning: Floats
     length: Floats | None = None
     """Mean length at age, for selectivity at length."""
+    later: LaterRows = field(default_factory=dict)
+    """Of the years after the model's last."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,10 +9,11 @@ import numpy as np
 from otolith.data.catch_parts import CatchParts
 from otolith.data.checks import Findings
 from otolith.data.grid import Grid, Span, covers, labels, overlap, show
+from otolith.data.later_rows import later_rows
 from otolith.data.lowestoft.files import AGGREGATE, LowestoftTable, TuningBlock
 from otolith.data.origin import Origin
 from otolith.data.selection import on_model_grid
-from otolith.data.stock import BiologyData, FleetData, Floats, Samples, SurveyData
+from otolith.data.stock import BiologyData, FleetData, Floats, LaterRows, Samples, SurveyData
 from otolith.errors import InputError, Location, Notice
 
 STOCK = "stock"
@@ -32,6 +33,14 @@ class TableLoader:
         self, m: Source, mature: Source, weight: Source, pf: Source, pm: Source
     ) -> BiologyData:
         stock_weight = self.known(weight, "stock weight", self.grid)
+        sources = {
+            "natural_mortality": m,
+            "maturity": mature,
+            "stock_weight": weight,
+            "spawning_weight": weight,
+            "f_before_spawning": pf,
+            "m_before_spawning": pm,
+        }
         return BiologyData(
             name=STOCK,
             natural_mortality=self.known(m, "natural mortality", self.grid),
@@ -40,15 +49,17 @@ class TableLoader:
             spawning_weight=stock_weight,
             f_before_spawning=self.known(pf, "F before spawning", self.grid, highest=1),
             m_before_spawning=self.known(pm, "M before spawning", self.grid, highest=1),
-            origins=self.origins(
-                natural_mortality=m,
-                maturity=mature,
-                stock_weight=weight,
-                spawning_weight=weight,
-                f_before_spawning=pf,
-                m_before_spawning=pm,
-            ),
+            origins=self.origins(**sources),
+            later=self.later(self.grid.years[1], **sources),
         )
+
+    def later(self, after: int, **sources: Source | None) -> LaterRows:
+        tables = {name: self.tables[s] for name, s in sources.items() if isinstance(s, Path)}
+        found = {
+            name: later_rows(name, table.cells, table.grid, self.grid, after, self.findings.notices)
+            for name, table in tables.items()
+        }
+        return {name: rows for name, rows in found.items() if rows}
 
     def origins(self, **sources: Source | LowestoftTable | None) -> dict[str, Origin]:
         tables = {n: self.tables[s] if isinstance(s, Path) else s for n, s in sources.items()}
@@ -105,6 +116,13 @@ class TableLoader:
                 landed_fraction=sources.get("landed fraction"),
                 landing_weight=sources.get("landing weight", source),
                 discard_weight=sources.get("discard weight", source),
+            ),
+            later=self.later(
+                needed.years[1],
+                weight=sources.get("catch weight"),
+                landed_fraction=sources.get("landed fraction"),
+                landing_weight=sources.get("landing weight"),
+                discard_weight=sources.get("discard weight"),
             ),
             location=Location(table.cells.path),
         )
@@ -179,8 +197,10 @@ class TableLoader:
             self.check_fits(table, what, needed)
             used = Grid(overlap(table.grid.years, self.grid.years) or needed.years, table.grid.ages)
             if used != table.grid:
-                cause = f"Only {show(used.years)} of the years {show(table.grid.years)} are used."
+                cause = f"Only {show(used.years)} of the years {show(table.grid.years)} are fitted."
                 reason = "The catch and surveys cover no more."
+                if table.grid.years[1] > used.years[1]:
+                    reason += " Projections use the later rows."
                 self.findings.notices.append(Notice(cause, reason, table.years_at))
             if used.ages[0] < self.grid.ages[0]:
                 cause = f"The ages below {self.grid.ages[0]} are not used: nothing observes them."

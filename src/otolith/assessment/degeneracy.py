@@ -42,9 +42,17 @@ def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
     entries = (entry for entry in layout.theta.entries if moving[entry.index])
     travelled = at.mode.theta - layout.theta.start
     collapsed = [e for e in entries if e.scale.exact_fit * travelled[e.index] > _COLLAPSE]
-    # To first order, the states' mean differs from their mode by H^-1 d(log det H / 2)/du.
+    return Degeneracy(collapsed, _skewed(layout, at))
+
+
+def _skewed(layout: Layout, at: Expansion) -> list[int]:
+    """To first order, the states' mean differs from their mode by H^-1 d(log det H / 2)/du."""
     shift = abs(at.mode.solved().solve(at.pull))
-    return Degeneracy(collapsed, np.argsort(-shift)[: np.sum(shift > _SKEWED)].tolist())
+    worst_first = np.argsort(-shift)[: np.sum(shift > _SKEWED)].tolist()
+    # Stand-ins for missing observations only follow the real states.
+    states = [i for i in worst_first if not layout.u.names[i].startswith("missing.")]
+    # A parameter with a flat prior and few data, such as a first-year number, is skewed anyway.
+    return [] if states and isinstance(layout.u.owner(states[0]), Entry) else states
 
 
 def signs_at(layout: Layout, laplace: Laplace, optimum: Optimum) -> Degeneracy:

@@ -251,8 +251,14 @@ class Draws:
         """One year of every draw. Surveys keep their selectivity of the model's last year."""
         fitted, fleets = self.basis.state, self.basis.conditions[period].fleets
         last = {name: table[-1:] for name, table in fitted.selectivity.items()}
-        return State(
-            fitted.at, f, stocks, fleets, fitted.fbar_weights, last, covariates, projected=True
+        return replace(
+            fitted,
+            f=f,
+            stocks=stocks,
+            fleets=fleets,
+            selectivity=last,
+            covariates=covariates,
+            projected=True,
         )
 
     def _shares(self, period: Period, stock: str, season: int, routes: Transfer) -> Transfer:

@@ -13,7 +13,6 @@ from otolith.model.graph import Model
 from otolith.model.parameters.scales import Array
 from otolith.model.population.dynamics import Biology
 from otolith.model.state import FleetBiology, State
-from otolith.model.sums import total
 
 _DEFAULT_YEARS = 5
 _MAY_BE_GIVEN = ("natural_mortality", "maturity", "stock_weight", "spawning_weight")
@@ -163,8 +162,3 @@ class Conditions:
                 cause = f"catch weights of zero lower the mean of '{name}' at age"
                 cause += f" {describe(ages[zeros].tolist())}."
                 self.notices.append(section.notice("average_years", cause, remedy))
-
-    def fbar(self, f: dict[str, Array], region: str | None = None) -> Array:
-        """Mean F summed over the fleets of one region, or of all."""
-        by_age = total(f.values()) if region is None else self.model.fishing(f)[region]
-        return by_age @ self.model.fbar_weights

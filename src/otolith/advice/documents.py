@@ -87,7 +87,7 @@ def _curve(references: References) -> dict[str, np.ndarray]:
     state = per_recruit(f)
     curve = {
         "f": f,
-        "fbar": f * references.basis.conditions["reference"].fbar(per_recruit.pattern),
+        "fbar": per_recruit.fbar(f),
         "spr_ratio": state.ssb() / state.ssb()[0],
         "ssb_per_recruit": state.ssb() / state.recruitment(),
         "yield_per_recruit": state.catch() / state.recruitment(),

@@ -12,6 +12,7 @@ from otolith.model.parameters.scales import Array
 from otolith.model.population.cohorts import Numbers
 from otolith.model.population.dynamics import Year
 from otolith.model.state import State, StockState
+from otolith.model.sums import total
 
 Quantity = tuple[str, str | None, str]
 """`total`, `fleet` or `stock`; the name of that; and what is counted."""
@@ -107,7 +108,7 @@ class ProjectedYear:
 
     def quantities(self) -> dict[Quantity, Array]:
         """In total, and by stock and by fleet where there are several."""
-        state, fbar = self.state, self._conditions.fbar
+        state = self.state
         found: dict[Quantity, Array] = {
             ("stock" if stock else "total", stock, what): value
             for (stock, what), value in state.totals().items()
@@ -116,9 +117,9 @@ class ProjectedYear:
         discarded = {name: f * (1 - state.fleets[name].landed) for name, f in state.f.items()}
         for what, f in (("landings", landed), ("discards", discarded)):
             found["total", None, what] = self.catch(what)
-            found["total", None, f"fbar_{what}"] = fbar(f)
+            found["total", None, f"fbar_{what}"] = state.mean_over_ages(total(f.values()))
         for fleet in state.f if len(state.f) > 1 else ():
-            found["fleet", fleet, "fbar"] = fbar({fleet: state.f[fleet]})
+            found["fleet", fleet, "fbar"] = state.mean_over_ages(state.f[fleet])
             for what in ("catch", "landings", "discards"):
                 found["fleet", fleet, what] = self.catch(what, fleet)
         return found

@@ -18,7 +18,7 @@ def reference_age(basis: Basis, period: Period) -> int:
     """The position of the first age at which the averaged F of all fleets is highest."""
     f = Draws(basis, np.zeros((1, basis.n_errors))).f(period)
     conditions, by_age = basis.conditions[period], total(f.values())[0]
-    if not conditions.fbar(f)[0] > 1e-7:
+    if not by_age @ basis.model.fbar_weights > 1e-7:
         years = describe(conditions.described()["selectivity_years"].tolist())
         cause = f"Fbar is zero in {years}, so they show no selectivity."
         raise basis.config.problem("selectivity_years", cause, "Choose years with fishing.")
@@ -70,6 +70,15 @@ class PerRecruit:
                 sustained = stock.recruitment.curve.equilibrium(list(logs.T), spr[name])
                 recruits[name] = maximum(sustained, 0.0)
         return Equilibrium(recruits, spr, ypr)
+
+    def fbar(self, f: Array, region: str | None = None) -> Array:
+        """Mean F, with any weighting taken from the equilibrium under mean recruitment."""
+        by_fleet = {name: x * f[:, None] for name, x in self.pattern.items()}
+        stocks = {}
+        for name in self._model.stocks:
+            own, level = self._per_recruit(name, by_fleet), self._draws["recruits", name]
+            stocks[name] = StockState(own.year, {r: n * level for r, n in own.numbers.items()})
+        return self._draws.state("reference", by_fleet, stocks, {}).fbar(region)
 
     def replacement(self, f: Array, stock: str) -> Array:
         """The recruits that one recruit leaves when the stock is very small."""

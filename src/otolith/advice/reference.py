@@ -188,13 +188,13 @@ class References:
     ) -> dict[tuple[str | None, str], Array]:
         per_recruit = PerRecruit(Draws(self.basis, errors), self.age)
         f = followed(condition(per_recruit), f + np.zeros(len(errors)))
-        state, conditions = per_recruit(f, kind is MSY), self.basis.conditions["reference"]
+        state = per_recruit(f, kind is MSY)
         by_region: dict[str | None, Array] = {None: total(per_recruit.pattern.values())}
         by_region.update(self.basis.model.fishing(per_recruit.pattern).items())
         values = {}
         for group in self.groups:
             values[group, kind.f] = f * by_region[group][..., self.age]
-            values[group, kind.fbar] = f * conditions.fbar(per_recruit.pattern, group)
+            values[group, kind.fbar] = per_recruit.fbar(f, group)
             values[group, kind.ssb] = state.ssb(group)
             values[group, kind.catch] = state.catch(group)
             if kind is MSY:

@@ -99,11 +99,7 @@ class Manager:
             f = self._draws.f("last") if aim.kind == "last_f" else self._start.previous_f
             return self._fished(f, level)
         pattern = self._draws.f("future")
-        realised = self._environment.fishing(pattern, self._start.year)
-        unit = self._basis.conditions["future"].fbar(realised)
-        if aim.kind == "f":
-            unit = total(realised.values())[:, reference_age(self._basis, "future")]
-        unit = aim.pooled(unit)
+        unit = aim.pooled(self._level_of(pattern))
 
         def at(fbar: Array) -> ProjectedYear:
             return self._fished(pattern, fbar / unit)
@@ -113,6 +109,16 @@ class Manager:
         if aim.kind == "ssb":
             return at(self._reaching(at, level, later))
         return at(self._by_rule(at, aim.rule) if aim.rule else level)
+
+    def _level_of(self, pattern: dict[str, Array]) -> Array:
+        """The mean F, or the F at the reference age, that a planned F by fleet comes to."""
+        fitted, year = self._basis.state, self._start.year
+        by_age = total(self._environment.fishing(pattern, year).values())
+        if self._aim.kind == "f":
+            return by_age[:, reference_age(self._basis, "future")]
+        if fitted.fbar_weighting == "none":
+            return by_age @ fitted.fbar_weights
+        return ProjectedYear(self._environment, self._start, pattern).state.fbar()
 
     def _fished(self, f: dict[str, Array], factor: Array) -> ProjectedYear:
         scaled = {name: x * factor[:, None] for name, x in f.items()}

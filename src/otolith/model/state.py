@@ -57,10 +57,13 @@ class State:
     stocks: dict[str, StockState]
     fleets: Mapping[str, FleetBiology]
     fbar_weights: Array
+    """Equal shares for the ages of mean F, and zero for the others."""
     selectivity: dict[str, Array] = field(default_factory=dict)
     """By fleet and survey, where it has one."""
     covariates: dict[str, Array] = field(default_factory=dict)
     projected: bool = False
+    fbar_weighting: str = "none"
+    """What else weights the ages of mean F: `numbers` or `biomass`."""
 
     @property
     def numbers(self) -> Array:
@@ -94,7 +97,22 @@ class State:
         by_age = (
             total(self.f.values()) if region is None else self.stocks[region].year.fishing[region]
         )
-        return by_age @ self.fbar_weights
+        return self.mean_over_ages(by_age, region)
+
+    def mean_over_ages(self, f: Array, region: str | None = None) -> Array:
+        """The mean of any F at age, as mean F is taken: sum of F W / sum of W over its ages.
+
+        W is 1, or the numbers or the biomass on 1 January, in one region or in all.
+        """
+        if self.fbar_weighting == "none":
+            return f @ self.fbar_weights
+        weights = total(
+            numbers * own.year.biology.stock_weight if self.fbar_weighting == "biomass" else numbers
+            for own in self.stocks.values()
+            for place, numbers in own.numbers.items()
+            if region in (None, place)
+        )
+        return ((f * weights) @ self.fbar_weights) / (weights @ self.fbar_weights)
 
     def ssb(self, stock: str | None = None) -> Array:
         return total(own.ssb for own in self._chosen(stock))

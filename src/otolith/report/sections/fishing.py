@@ -43,8 +43,7 @@ def fishing(fit: Fit) -> Iterator[Block]:
 
 def _by_fleet(fit: Fit, state: State, axes: Axes) -> None:
     for position, (name, f) in enumerate(state.f.items()):
-        fbar = f @ fit.model.fbar_weights
-        axes.plot(fit.model.data.years, fbar, label=name, **cue(position))
+        axes.plot(fit.model.data.years, state.mean_over_ages(f), label=name, **cue(position))
     marks.from_zero(axes)
 
 

@@ -28,10 +28,16 @@ BETTER = {
         *(20, 21, 22, 23, 24, 37, 38, 25, 26, 27, 28, 29, 34, 35, 30, 36, 31, 32, 33, 39),
     ],
 }
-REFERENCES = {"sam": "*", "sam-extensions": "*-sr*", "wham": "*"}
-NAMES = sorted(
-    f"{peer}/{path.stem}" for peer in REFERENCES for path in (CASES / peer).glob("*.yaml")
-)
+
+
+def names_in(folder, suffix):
+    """The tests of advice have the cases that are there for their forecasts."""
+    peers = "sam", "sam-extensions", "wham"
+    found = (f"{peer}/{path.stem}" for peer in peers for path in (folder / peer).glob(f"*{suffix}"))
+    return sorted(name for name in found if not name.endswith("-forecast"))
+
+
+NAMES = names_in(CASES, ".yaml")
 
 
 def reference(shared, name):
@@ -60,12 +66,7 @@ def assert_matches(results, peer):
 
 
 def test_every_reference_has_a_case(shared):
-    found = [
-        path
-        for peer, names in REFERENCES.items()
-        for path in (shared / "reference" / peer).glob(f"{names}.json")
-    ]
-    assert sorted(f"{path.parent.name}/{path.stem}" for path in found) == NAMES
+    assert names_in(shared / "reference", ".json") == NAMES
 
 
 @pytest.mark.parametrize(

@@ -66,6 +66,8 @@ def _states_without_density(model: Model, state: State) -> tuple[dict[str, int],
         penalised.update({s.name: s.start.size for s in realised.states if not s.random})
     for stock in model.stocks.values():
         first = stock.settings.initial_numbers
+        if stock.expected_start:
+            flat[first.numbers.key] = 0
         if first.model == "earlier_recruits":
             key = first.numbers.key
             penalised[key] = sum(e.config.key == key for e in model.layout.theta.entries)

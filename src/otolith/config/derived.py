@@ -18,6 +18,7 @@ from otolith.config.settings.section import KeyPath
 from otolith.data.checks import Findings
 from otolith.data.grid import Grid, span_of
 from otolith.data.stock import Floats, Samples, StockData
+from otolith.data.tabular.covariances import format_matrices
 from otolith.data.tabular.side_files import format_covariate, format_tags
 from otolith.data.tabular.tidy_writer import write_tidy
 from otolith.data.written import format_rows
@@ -115,15 +116,20 @@ def _gear(
 
 
 def _weights(samples: Samples, data: StockData, files: dict[str, str]) -> list[dict[str, Any]]:
-    """Edits that give back the weights, from files that are added to `files`."""
+    """Edits that give back the weights and correlations, from files that are added to `files`."""
     cells = Grid(span_of(data.years), span_of(data.ages)).index(Grid(samples.years, samples.ages))
     edits = []
     for of, weights in ("at_age", samples.at_age_weighting), ("total", samples.total_weighting):
         if weights is not None:
-            own = np.nan_to_num(weights[cells[: weights.ndim]], nan=1.0)
-            name = f"variances-{sum(file.startswith('variances') for file in files) + 1}.dat"
-            files[name] = "\n".join(format_rows(1 / own.reshape(len(own), -1))) + "\n"
-            edits.append({"of": of, "relative_variances": name})
+            own = weights[cells[: weights.ndim]]
+            name = f"weights-{sum(file.startswith('weights') for file in files) + 1}.dat"
+            files[name] = "\n".join(format_rows(own.reshape(len(own), -1))) + "\n"
+            edits.append({"of": of, "weights": name})
+    if samples.at_age_correlation is not None:
+        name = f"correlations-{sum(file.startswith('correlations') for file in files) + 1}.dat"
+        own = samples.at_age_correlation[(*cells, cells[1])]
+        files[name] = format_matrices(own, samples.years[0])
+        edits.append({"correlations": name})
     return edits
 
 

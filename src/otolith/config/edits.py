@@ -12,12 +12,23 @@ from otolith.data.checks import Mask
 from otolith.data.derive import numbers_at_age, totals
 from otolith.data.grid import Grid, show, span_of
 from otolith.data.stock import Floats, Samples, StockData, SurveyData, Units
+from otolith.data.tabular.covariances import read_covariances
 from otolith.data.tabular.side_files import read_matrix
 from otolith.data.text import find_file, path_from
 from otolith.errors import Notice
 
 S = TypeVar("S", bound=Samples)
-_ACTIONS = ("drop", "replace", "weight", "weights", "relative_variances", "variance", "variances")
+_MATRICES = ("correlations", "covariances", "relative_covariances")
+_ACTIONS = (
+    "drop",
+    "replace",
+    "weight",
+    "weights",
+    "relative_variances",
+    "variance",
+    "variances",
+    *_MATRICES,
+)
 
 
 def fitted_at_age(samples: Samples, settings: Observed) -> bool:
@@ -90,6 +101,8 @@ class Editor:
         elif target == "composition":
             factor = np.where(seen.any(axis=1), edit.weight or 1, 1)
             changes = {"sample_size": factor * np.asarray(samples.sample_size)}
+        elif action in _MATRICES:
+            changes = self._from_matrices(edit, action, samples, chosen)
         elif action in ("variance", "variances"):
             old = getattr(samples, f"{name}_variance")
             variance = edit.variance or self._table(edit, action, samples, seen)
@@ -101,6 +114,33 @@ class Editor:
             weight = weight * (1 if old is None else np.nan_to_num(old, nan=1))
             changes = {f"{name}_weighting": _overlay(old, np.where(chosen, weight, np.nan))}
         return replace(samples, **changes), seen.sum()
+
+    def _from_matrices(
+        self, edit: Edit, action: str, samples: Samples, chosen: Mask
+    ) -> dict[str, Floats | None]:
+        if edit.ages is not None or edit.equal_to is not None:
+            raise edit.problem(action, "A matrix holds for all ages.", "Choose by years only.")
+        self.files.append(path := find_file(path_from(self.folder, getattr(edit, action))))
+        own, grid = Grid(samples.years, samples.ages), self._grid
+        diagonal, matrices = read_covariances(
+            path, own, edit.location(action), unit_diagonal=action == "correlations"
+        )
+        (rows, ages), correlation = grid.index(own), np.full((*grid.shape, grid.shape[1]), np.nan)
+        correlation[rows, ages, ages] = matrices
+        correlation[~chosen.any(axis=1)] = np.nan
+        changes = {"at_age_correlation": _overlay(samples.at_age_correlation, correlation)}
+        variance = np.where(chosen, grid.place(diagonal, own), np.nan)
+        if action == "covariances":
+            changes["at_age_variance"] = _overlay(samples.at_age_variance, variance)
+        elif action == "relative_covariances":
+            old = samples.at_age_weighting
+            weight = (1 if old is None else np.nan_to_num(old, nan=1)) / variance
+            changes["at_age_weighting"] = _overlay(old, weight)
+        return changes
+
+    @property
+    def _grid(self) -> Grid:
+        return Grid(span_of(self.data.years), span_of(self.data.ages))
 
     def _chosen(self, edit: Edit, name: str, samples: Samples) -> Mask:
         years, ages = self.data.years, self.data.ages
@@ -124,8 +164,7 @@ class Editor:
                 f"needs {rows} rows ({show(own.years)}) of {columns}."
             )
             raise edit.problem(action, cause, "Give a row a year, a column an age.")
-        grid = Grid(span_of(self.data.years), span_of(self.data.ages))
-        placed = grid.place(matrix if seen.ndim == 2 else matrix[:, 0], own)
+        placed = self._grid.place(matrix if seen.ndim == 2 else matrix[:, 0], own)
         observed = seen & (getattr(samples, "at_age" if seen.ndim == 2 else "total") > 0)
         unusable = ~(placed > 0) if action == "relative_variances" else placed == 0
         if (observed & unusable).any():
@@ -147,6 +186,9 @@ def _targets(edit: Edit, action: str, samples: Samples, settings: Observed) -> l
     """Which of `at_age`, `total` and `composition` an edit changes, of those that are fitted."""
     if fitted_at_age(samples, settings):
         return ["at_age"] if edit.of in ("all", "at_age") else []
+    if action in _MATRICES:
+        cause = f"'{samples.name}' is fitted as a total, which has no errors at age."
+        raise edit.problem(action, cause, "Remove it, or use 'observed_as: at_age'.")
     aged = samples.at_age is not None
     by_age = edit.of in ("at_age", "composition") or (edit.of == "all" and edit.ages is not None)
     if edit.of == "total" and edit.ages is not None:

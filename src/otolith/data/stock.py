@@ -40,8 +40,10 @@ class Samples(Located):
     weight: Floats | None = None
     """Mean weight at age. Every fleet has it; a survey without it uses the stock's."""
     at_age_weighting: Floats | None = None
-    """Each observation's relative weight in the likelihood. No file holds these four."""
+    """Each observation's relative weight in the likelihood. No data file holds these five."""
     at_age_variance: Floats | None = None
+    at_age_correlation: Floats | None = None
+    """Years by ages by ages."""
     total_weighting: Floats | None = None
     total_variance: Floats | None = None
     location: Location | None = None

@@ -12,7 +12,13 @@ from otolith.data.stock import Floats, Samples, StockData
 from otolith.data.tokens import format_number
 from otolith.errors import Notice
 
-_SET_IN_CONFIG = ("at_age_weighting", "at_age_variance", "total_weighting", "total_variance")
+_SET_IN_CONFIG = (
+    "at_age_weighting",
+    "at_age_variance",
+    "at_age_correlation",
+    "total_weighting",
+    "total_variance",
+)
 
 
 @dataclass(frozen=True)

@@ -173,6 +173,8 @@ class Model:
             if stock.settings.initial_numbers.model == "earlier_recruits":
                 key = stock.settings.initial_numbers.key
                 terms[key] = stock.earlier_recruits_nll(at, state.stocks[name])
+            if stock.expected_start:
+                terms[stock.expected_start.key] = stock.expected_start.nll(at)
         terms |= {f"{t.config.key}.process": t.nll(at) for t in self.latent_tables}
         for observation in self.observations:
             own = {field: inputs[observation.input_name(field)] for field in observation.inputs}

@@ -22,6 +22,9 @@ def draw_states(model: Model, at: Point, rng: np.random.Generator) -> Point:
     at = Point(at.theta.copy(), at.u.copy())
     for table in model.latent_tables:
         at.u[table.states.indices] = table.draw(at, rng)
+    for stock in model.stocks.values():
+        if stock.expected_start:
+            stock.expected_start.draw_into(at, rng)
     current = model.processes(model.state(at))
     targets = [r.process.draw(at, rng, r.deviations) for r in current]
     for _ in range(4 * len(model.data.years) + 50):

@@ -4,8 +4,16 @@ from typing import Literal
 
 from otolith.config.settings.parameter import Parameter, parameter
 from otolith.config.settings.section import Section, setting
+from otolith.config.settings.spans import Spans
 
 _PROCESS = ("process",)
+
+
+class TableCells(Section):
+    """Some cells of a table."""
+
+    years: Spans = setting(..., "The years.")
+    ages: Spans | None = setting(None, "The ages. Default: all.")
 
 
 class TableSettings(Section):
@@ -15,6 +23,9 @@ class TableSettings(Section):
         "given",
         "`process`: the model uses [a smooth field](biology.md), of which the table is "
         "observations. The table may then have gaps.",
+    )
+    drop: list[TableCells] = setting(
+        list, "Values to treat as gaps, such as those copied from other years.", {"model": _PROCESS}
     )
     mean: Parameter = parameter(
         "The value that the field reverts to. One for each age unless grouped.", model=_PROCESS

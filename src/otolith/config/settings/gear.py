@@ -19,6 +19,17 @@ from otolith.config.settings.selectivity import SelectivitySettings
 from otolith.config.settings.spans import Span
 
 _PROCESS = ("at_age", "effort")
+Measure = Literal[
+    "selected",
+    "ssb",
+    "biomass",
+    "numbers",
+    "fishable_biomass",
+    "catch",
+    "fbar",
+    "total_catch",
+    "total_landings",
+]
 
 
 class Reverting(Section):
@@ -46,6 +57,12 @@ class Fishing(Section):
     )
     mean: Parameter = parameter(
         "Median F or catchability at age, unless the process is a random walk.", model=_PROCESS
+    )
+    expected_start: Parameter | None = setting(
+        None,
+        "With `{}`, a random walk takes its first step from these values, in place of a flat "
+        "prior on the first year. One for each group of ages.",
+        {"model": _PROCESS},
     )
     annual_f: Parameter = parameter(
         "F at full selection in each year. It is 0 in a year whose total catch is 0; a year with "
@@ -89,12 +106,11 @@ class SurveySettings(GearSettings):
         None,
         "Whether its oldest age includes all older fish. Default: only at the model's oldest age.",
     )
-    measures: (
-        Literal["selected", "ssb", "biomass", "numbers", "fishable_biomass", "catch", "fbar"] | None
-    ) = setting(
+    measures: Measure | None = setting(
         None,
         "What a total is proportional to. Default: the `selected` fish if there are data at age "
-        "or a selectivity, else `ssb`.",
+        "or a selectivity, else `ssb`. A `total_catch` or `total_landings` is that weight itself, "
+        "with the errors of the catch at age.",
     )
     catchability: Parameter = parameter(
         "Catchability. With data at age and no selectivity it is by age, the last two shared."

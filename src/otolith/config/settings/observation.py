@@ -6,6 +6,8 @@ from otolith.config.settings.parameter import Parameter, SmoothSettings, paramet
 from otolith.config.settings.section import File, Section, setting
 from otolith.config.settings.spans import Spans
 
+_LOGNORMAL = {"distribution": ("lognormal",)}
+
 
 class Scaling(Section):
     """Years in which the reported catch is off by an estimated factor."""
@@ -15,9 +17,23 @@ class Scaling(Section):
     factor: Parameter = parameter("True over reported catch. One a year unless grouped.")
 
 
-class AtAgeSettings(Section):
-    """Lognormal observations of numbers at age. Zeros are missing."""
+class ExtraSd(Section):
+    """Observations whose standard deviation differs from the others' by an estimated factor."""
 
+    years: Spans = setting(..., "The years.")
+    ages: Spans | None = setting(None, "The ages. Default: all.")
+    factor: Parameter = parameter("What multiplies their `sd`.")
+
+
+class AtAgeSettings(Section):
+    """Observations of numbers at age. Zeros are missing."""
+
+    distribution: Literal["lognormal", "log_ratios"] = setting(
+        "lognormal",
+        "With `log_ratios`, SAM's ALN, `sd` and `correlation` are those of the log of each age "
+        "over the oldest, and the sum of the ages is lognormal.",
+    )
+    total_sd: Parameter = parameter("Of the log of that sum.", distribution=("log_ratios",))
     sd: Parameter = parameter("Standard deviation of the log. One for all ages unless grouped.")
     sd_smooth: SmoothSettings | None = setting(
         None, "Log sd as a spline in age, unless you set `sd`."
@@ -35,7 +51,15 @@ class AtAgeSettings(Section):
         correlation=("unstructured",),
     )
     variance_power: Parameter | None = setting(
-        None, "Links variance to prediction: the variance is `sd` times the mean to 1 + this power."
+        None,
+        "Links variance to prediction: the variance is `sd` times the mean to 1 + this power.",
+        _LOGNORMAL,
+    )
+    extra_sd: list[ExtraSd] = setting(
+        list,
+        "Years with another standard deviation. The first entry that names a cell counts, and a "
+        "cell with a weight or a known variance keeps that.",
+        _LOGNORMAL,
     )
     heavy_tails: float = setting(
         0.0, "Fraction of a t distribution with 3 degrees of freedom in the density.", ge=0, lt=1
@@ -114,6 +138,17 @@ class Edit(Section):
     )
     variance: float | None = setting(None, "Give their log this known variance.", gt=0)
     variances: File | None = setting(None, "A file of known variances, laid out as `weights`.")
+    correlations: File | None = setting(
+        None,
+        "A file of known correlations between the ages: a square matrix for each year, one below "
+        "the other. A matrix with an NA leaves its year as it is.",
+    )
+    covariances: File | None = setting(
+        None, "A file of known covariances of the logs, laid out as `correlations`."
+    )
+    relative_covariances: File | None = setting(
+        None, "As `covariances`, but each weight is one over its entry on the diagonal."
+    )
 
 
 class Observed(Section):

@@ -130,6 +130,12 @@ class InitialNumbers(Section):
         "at 0 to leave it empty.",
         model=("by_age", "earlier_recruits", "smooth"),
     )
+    expected: Parameter | None = setting(
+        None,
+        "With `{}`, random numbers vary about these by one year's process error, in place of a "
+        "flat prior. One for each age.",
+        {"model": ("by_age",)},
+    )
     numbers_away: Parameter = parameter(
         "Numbers outside the spawning region, where fish can start a year there.",
         model=("by_age", "earlier_recruits", "smooth"),

@@ -1,6 +1,6 @@
 """Laying a stock's Lowestoft tables on the model's grid, and checking them against it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -28,6 +28,8 @@ class TableLoader:
     grid: Grid
     tables: Mapping[Path, LowestoftTable]
     findings: Findings
+    with_gaps: Collection[str] = ()
+    """The tables that a process fills in."""
 
     def biology(
         self, m: Source, mature: Source, weight: Source, pf: Source, pm: Source
@@ -84,7 +86,7 @@ class TableLoader:
             before = labels(self.grid.years)[:, None] < needed.years[0]
             shared = self.known(total_weight, "catch weight", whole, gaps=True)
             weight = np.where(before & np.isnan(weight), shared, weight)
-        if isinstance(source, Path):
+        if isinstance(source, Path) and "catch_weight" not in self.with_gaps:
             self.check_weighed(self.tables[source], table)
         # Uncaught fish weigh nothing in the catch, so they need no weight.
         uncaught = (catch == 0) | ~np.isin(labels(self.grid.ages), labels(needed.ages))
@@ -207,6 +209,7 @@ class TableLoader:
                 self.findings.notices.append(Notice(cause, "", table.ages_at))
                 used = replace(used, ages=(self.grid.ages[0], used.ages[1]))
             cells = table.cells[table.grid.index(used)]
+            gaps = gaps or what.replace(" ", "_") in self.with_gaps
             return self.grid.place(cells.amounts(what, highest=highest, gaps=gaps), used)
         return self.grid.full(np.nan)
 

@@ -76,7 +76,7 @@ def load_lowestoft(
     blocks = {name: named[name] for name in selection.chosen(named)}
     youngest = max((tables[s].grid.ages[0] for s in biology if isinstance(s, Path)), default=0)
     grid = _model_grid(list(catches.values()), early, list(blocks.values()), youngest, selection)
-    loader = TableLoader(grid, tables, findings)
+    loader = TableLoader(grid, tables, findings, selection.with_gaps)
 
     fleets = {}
     for name, table in catches.items():

@@ -97,6 +97,12 @@ def read_matrix(
     path: Path, cited_at: Location | None = None, notices: list[Notice] | None = None
 ) -> Floats:
     """A rectangle of amounts, years by ages. A header and R's row numbers are skipped."""
+    return read_rectangle(path, MAX_YEARS, cited_at, notices).amounts("the table", gaps=True)
+
+
+def read_rectangle(
+    path: Path, max_rows: int, cited_at: Location | None, notices: list[Notice] | None = None
+) -> Cells:
     path = find_file(path)
     lines = read_lines(path, cited_at, notices)
     rows = [row for row in number_rows(lines, path) if not row.is_comment]
@@ -105,7 +111,7 @@ def read_matrix(
     if not rows:
         raise InputError("The file has no numbers.", "Give one row a year.", Location(path, 1))
     width = len(rows[0].values)
-    check_limit(len(rows), MAX_YEARS, "rows", Location(path, rows[-1].line))
+    check_limit(len(rows), max_rows, "rows", Location(path, rows[-1].line))
     check_limit(width - 1, MAX_AGES, "columns", Location(path, rows[0].line))
     for row in rows:
         if len(row.values) != width:
@@ -117,7 +123,7 @@ def read_matrix(
     counts_rows = np.array_equal(cells.values[:, 0], np.arange(1, len(rows) + 1))
     if counts_rows and width > 1 and (len(rows) > 2 or rows[0].text.startswith('"')):
         cells = cells[:, 1:]
-    return cells.amounts("the table", gaps=True)
+    return cells
 
 
 def _sd(table: Columns, column: str, values: Floats) -> Floats:

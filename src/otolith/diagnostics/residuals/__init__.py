@@ -11,13 +11,16 @@ from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
 from otolith.config.settings.diagnostics import overridden
+from otolith.config.settings.spans import describe
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.residuals.order import has_residuals
 from otolith.diagnostics.residuals.prediction import Progress, one_step
 from otolith.diagnostics.residuals.process import process_residuals
 from otolith.diagnostics.residuals.statistics import LEVEL, Residual, tests_by_source
 from otolith.documents.residuals import OsaDocument, OsaHeader, SourceTests, UnavailableSource
+from otolith.model.observations.base import Observation
 from otolith.model.observations.composition import Composition
+from otolith.model.observations.log_ratios import LogRatios
 
 
 @dataclass(frozen=True)
@@ -89,11 +92,17 @@ def osa(
 
 def _unavailable(fit: Fit) -> list[UnavailableSource]:
     return [
-        {
-            "source": o.source,
-            "kind": o.kind,
-            "reason": f"the {o.distribution.name} distribution has no one-step-ahead residuals.",
-        }
+        {"source": o.source, "kind": o.kind, "reason": reason}
         for o in fit.model.observations
-        if isinstance(o, Composition) and not has_residuals(o)
+        if (reason := _lack(o))
     ]
+
+
+def _lack(observation: Observation) -> str | None:
+    if isinstance(observation, Composition) and not has_residuals(observation):
+        return f"the {observation.distribution.name} distribution has no one-step-ahead residuals."
+    if isinstance(observation, LogRatios):
+        lacking = (observation.seen & ~observation.predictable).any(axis=1)
+        if years := observation.years[lacking].tolist():
+            return f"log ratios have no residuals in {describe(years)}, where ages are missing."
+    return None

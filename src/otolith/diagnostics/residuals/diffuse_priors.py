@@ -54,6 +54,9 @@ def _flat_entries(model: Model) -> list[int]:
     """The parameters that are random effects without a density."""
     covered = []
     for stock in model.stocks.values():
+        if stock.expected_start:
+            assert isinstance(stock.initial, ByAge)
+            covered += stock.initial.numbers.entries
         if stock.settings.initial_numbers.model == "earlier_recruits":
             assert isinstance(stock.initial, ByAge)
             # A random walk of recruitments leaves their level flat.

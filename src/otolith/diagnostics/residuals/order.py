@@ -44,7 +44,7 @@ def ordered_cells(model: Model) -> list[DensityTerm]:
     """
     fishing = tuple(model.config.fleets[name].fishing.key for name in model.fleets)
     random_f = any(states.name.startswith(fishing) for states in model.layout.u.states)
-    groups = {"covariate": 0, "composition": 1 if random_f else 2}
+    groups = {"covariate": 0, "biology": 0, "composition": 1 if random_f else 2}
     sources = [observation for observation in model.observations if has_residuals(observation)]
     if not has_numbers_at_age(model):
         sources.sort(key=lambda observation: observation.source not in model.surveys)
@@ -58,5 +58,5 @@ def _cells(observation: Observation, group: int) -> list[DensityTerm]:
     ages = [None] if observation.ages is None else observation.ages.tolist()
     return [
         DensityTerm(observation, index, years[index // len(ages)], ages[index % len(ages)], group)
-        for index in np.flatnonzero(observation.inputs["keep"]).tolist()
+        for index in np.flatnonzero(observation.predictable).tolist()
     ]

@@ -36,16 +36,29 @@ def process_residuals(fit: Fit, rng: np.random.Generator) -> Iterator[Residual]:
         for year, row in zip(states.years[-len(w) :].tolist(), w.tolist(), strict=True):
             for column, value in zip(columns, row, strict=True):
                 yield Residual(states.name, "process", year, column, value)
+    if not model.latent_tables:
+        return
+    # Only the states move here, as a field's sd and links are known little better than as a ratio.
+    scatter = _states_alone(fit, rng)
+    for table in model.latent_tables:
+        w = table.innovations(Point(at.theta, at.u + scatter))[: len(table.values)]
+        for (row, column), value in np.ndenumerate(w):
+            year, age = int(table.states.years[row]), int(table.ages[column])
+            yield Residual(table.states.name, "process", year, age, float(value))
 
 
 def _move(fit: Fit, rng: np.random.Generator) -> Point:
     """A draw less the estimates. Without standard errors, only the states are drawn."""
     at, optimum = fit.at, fit.optimum
     if optimum.covariance is None:
-        noise = rng.standard_normal((len(at.u), 1))
-        return Point(np.zeros(len(at.theta)), optimum.mode.solved().correlate(noise)[:, 0])
+        return Point(np.zeros(len(at.theta)), _states_alone(fit, rng))
     theta, u = draw(fit.laplace, optimum, rng, 1)
     return Point(theta[0] - at.theta, u[0] - at.u)
+
+
+def _states_alone(fit: Fit, rng: np.random.Generator) -> Array:
+    noise = rng.standard_normal((len(fit.at.u), 1))
+    return fit.optimum.mode.solved().correlate(noise)[:, 0]
 
 
 def _innovations(model: Model, at: Point) -> list[Array]:

@@ -8,10 +8,11 @@ from abc import ABC, abstractmethod
 
 import autograd.numpy as anp
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import betainc, expit, ndtri
 
 from otolith.model.compositions.base import TINY, sum_of_older
 from otolith.model.observations.base import Observation
+from otolith.model.observations.biology import MatureShares
 from otolith.model.observations.composition import Composition
 from otolith.model.observations.tags import Recaptures
 from otolith.model.parameters.scales import Array
@@ -90,10 +91,27 @@ class _LogRecaptures(Link):
         return self._observation.cdf(np.exp(links), self._ratio)
 
 
+class _LogitMaturity(Link):
+    """A proportion of 0 or 1 stands for all that are too close to it to be told apart."""
+
+    def __init__(self, observation: MatureShares, fitted: State) -> None:
+        self._observation, self._at = observation, fitted.at
+        self.observed, self._shares = observation.inputs["value"], observation.latent.values
+
+    def __call__(self, state: State) -> Array:
+        return self._observation.field(state)
+
+    def cdf(self, links: Array) -> tuple[Array, Array]:
+        cdf = betainc(*self._observation.shapes(self._at, links), expit(self.observed))
+        return np.where(self._shares == 0, 0.0, cdf), np.where(self._shares == 1, 1.0, cdf)
+
+
 def link_of(observation: Observation, fitted: State) -> Link | None:
     """None for an observation that needs no quantile residuals."""
     if isinstance(observation, Composition) and observation.distribution.has_cdf:
         return _ShareOfOlder(observation, fitted)
+    if isinstance(observation, MatureShares):
+        return _LogitMaturity(observation, fitted)
     return _LogRecaptures(observation, fitted) if isinstance(observation, Recaptures) else None
 
 

@@ -139,8 +139,8 @@ class Stages:
 
 
 def _year_needed(cell: DensityTerm) -> float:
-    """Covariates depend on no state of the stock."""
-    return -np.inf if cell.observation.kind == "covariate" else cell.year
+    """Covariates and tables of biology depend on no state of the stock."""
+    return -np.inf if cell.observation.kind in ("covariate", "biology") else cell.year
 
 
 def _can_wait(realised: Realised) -> bool:

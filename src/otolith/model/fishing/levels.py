@@ -36,7 +36,7 @@ class LevelAtAge(Level):
     def __init__(
         self, registry: Registry, config: Fishing, years: Array, ages: Array, guess: Array
     ) -> None:
-        self.process = self.states = self._mean = None
+        self.process = self.states = self._mean = self._start = None
         if config.deviations is None:
             self._mean = registry.add(config.mean, POSITIVE, np.exp(guess.mean(axis=0)), ages)
             return
@@ -46,6 +46,9 @@ class LevelAtAge(Level):
         if not self.process.walks:
             means = np.exp(guess.mean(axis=0))
             self._mean = registry.add(config.mean, POSITIVE, means, columns, "each")
+        elif config.expected_start:
+            first = np.exp(guess[0])
+            self._start = registry.add(config.expected_start, POSITIVE, first, columns, "each")
         self.states = registry.add_states(
             States(config.key, years, columns, guess, random=not config.deviations.penalised)
         )
@@ -60,6 +63,8 @@ class LevelAtAge(Level):
         if not (self.process and self.states):
             return []
         deviations = self.states(at) - self._mean.raw(at) if self._mean else self.states(at)
+        if self._start:
+            deviations = anp.concatenate([self._start.raw(at)[None, :], deviations])
         return [Realised(self.process, deviations, (self.states,))]
 
 

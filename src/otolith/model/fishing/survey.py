@@ -56,6 +56,10 @@ class Survey(Gear):
         self.aged = samples.at_age is not None
         self.measures = config.measured(self.aged)
         self._measure = _MEASURES.get(self.measures)
+        self.is_catch_total = self.measures in ("total_catch", "total_landings")
+        if self.is_catch_total:
+            self._fleets = [fleet for fleet in data.fleets.values() if fleet.region == self.region]
+            self._measure = lambda state, *_: over_ages(total(self.catch_parts(state).values()))
         if self._measure and self.aged:
             cause = f"a survey with data at age cannot measure {self.measures}."
             raise config.problem("measures", cause, "Remove `measures`, or drop the data at age.")
@@ -99,8 +103,9 @@ class Survey(Gear):
         else:
             means = np.ma.masked_invalid(ratio).mean(axis=0)
             q = np.minimum(np.exp(means.filled(means.mean())), 0.5 * scale.upper)
+            held = {0: 1.0} if self.is_catch_total else {}
             self._q = registry.add(
-                config.catchability, scale, q[0] if ages is None else q, ages, groups
+                config.catchability, scale, q[0] if ages is None else q, ages, groups, held
             )
         self._power = config.catchability_power and registry.add(
             config.catchability_power, POSITIVE, 1.0, ages
@@ -132,6 +137,17 @@ class Survey(Gear):
         if not np.isfinite(ratio).any():
             raise self.config.problem("", "the survey has no observations.", "Set `use: false`.")
         return np.where(np.isfinite(ratio), ratio, np.nan)
+
+    def catch_parts(self, state: State) -> dict[str, Array]:
+        """What a total catch or total landings adds up: weight at age, by fleet."""
+        parts = {}
+        for fleet in self._fleets:
+            weight = state.fleets[fleet.name].weight
+            if self.measures == "total_landings":
+                landed = np.nan_to_num(fleet.landed_fraction * fleet.landing_weight)
+                weight = self.in_years_of(state, landed)
+            parts[fleet.name] = state.dead(fleet.name) * weight
+        return parts
 
     def _available(self, state: State) -> Array:
         if self._measure:

@@ -9,10 +9,11 @@ from otolith.config.settings.observation import AtAgeSettings
 from otolith.data.stock import StockData
 from otolith.model.fishing.gear import Sampled
 from otolith.model.observations.base import Fitted, Observation, known_variance, with_samples
-from otolith.model.parameters.blocks import Point, States
+from otolith.model.parameters.blocks import Block, Point, States
 from otolith.model.parameters.correlation import (
     Chain,
     Correlation,
+    PartlyKnown,
     Unstructured,
     standard_draws,
     standard_nll,
@@ -67,6 +68,11 @@ class LogTable(Observation):
 
 
 class AtAge(LogTable):
+    _power: Block | None = None
+    _correlation: Block | None = None
+    _given: Array | None = None
+    """The known correlation matrix of each year, or NaN."""
+
     def __init__(
         self, registry: Registry, config: AtAgeSettings, gear: Sampled, kind: str, start: State
     ) -> None:
@@ -88,17 +94,18 @@ class AtAge(LogTable):
             gear.samples.at_age_weighting, gear.samples.at_age_variance, self._cells
         )
         self._add_scaling(registry)
+        self._extra_sd: list[tuple[Block, Array]] = []
 
         log_predicted = self.log_predicted(start)
         residuals = (self.inputs["value"] - log_predicted)[self.seen]
         sd = 0.3 if kind == "catch" else float(np.clip(residuals.std(), 0.3, 1.0))
-        self._add_covariance(registry, sd, float(log_predicted[self.seen].mean()))
-        plain = config.correlation == "none" and not (config.heavy_tails or config.variance_power)
+        self._add_errors(registry, sd, float(log_predicted[self.seen].mean()))
+        plain = not (self._correlated or config.heavy_tails or config.variance_power)
         # Independent normal cells can simply be skipped, which spares a model without random
         # effects the inner problem.
         if not plain or any(states.random for states in registry.states):
             self._add_missing(registry, self._possible & ~self.seen, log_predicted)
-        if config.correlation != "none" and not self._possible[self._possible.any(axis=1)].all():
+        if self._correlated and not self._possible[self._possible.any(axis=1)].all():
             cause = "correlated errors need every age to be catchable."
             raise config.problem("correlation", cause, "Narrow `ages` instead of fixing any at 0.")
 
@@ -113,14 +120,39 @@ class AtAge(LogTable):
                 to_years = np.eye(len(self.years))[rows]
                 self._scalings.append((factor, to_years, np.isin(self.ages, self.ages[columns])))
 
-    def _add_covariance(self, registry: Registry, sd: float, typical_log: float) -> None:
-        config, ages = self._config, self.ages
-        assert ages is not None
-        self._power = self._correlation = None
-        scale = OBSERVATION_SD
+    def _add_errors(self, registry: Registry, sd: float, typical_log: float) -> None:
+        config, scale = self._config, OBSERVATION_SD
+        assert self.ages is not None
         if config.variance_power:
-            self._power = registry.add(config.variance_power, _POWER, 0.8, ages)
+            self._power = registry.add(config.variance_power, _POWER, 0.8, self.ages)
             scale, sd = POSITIVE, np.expm1(sd**2) * np.exp(0.2 * typical_log)
+        if (given := self.gear.samples.at_age_correlation) is not None:
+            self._given = given[self._rows][:, self.gear.taken][:, :, self.gear.taken]
+        self._correlated = config.correlation != "none" or self._given is not None
+        self._add_covariance(registry, self.ages, scale, sd)
+        self._add_extra_sd(registry)
+
+    def _add_extra_sd(self, registry: Registry) -> None:
+        samples, free = self.gear.samples, np.ones(self.seen.shape, dtype=bool)
+        assert self.ages is not None
+        for given in (samples.at_age_weighting, samples.at_age_variance):
+            if given is not None:
+                free &= np.isnan(given[self._cells])
+        for extra in self._config.extra_sd:
+            rows = registry.select(extra, "years", extra.years, self.years)
+            columns = registry.select(extra, "ages", extra.ages or "0+", self.ages)
+            cells = np.zeros_like(free)
+            cells[np.ix_(rows, columns)] = free[np.ix_(rows, columns)]
+            free &= ~cells
+            if (cells & self.seen).any():
+                self._extra_sd.append((registry.add(extra.factor, POSITIVE, 1.0), cells))
+            elif rows and columns:
+                cause = "its cells are missing, have weights, or belong to an earlier entry."
+                registry.warn("no_effect", extra, "", cause, "Remove it.")
+
+    def _add_covariance(self, registry: Registry, ages: Array, scale: Scale, sd: float) -> None:
+        """For the errors of these ages."""
+        config, self._n_errors = self._config, len(ages)
         self._sd = self._sd_smooth = None
         if config.sd_smooth and not config.sd.given:
             for term in config.sd_smooth.terms:
@@ -130,6 +162,11 @@ class AtAge(LogTable):
             self._sd_smooth = Smooth(registry, config.sd_smooth, self.years[:1], ages, start)
         elif np.any(self._weighting[0] * self.seen):
             self._sd = registry.add(config.sd, scale, sd, ages)
+        if self._given is not None and np.isfinite(self._given[self.seen.any(axis=1)]).all():
+            if config.correlation != "none":
+                cause = "every year has known correlations, so this has no effect."
+                registry.warn("no_effect", config, "correlation", cause, "Remove it.")
+            return
         if config.correlation == "ar" and len(ages) > 1:
             self._correlation = registry.add(config.distance, _DISTANCE, 1.0, ages[:-1])
         if config.correlation == "unstructured" and len(ages) > 1:
@@ -151,30 +188,40 @@ class AtAge(LogTable):
         """By age, before weights and the link to the prediction."""
         if self._sd_smooth:
             return anp.exp(self._sd_smooth(at)[0])
-        return self._sd(at) if self._sd else np.ones(self.seen.shape[1])
+        return self._sd(at) if self._sd else np.ones(self._n_errors)
 
     def sd(self, state: State, log_predicted: Array) -> Array:
-        sd, (factor, known) = self.base_sd(state.at), self._weighting
+        sd = base = self.base_sd(state.at)
+        factor, known = self._weighting
         if self._power:
             sd = anp.sqrt(anp.log1p(sd * anp.exp((self._power(state.at) - 1) * log_predicted)))
+        for extra, cells in self._extra_sd:
+            own = 1.0 * self._design(state, cells)
+            sd = sd * (1 - own) + base * extra(state.at) * own
         if np.ndim(factor):
             known = self._design(state, np.broadcast_to(known, factor.shape))
             sd = anp.sqrt(anp.square(sd) * self._design(state, factor) + known)
         return sd
 
     def correlation(self, at: Point) -> Correlation:
-        size = self.seen.shape[1]
+        size = self._n_errors
         if self._correlation is None:
             return Correlation(size)
         if self._config.correlation == "ar":
             return Chain(size, anp.exp(-np.log(2) * self._correlation(at)))
         return Unstructured(size, self._correlation(at))
 
+    def _yearly_correlation(self, state: State) -> Correlation:
+        usual = self.correlation(state.at)
+        if self._given is None:
+            return usual
+        return PartlyKnown(usual.size, usual, self._design(state, self._given))
+
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         log_predicted = self.log_predicted(state)
         sd = self.sd(state, log_predicted)
         z = (self._values(state.at, inputs) - log_predicted) * (1 / sd)
-        w, log_sd = self.correlation(state.at).whiten(z)
+        w, log_sd = self._yearly_correlation(state).whiten(z)
         density = anp.sum(inputs["keep"] * standard_nll(w, self.heavy_tails))
         return density + anp.sum(inputs["keep"] * (anp.log(sd) + log_sd))
 
@@ -186,7 +233,7 @@ class AtAge(LogTable):
     def draw(self, state: State, rng: np.random.Generator) -> Array:
         log_predicted = self.log_predicted(state)
         w = standard_draws(rng, log_predicted.shape, self.heavy_tails)
-        errors = self.sd(state, log_predicted) * self.correlation(state.at).colour(w)
+        errors = self.sd(state, log_predicted) * self._yearly_correlation(state).colour(w)
         return np.where(self._design(state, self.seen), np.exp(log_predicted + errors), np.nan)
 
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:

@@ -32,7 +32,7 @@ class Observation(ABC):
 
     source: str
     kind: str
-    """catch, index, composition, covariate or tags."""
+    """catch, index, composition, covariate, tags or biology."""
     measure: str
     """What the density is a density of. AICs compare only between equal measures."""
     years: Array
@@ -46,6 +46,11 @@ class Observation(ABC):
     @property
     def name(self) -> str:
         return f"{self.kind}.{self.source}"
+
+    @property
+    def predictable(self) -> Array:
+        """The cells whose density can be taken one at a time, for residuals."""
+        return self.inputs["keep"] > 0
 
     def input_name(self, field: str) -> str:
         """The name of one of its inputs among those of the whole model."""

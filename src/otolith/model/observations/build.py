@@ -12,9 +12,11 @@ from otolith.model.fishing.gear import Sampled
 from otolith.model.fishing.survey import Survey
 from otolith.model.observations.at_age import AtAge
 from otolith.model.observations.base import Observation
+from otolith.model.observations.catch_total import CatchTotal
 from otolith.model.observations.composition import Composition, sampled_rows
 from otolith.model.observations.covariate import CovariateValues
 from otolith.model.observations.fleet_sum import FleetSum
+from otolith.model.observations.log_ratios import LogRatios
 from otolith.model.observations.tags import Recaptures
 from otolith.model.observations.total import Total
 from otolith.model.parameters.registry import Registry
@@ -35,7 +37,8 @@ def observations(
 
     def of(gear: Sampled, observed: Observed, kind: str) -> Iterator[Observation]:
         if observed.observed_as == "at_age" and gear.samples.at_age is not None:
-            yield AtAge(registry, observed.at_age, gear, kind, start)
+            lognormal = observed.at_age.distribution == "lognormal"
+            yield (AtAge if lognormal else LogRatios)(registry, observed.at_age, gear, kind, start)
             return
         yield Total(registry, observed.total, gear, kind, config.bias_correction.observation)
         if observed.composition and len(sampled_rows(gear, observed.composition)):
@@ -50,17 +53,20 @@ def observations(
             found += of(landings, fleet.config, "catch")
             if discards and (observed := config.fleets[name].discards):
                 found += of(CatchPart(fleet, discards, data), observed, "catch")
+    at_age = {o.source: o for o in found if type(o) is AtAge and o.source in fleets}
     for survey in surveys.values():
         with findings.collect():
-            found += of(survey, survey.config, "index")
+            if survey.is_catch_total:
+                found.append(CatchTotal(registry, survey, at_age, start))
+            else:
+                found += of(survey, survey.config, "index")
     findings.refuse_if_any()
-    at_age = {o.source: o for o in found if isinstance(o, AtAge) and o.source in fleets}
     for name, samples in data.fleet_sums.items():
         own = config.fleet_sums.get(name)
         members = (own and own.fleets) or list(fleets)
         for member in members:
             if member not in at_age:
-                cause = f"the sum '{name}' needs '{member}' to be a fleet observed at age."
+                cause = f"the sum '{name}' needs '{member}' to be a fleet with lognormal ages."
                 remedy = (
                     "Split the early catch instead."
                     if member in fleets

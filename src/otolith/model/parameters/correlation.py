@@ -111,3 +111,27 @@ class Unstructured(Correlation):
         factor = self._strict_triangle() + np.eye(self.size)
         factor = factor / anp.sqrt(anp.sum(anp.square(factor), axis=1, keepdims=True))
         return factor @ factor.T
+
+
+@dataclass(frozen=True)
+class PartlyKnown(Correlation):
+    """Each row has a known correlation matrix, or else NaN and the `usual` correlation."""
+
+    usual: Correlation
+    known: Array
+
+    def _roots(self) -> tuple[Array, Array]:
+        """The Cholesky factor of each row, and a column that is 1 where it is known."""
+        is_known = np.isfinite(self.known).all(axis=(1, 2), keepdims=True)
+        roots = np.linalg.cholesky(np.where(is_known, self.known, np.eye(self.size)))
+        return roots, 1.0 * is_known[:, 0]
+
+    def whiten(self, z: Array) -> tuple[Array, Array]:
+        (roots, is_known), (w, log_sd) = self._roots(), self.usual.whiten(z)
+        own = anp.sum(np.tril(np.linalg.inv(roots)) * z[:, None, :], axis=2)
+        own_log_sd = np.log(np.diagonal(roots, axis1=1, axis2=2))
+        return is_known * own + (1 - is_known) * w, own_log_sd + (1 - is_known) * log_sd
+
+    def colour(self, w: Array) -> Array:
+        roots, is_known = self._roots()
+        return np.where(is_known, (roots @ w[..., None])[..., 0], self.usual.colour(w))

@@ -41,7 +41,12 @@ class LatentTable:
         data: StockData,
     ) -> None:
         """`values` has a row for each of the table's years, from the model's first."""
-        self.config, self.table, self.owner, self.values = config, table, owner, values
+        self.config, self.table, self.owner = config, table, owner
+        self.values = values = values.copy()
+        for cells in config.drop:
+            rows = registry.select(cells, "years", cells.years, data.years[: len(values)])
+            columns = registry.select(cells, "ages", cells.ages or "0+", data.ages)
+            values[np.ix_(rows, columns)] = np.nan
         self.serves = [table]
         """The tables that it stands for: one field may serve both weights of a stock."""
         self.ages, self._n_years = data.ages, len(data.years)
@@ -138,6 +143,9 @@ class StockTables:
             elif table != "natural_mortality":
                 self._tables[table] = registry.add_table(f"{table}.{given.name}", values)
         self._tables |= self.latent
+        for latent in dict.fromkeys(own for t, own in self.latent.items() if t in given.later):
+            cause = "the process takes the place of the rows after the model's last year."
+            registry.tell(latent.config, "model", cause)
         if "stock_weight" in self.latent and "spawning_weight" not in self.latent:
             cause = "the data have other weights at spawning, so SSB does not use this process."
             remedy = "To estimate those too, set `biology.spawning_weight.model`."

@@ -16,6 +16,7 @@ from otolith.model.population.biology import StockTables, without_gaps
 from otolith.model.population.cohorts import Numbers, numbers_by_year, per_recruit
 from otolith.model.population.covariates import CovariateSeries
 from otolith.model.population.dynamics import Biology, Year
+from otolith.model.population.expected_start import ExpectedStart
 from otolith.model.population.mortality import NaturalMortality
 from otolith.model.population.movement import Movement
 from otolith.model.population.recruitment import Recruitment
@@ -66,6 +67,13 @@ class Population:
         self.recruitment_process: Process | None = None
         """None if recruitment has no deviations, or if they are in the survival field."""
         self._add_processes(registry, guess)
+        self.expected_start: ExpectedStart | None = None
+        if first.expected and first.model == "by_age":
+            assert isinstance(self.initial, initial.ByAge)
+            errors = [*filter(None, (self.recruitment_process, self.survival.get(self.home)))]
+            self.expected_start = ExpectedStart(
+                registry, first, self.initial.numbers, errors, data.ages
+            )
         if first.model == "earlier_recruits" and not (
             self.recruitment_process and self.recruitment.model in ("random_walk", "mean")
         ):

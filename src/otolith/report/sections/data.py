@@ -15,7 +15,7 @@ from otolith.report.charts import COLOURS, Panel, charts, cue, shortened
 from otolith.report.labels import Labels, of_stock, source_name
 from otolith.report.page import Block, Table
 
-_KINDS = ("catch", "index", "composition", "covariate", "tags")
+_KINDS = ("catch", "index", "composition", "covariate", "tags", "biology")
 
 
 def data(fit: Fit) -> Iterator[Block]:
@@ -47,7 +47,7 @@ def _years(observation: Observation) -> Array:
 def _coverage(observations: list[Observation], axes: Axes) -> None:
     for row, observation in enumerate(observations):
         years, kind = _years(observation), _KINDS.index(observation.kind)
-        axes.plot(years, np.full(len(years), row), "osD^v"[kind], color=COLOURS[kind], ms=3.5)
+        axes.plot(years, np.full(len(years), row), "osD^v."[kind], color=COLOURS[kind], ms=3.5)
     marks.lanes(axes, [shortened(source_name(o.source, o.kind), 44) for o in observations])
 
 

@@ -24,8 +24,9 @@ def fits(fit: Fit) -> Iterator[Block]:
     totals = [_total(o, fitted, labels) for o, fitted in pairs if isinstance(o, Total)]
     yield from charts("fit-totals", f"Total catches and indices, on a log scale. {_BAND}", totals)
     for o, fitted in pairs:
-        if o.kind in ("catch", "index") and o.ages is not None:
-            caption = f"{source_name(o.source, o.kind)} at age, on a log scale. {_BAND}"
+        if o.kind in ("catch", "index", "biology") and o.ages is not None:
+            caption = f"{source_name(o.source, o.kind)} at age"
+            caption += "." if fitted.sd is None else f", on a log scale. {_BAND}"
             panels = list(_at_age(o, fitted, labels))
             yield from charts(f"fit-at-age-{o.source}", caption, panels, columns=3, height=1.85)
     panels = [p for o, fitted in pairs if o.kind == "composition" for p in _composition(o, fitted)]
@@ -57,14 +58,13 @@ def _total(observation: Total, fitted: Fitted, labels: Labels) -> Panel:
 
 
 def _at_age(observation: Observation, fitted: Fitted, labels: Labels) -> Iterator[Panel]:
-    assert observation.ages is not None and fitted.sd is not None
-    y = labels.catch("numbers") if observation.kind == "catch" else "Index"
+    assert observation.ages is not None
+    y = {"catch": labels.catch("numbers"), "index": "Index"}.get(observation.kind, "Value")
     for column in np.flatnonzero(observation.seen.any(axis=0)):
-        own = Fitted(
-            *(table[:, column] for table in (fitted.observed, fitted.predicted, fitted.sd))
-        )
+        sd = None if fitted.sd is None else fitted.sd[:, column]
+        own = Fitted(fitted.observed[:, column], fitted.predicted[:, column], sd)
         title = f"{observation.source}, age {observation.ages[column]}"
-        yield Panel(title, partial(_over_years, observation.years, own), y=y)
+        yield Panel(title, partial(_over_years, observation.years, own, log=sd is not None), y=y)
 
 
 def _composition(observation: Observation, fitted: Fitted) -> list[Panel]:

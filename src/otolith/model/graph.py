@@ -134,7 +134,10 @@ class Model:
         stocks = {name: stock(at, fishing) for name, stock in self.stocks.items()}
         fleets = {name: fleet.tables(at) for name, fleet in self.fleets.items()}
         covariates = {name: series(at) for name, series in self.covariates.items()}
-        return State(at, f, stocks, fleets, self.fbar_weights, selectivity, covariates)
+        weights, weighting = self.fbar_weights, self.config.fbar_weighting
+        return State(
+            at, f, stocks, fleets, weights, selectivity, covariates, fbar_weighting=weighting
+        )
 
     def fishing(self, f: Mapping[str, Array]) -> dict[str, Array]:
         """F by region, from F by fleet."""

@@ -69,6 +69,9 @@ class Config(PopulationSettings):
     fbar_ages: Span | None = setting(
         None, "Ages of mean F. Default: those that hold the middle half of the catch."
     )
+    fbar_weighting: Literal["none", "numbers", "biomass"] = setting(
+        "none", "Weight the ages of mean F by their numbers or their biomass on 1 January."
+    )
     plus_group: bool = setting(True, "Whether the oldest age includes all older fish.")
     fleet_defaults: FleetSettings | None = setting(None, "Settings for every fleet.")
     survey_defaults: SurveySettings | None = setting(None, "Settings for every survey.")

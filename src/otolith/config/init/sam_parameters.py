@@ -17,6 +17,7 @@ from otolith.config.settings.parameter import Parameter
 from otolith.config.settings.section import KeyPath
 from otolith.data.sam.saved_fit import SavedFit
 from otolith.data.stock import Floats
+from otolith.errors import InputError, Location
 
 Places = Callable[[Translator], Owners]
 """The config's parameters that a vector feeds, with the element of each age, year or kind."""
@@ -184,7 +185,11 @@ class _Placed:
 
 def _placed(translator: Translator, fit: SavedFit) -> Iterator[_Placed]:
     for vector in VECTORS:
-        size = len(fit.estimates.get(vector.name, np.zeros(0)).ravel())
+        estimates = fit.estimates.get(vector.name, np.zeros(0))
+        if not np.isfinite(estimates).all():
+            cause = f"{vector.name}: An estimate is not a finite number."
+            raise InputError(cause, "Save a fit that converged.", Location(fit.data.stock.path))
+        size = estimates.size
         for path, keys in vector.places(translator).items():
             elements = {m: key for m, key in keys.items() if key is not None and 0 <= key < size}
             if elements:

@@ -32,5 +32,5 @@ def test_a_reference_point_is_weighted_by_its_equilibrium(by_biomass):
 
 
 def test_a_projection_meets_a_weighted_target(by_biomass):
-    projected = by_biomass.scenario([{"fbar": 0.25}, {"fbar": 0.1}])
+    projected = by_biomass.scenario([{"fbar": 0.25}, {"fbar": 0.1}], years=2)
     assert projected["fbar"]["estimate"] == pytest.approx([0.25, 0.1])

@@ -98,14 +98,17 @@ class Forward:
         self._scaled: dict[Tangent, Jacobian] = {}
 
     @collector_paused()
-    def jacobian(self, output: Step) -> Jacobian:
-        new = ancestors([output], lambda step: () if step in self._tangents else step.args)
-        for step in new:
-            is_reached = not self._tangents.keys().isdisjoint(step.args)
-            if is_reached and step.kind is not StepKind.FROZEN and step not in self._tangents:
-                self._tangents[step] = self._tangent(step)
-        if output in self._tangents:
-            return self._explicit(self._tangents[output])
+    def jacobian(self, output: Step, lower: bool = False) -> Jacobian:
+        """With `lower`, only the entries on and below the diagonal."""
+        tangents, terms = self._tangents, [(scaling(output.size), output)]
+        if lower and output.kind is StepKind.LINEAR:  # whose upper entries need not be summed
+            terms = list(zip(output.detail, output.args, strict=True))
+        for step in ancestors([x for _, x in terms], lambda x: () if x in tangents else x.args):
+            is_reached = not tangents.keys().isdisjoint(step.args)
+            if is_reached and step.kind is not StepKind.FROZEN and step not in tangents:
+                tangents[step] = self._tangent(step)
+        if parts := [(m, self._explicit(tangents[x])) for m, x in terms if x in tangents]:
+            return _combine(self._graph, parts, lower)
         nothing = np.zeros(0, dtype=np.intp)
         return Jacobian(output.size, self._root.size, nothing, nothing, self._graph.constant([]))
 
@@ -149,13 +152,21 @@ def _scale_rows(graph: Graph, base: Jacobian, scale: Step) -> Jacobian:
     return Jacobian(base.height, base.width, rows, cols, values, starts)
 
 
-def _combine(graph: Graph, parts: Sequence[tuple[LinearMap, Jacobian]]) -> Jacobian:
+def _combine(
+    graph: Graph, parts: Sequence[tuple[LinearMap, Jacobian]], lower: bool = False
+) -> Jacobian:
     """The sum of `matrix @ jacobian`, whose values are linear in the values of the parts."""
     height, width = parts[0][0].height, parts[0][1].width
-    products = [_expand(matrix, jacobian) for matrix, jacobian in parts]
-    if len(parts) == 1 and parts[0][0].rows is None:
-        rows, cols, pick = products[0]
-        return Jacobian(height, width, rows, cols, graph.apply(pick, parts[0][1].values))
+    products = [_expand(matrix, jacobian, lower) for matrix, jacobian in parts]
+    first_rows, first_cols, _ = products[0]
+    if all(
+        m.rows is None and _same(rows, first_rows) and _same(cols, first_cols)
+        for (m, _), (rows, cols, _) in zip(parts, products, strict=True)
+    ):
+        picks = [
+            (pick, part.values) for (_, part), (_, _, pick) in zip(parts, products, strict=True)
+        ]
+        return Jacobian(height, width, first_rows, first_cols, graph.linear(picks, len(first_rows)))
     keys, places = _distinct(
         np.concatenate([rows * width + cols for rows, cols, _ in products]), height * width
     )
@@ -170,7 +181,13 @@ def _combine(graph: Graph, parts: Sequence[tuple[LinearMap, Jacobian]]) -> Jacob
     return Jacobian(height, width, rows, keys - rows * width, graph.linear(terms, len(keys)))
 
 
-def _expand(matrix: LinearMap, jacobian: Jacobian) -> tuple[np.ndarray, np.ndarray, LinearMap]:
+def _same(a: np.ndarray, b: np.ndarray) -> bool:
+    return a is b or (len(a) == len(b) and not np.count_nonzero(a != b))
+
+
+def _expand(
+    matrix: LinearMap, jacobian: Jacobian, lower: bool
+) -> tuple[np.ndarray, np.ndarray, LinearMap]:
     """The summands of `matrix @ jacobian`: rows, columns, and the map that gives their values."""
     if matrix.cols is None:
         entry, source, cols = jacobian.rows, None, jacobian.cols
@@ -182,6 +199,10 @@ def _expand(matrix: LinearMap, jacobian: Jacobian) -> tuple[np.ndarray, np.ndarr
         source = (ends - counts.cumsum())[entry] + counting(len(entry))
         cols = jacobian.cols[source]
     rows = entry if matrix.rows is None else matrix.rows[entry]
+    if lower:
+        (kept,) = (rows >= cols).nonzero()
+        entry, rows, cols = entry[kept], rows[kept], cols[kept]
+        source = kept if source is None else source[kept]
     weights = matrix.weights if isinstance(matrix.weights, float) else matrix.weights[entry]
     return rows, cols, LinearMap(len(entry), jacobian.values.size, None, source, weights)
 

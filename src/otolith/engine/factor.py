@@ -12,7 +12,7 @@ from math import isfinite
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from otolith.engine.band import BandFactor, BandPattern
 
@@ -55,7 +55,7 @@ class BandLayout:
         border, pivots = np.zeros((self.size, self.border)), band.pivots
         coupling, corner = border[:n], border[n:].T
         if self.border:
-            border.ravel()[self.border_places] = values[self.in_border]
+            border.ravel()[self.border_places] = values[self.in_border] if n else values
             border[n:].ravel()[:: self.border + 1] += damping
             if n:
                 solved = band.solve(coupling)
@@ -93,7 +93,13 @@ class Factor:
             return x
         if not self.layout.border:
             return self.band.solve(x)
-        x[n:] = lapack.dpotrs(self.corner, x[n:] - self.coupling.T @ x[:n], lower=1)[0]
+        reduced = x[n:] - self.coupling.T @ x[:n]
+        if x.ndim == 1:  # on which LAPACK takes several times as long
+            x[n:] = blas.dtrsv(
+                self.corner, blas.dtrsv(self.corner, reduced, lower=1), lower=1, trans=1
+            )
+        else:
+            x[n:] = lapack.dpotrs(self.corner, reduced, lower=1)[0]
         if n:
             x[:n] = self.band.solve(x[:n]) - self.coupling @ x[n:]
         return x
@@ -111,10 +117,12 @@ class Factor:
     def inverse_on_pattern(self) -> np.ndarray:
         """The entries of H^-1 at the layout's rows and columns."""
         layout = self.layout
+        if layout.border and not layout.banded:
+            return self._corner_inverse.take(layout.border_places)
         in_band = self.band.inverse_on_pattern()
         if not layout.border:
             return in_band
-        side = -self.coupling @ self._symmetric_corner() if layout.banded else self.coupling
+        side = -self.coupling @ self._symmetric_corner()
         in_band -= np.einsum("ek,ek->e", side[layout.band.i], self.coupling[layout.band.j])
         entries = np.empty(len(layout.rows))
         entries[layout.in_band] = in_band

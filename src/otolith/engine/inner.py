@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otolith.engine.bfgs import Bfgs
 from otolith.engine.factor import BandLayout, Factor
 from otolith.engine.recording import Recording
 from otolith.engine.replay import Frame
@@ -16,6 +17,7 @@ _NOISE_FLOOR = 1e-6  # a step below this that has stopped shrinking is rounding 
 _LONGEST_STEP = 5.0
 _STIFF = 1e4  # a curvature this large means a standard deviation below 0.01
 _SLIDES = 8
+_DEAR = 10  # a Hessian that costs so many gradients is worth many of them to avoid
 
 
 class Evaluation:
@@ -158,7 +160,7 @@ def _line_search(newton: _Newton, patient: bool) -> Evaluation | None:
         target = start.joint - 1e-4 * fraction * newton.decrease + start.noise
         trial = start.moved(fraction * newton.step)
         if trial.joint <= target:
-            if fraction < 1 or newton.damping:
+            if (fraction < 1 or newton.damping) and start.recording.newton_cost <= _DEAR:
                 return trial
             return polished(trial, newton.factor, _length(newton.step))
         if patient and (settled := _slide(trial, target)):
@@ -186,6 +188,8 @@ def polished(point: Evaluation, factor: Factor, previous: float) -> Evaluation:
 
     `previous` is the length of the move that led to the point.
     """
+    if point.recording.newton_cost > _DEAR:
+        return _quasi_newton(point, factor)
     while point.joint < inf:
         step = -factor.solve(point.gradient)
         length = _length(step)
@@ -197,6 +201,22 @@ def polished(point: Evaluation, factor: Factor, previous: float) -> Evaluation:
         if log(_TOLERANCE / length) / log(length / previous) > 4 + point.recording.newton_cost:
             return moved
         point, previous = moved, length
+    return point
+
+
+def _quasi_newton(point: Evaluation, factor: Factor) -> Evaluation:
+    """BFGS steps from an old factor, until they have cost as much as a few new ones."""
+    inverse, longest = Bfgs(factor.solve), 1.0
+    for _ in range(int(2 * point.recording.newton_cost)):
+        step = -inverse.solve(point.gradient)
+        if not _TOLERANCE / 10 < (length := _length(step)) < inf:
+            break
+        moved = point.moved(step := step * min(1.0, longest / length))
+        inverse.learn(step, moved.gradient - point.gradient)
+        if moved.joint <= point.joint + point.noise:
+            point = moved
+        elif (longest := _length(step) / 3) < 1e-3:
+            break
     return point
 
 

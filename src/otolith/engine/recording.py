@@ -13,7 +13,7 @@ from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.derive import Forward, Jacobian, gradients
 from otolith.engine.factor import BandLayout
 from otolith.engine.graph import Graph, Step, Tier
-from otolith.engine.linear import gather, scaling
+from otolith.engine.linear import scaling
 from otolith.engine.record import RecordingError, Tracer, tracing
 from otolith.engine.replay import Tape
 
@@ -99,10 +99,7 @@ class Recording:
 
     @cached_property
     def _triangle(self) -> Jacobian:
-        full = Forward(self.graph, self.u).jacobian(self._scores[1])
-        kept = np.flatnonzero(full.rows >= full.cols)
-        values = self.graph.apply(gather(kept, full.values.size), full.values)
-        return Jacobian(full.height, full.width, full.rows[kept], full.cols[kept], values)
+        return Forward(self.graph, self.u).jacobian(self._scores[1], lower=True)
 
     @cached_property
     def hessian(self) -> Tape:
@@ -118,7 +115,7 @@ class Recording:
         """About how many replays of `slope` take as long as a Hessian and its factor."""
         layout = self.layout
         factor = layout.size * (50 + (layout.bandwidth**2 + layout.border**2 / 3) / 20)
-        solve = layout.size * (30 + layout.border)
+        solve = layout.size * (30 + layout.border / 2)
         return (self.hessian.elements + factor) / (_CALLS + self.slope.elements + solve)
 
     @cached_property

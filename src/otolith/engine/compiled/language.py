@@ -13,6 +13,8 @@ It may use:
 Arithmetic is never reordered or fused, so a vector gives what a loop over it would.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,9 +35,9 @@ def exponent_of(x: Floats) -> Floats:
     return np.frexp(x)[1] - 1.0
 
 
-def aligned(count: int) -> Floats:
+def aligned(count: int, make: Callable[[int], Floats] = np.zeros) -> Floats:
     """Room for `count` slices, each within one line of the cache."""
-    room = np.empty((count + 1) * WIDTH)
+    room = make((count + 1) * WIDTH)
     skipped = -room.ctypes.data // room.itemsize % WIDTH
     return room[skipped : skipped + count * WIDTH].reshape(count, WIDTH)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from otolith.engine.compiled import replay_loop
-from otolith.engine.compiled.language import WIDTH
+from otolith.engine.compiled.language import WIDTH, aligned, padded
 from otolith.engine.compiled.loading import address, load
 from otolith.engine.compiled.program import Excerpt, NumpyCall, Plan, Program, StepBlock
 from otolith.engine.graph import Step, Tier
@@ -25,9 +25,8 @@ class Workspace:
     def __init__(self, program: Program) -> None:
         self.program, self._lanes = program, program.lanes
         self._replay = load(replay_loop, LANES=program.lanes).replay
-        self._buffer, self._skipped = np.zeros(WIDTH), 0
-        self._memory = self._buffer[:0].reshape(0, program.lanes)
-        self._constants = 0
+        self._memory = np.zeros((0, program.lanes))
+        self._size = self._constants = 0
         self._loaded: list[Roots] = []
         self._done = [set[StepBlock | Excerpt]() for _ in Tier]
         self._calls: dict[Excerpt, list[Call]] = {}
@@ -49,7 +48,7 @@ class Workspace:
             same += 1
         if same < len(tiers):
             self._load(tiers, same)
-        if len(self._memory) < self.program.size:
+        if self._size < self.program.size:
             self._grow()
         for excerpt in plan.excerpts:
             block = excerpt.block
@@ -73,24 +72,21 @@ class Workspace:
         for roots in tiers[same:]:
             for root, values in roots.items():
                 start = self.program.place(root)
-                if len(self._memory) < start + root.size:
+                if self._size < self.program.size:
                     self._grow()
                 self._memory[start : start + root.size].T[...] = values
             self._loaded.append(roots)
 
     def _grow(self) -> None:
         """Make room for the steps that the program has gained, and set its new constants."""
-        program, size = self.program, self.program.size * self._lanes
-        old, skipped = self._memory.size, self._skipped
-        self._calls.clear()
-        del self._memory
-        self._buffer.resize(size + WIDTH, refcheck=False)  # in place, as it may be large
-        # Vectors are quickest where they begin at a multiple of their own size.
-        self._skipped = -address(self._buffer) // 8 % WIDTH
-        flat = self._buffer[self._skipped : self._skipped + size]
-        if self._skipped != skipped:
-            flat[:old] = self._buffer[skipped : skipped + old]
-        self._memory = flat.reshape(-1, self._lanes)
+        program, old = self.program, self._memory
+        if len(old) < program.size:
+            # Room to spare costs nothing until it is used, and saves most later copies.
+            room = aligned(padded(2 * program.size * self._lanes) // WIDTH)
+            self._memory = room.reshape(-1, self._lanes)
+            self._memory[: self._size] = old[: self._size]
+            self._calls.clear()
+        self._size = program.size
         for step in program.constants[self._constants :]:
             start = program.places[step]
             self._memory[start : start + step.size, :] = step.detail[:, None]

@@ -79,7 +79,7 @@ class SeveralStages(ActiveStates):
         self._loops = load(envelope_loops)
 
     def factorise(self, hessians: np.ndarray, damping: np.ndarray) -> Factors:
-        rows, values = aligned(len(self._sources)), np.ascontiguousarray(hessians.T)
+        rows, values = aligned(len(self._sources), np.empty), np.ascontiguousarray(hessians.T)
         entries = address(values), address(self._sources), address(damping)
         self._loops.factorise(address(rows), *self._pattern, *entries)
 

@@ -79,6 +79,18 @@ def test_circuits_give_the_tapes_values_up_to_each_period(name, lanes, compiled)
 
 @pytest.mark.parametrize("name", EXPRESSIONS)
 def test_tapes_match_autograd_at_a_second_point(name, either_path):
+    check_against_autograd(name)
+
+
+@pytest.mark.parametrize("name", EXPRESSIONS)
+def test_so_they_do_with_the_devices_for_large_models(name, monkeypatch):
+    for constant, value in {"_LONG_ROW": 1, "_SMALL": 0, "_MOST_INTERMEDIATES": 2}.items():
+        monkeypatch.setattr(f"otolith.engine.derive.{constant}", value)
+    monkeypatch.setattr("otolith.engine.compiled.instructions._LONG_RUN", 0)
+    check_against_autograd(name)
+
+
+def check_against_autograd(name):
     rng = np.random.default_rng(3)
     problem = problem_of(EXPRESSIONS[name])
     x, scale = rng.uniform(0.4, 1.6, 9), rng.uniform(0.8, 1.2, 3)

@@ -87,13 +87,25 @@ class Jacobian:
 Tangent = tuple[Jacobian, Step | None]
 
 
+# Rows are long above this many entries and this share of the columns, in a Jacobian of some size.
+_LONG_ROW, _LONG_SHARE, _SMALL = 12, 0.25, 400
+_MOST_INTERMEDIATES = 8  # in a row; with more, the chain rule would repeat too much work
+
+
 class Forward:
-    """The sparse Jacobians of any steps by one root."""
+    """The sparse Jacobians of any steps by one root.
+
+    A step whose Jacobian has long rows becomes an intermediate variable, with columns of its own
+    after the root's. Later steps then have short rows, and the chain rule is applied once.
+    """
 
     def __init__(self, graph: Graph, root: Step) -> None:
         self._graph, self._root = graph, root
         index = np.arange(root.size)
         identity = Jacobian(root.size, root.size, index, index, graph.constant(np.ones(root.size)))
+        self._intermediates: list[Jacobian] = []
+        self._firsts = [root.size]
+        """The first column of each intermediate variable, and of the next."""
         self._tangents: dict[Step, Tangent] = {root: (identity, None)}
         self._scaled: dict[Tangent, Jacobian] = {}
 
@@ -108,7 +120,9 @@ class Forward:
             if is_reached and step.kind is not StepKind.FROZEN and step not in tangents:
                 tangents[step] = self._tangent(step)
         if parts := [(m, self._explicit(tangents[x])) for m, x in terms if x in tangents]:
-            return _combine(self._graph, parts, lower)
+            if all(part.width == self._root.size for _, part in parts):
+                return _combine(self._graph, parts, lower)
+            return self._by_root(_combine(self._graph, parts), lower)
         nothing = np.zeros(0, dtype=np.intp)
         return Jacobian(output.size, self._root.size, nothing, nothing, self._graph.constant([]))
 
@@ -131,7 +145,47 @@ class Forward:
                 return parts[0][1]
             scales = [(m, scale or graph.constant(np.ones(step.size))) for m, (_, scale) in parts]
             return base, graph.linear(scales, step.size)
-        return _combine(graph, [(m, self._explicit(tangent)) for m, tangent in parts]), None
+        return self._shortened(_combine(graph, [(m, self._explicit(x)) for m, x in parts])), None
+
+    def _shortened(self, jacobian: Jacobian) -> Jacobian:
+        """Itself, or the identity on a new intermediate variable."""
+        height, direct = jacobian.height, jacobian.width == self._root.size
+        if direct:
+            longest = max(_LONG_ROW, _LONG_SHARE * self._root.size)
+            if len(jacobian.rows) <= max(longest * height, _SMALL):
+                return jacobian
+        elif np.count_nonzero(jacobian.cols >= self._root.size) <= _MOST_INTERMEDIATES * height:
+            return jacobian
+        self._intermediates.append(jacobian if direct else self._by_root(jacobian))
+        self._firsts.append(self._firsts[-1] + height)
+        index, ones = np.arange(height), self._graph.constant(np.ones(height))
+        return Jacobian(height, self._firsts[-1], index, self._firsts[-2] + index, ones)
+
+    def _by_root(self, jacobian: Jacobian, lower: bool = False) -> Jacobian:
+        """The chain rule through the intermediate variables."""
+        graph, height, width = self._graph, jacobian.height, self._root.size
+        blocks = np.searchsorted(self._firsts, jacobian.cols, "right")
+        # Each part's entries are unsorted and may repeat, which a map with listed rows allows for.
+        everything, parts = LinearMap(height, height, counting(height)), []
+        for block in np.flatnonzero(np.bincount(blocks)).tolist():
+            (own,) = (blocks == block).nonzero()
+            rows, cols = jacobian.rows[own], jacobian.cols[own]
+            if block:
+                inner = self._intermediates[block - 1]
+                entry, source = _row_entries(inner, cols - self._firsts[block - 1])
+                own, rows, cols = own[entry], rows[entry], inner.cols[source]
+            kept = (rows >= cols).nonzero()[0] if lower else slice(None)
+            values = graph.apply(gather(own[kept], jacobian.values.size), jacobian.values)
+            if block:
+                values = graph.product(
+                    values, graph.apply(gather(source[kept], inner.values.size), inner.values)
+                )
+            parts.append((everything, Jacobian(height, width, rows[kept], cols[kept], values)))
+        return (
+            _combine(graph, parts)
+            if parts
+            else Jacobian(height, width, jacobian.rows, jacobian.cols, jacobian.values)
+        )
 
     def _explicit(self, tangent: Tangent) -> Jacobian:
         base, scale = tangent
@@ -156,7 +210,7 @@ def _combine(
     graph: Graph, parts: Sequence[tuple[LinearMap, Jacobian]], lower: bool = False
 ) -> Jacobian:
     """The sum of `matrix @ jacobian`, whose values are linear in the values of the parts."""
-    height, width = parts[0][0].height, parts[0][1].width
+    height, width = parts[0][0].height, max([part.width for _, part in parts])
     products = [_expand(matrix, jacobian, lower) for matrix, jacobian in parts]
     first_rows, first_cols, _ = products[0]
     if all(
@@ -192,11 +246,7 @@ def _expand(
     if matrix.cols is None:
         entry, source, cols = jacobian.rows, None, jacobian.cols
     else:
-        starts = jacobian.starts
-        ends = starts[1:][matrix.cols]
-        counts = ends - starts[matrix.cols]
-        entry = counting(len(counts)).repeat(counts)
-        source = (ends - counts.cumsum())[entry] + counting(len(entry))
+        entry, source = _row_entries(jacobian, matrix.cols)
         cols = jacobian.cols[source]
     rows = entry if matrix.rows is None else matrix.rows[entry]
     if lower:
@@ -205,6 +255,15 @@ def _expand(
         source = kept if source is None else source[kept]
     weights = matrix.weights if isinstance(matrix.weights, float) else matrix.weights[entry]
     return rows, cols, LinearMap(len(entry), jacobian.values.size, None, source, weights)
+
+
+def _row_entries(jacobian: Jacobian, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For every entry of these rows: its row's place among them, and its own in the Jacobian."""
+    starts = jacobian.starts
+    ends = starts[1:][rows]
+    counts = ends - starts[rows]
+    entry = counting(len(counts)).repeat(counts)
+    return entry, (ends - counts.cumsum())[entry] + counting(len(entry))
 
 
 def _distinct(keys: np.ndarray, span: int) -> tuple[np.ndarray, np.ndarray]:

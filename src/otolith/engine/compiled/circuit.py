@@ -111,12 +111,16 @@ class _Terms:
         self._count = sum(each.size for _, each in parts)
         self._out, self._x, self._y = np.empty((3, self._count), dtype=np.int32)
         self.weights, end = np.empty(self._count), 0
-        for start, (operation, size, x, y, rows, cols, weights) in parts:
+        for start, (operation, size, x, y, rows, cols, weights, picks) in parts:
             assert x is not None
             own, index = slice(end, end := end + size), counting(size)
             self._out[own] = (index if rows is None else rows) + start
             self._x[own] = (index if cols is None else cols) + first[x]
-            self._y[own] = _FUNCTIONS.get(operation, ONE) if y is None else index + first[y]
+            self._y[own] = (
+                _FUNCTIONS.get(operation, ONE)
+                if y is None
+                else (index if picks is None else picks) + first[y]
+            )
             self.weights[own] = weights
         self._arrays = address(self._out), address(self._x), address(self._y)
 

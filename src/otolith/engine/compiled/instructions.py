@@ -15,9 +15,11 @@ _FIRST = {
     loop.ADD_PRODUCT: loop.MULTIPLY,
     loop.SCATTER: loop.GATHER,
     loop.SCATTER_PRODUCT: loop.GATHER_PRODUCT,
+    loop.SCATTER_PAIR: loop.GATHER_PAIR,
 }
 """What replaces an operation that adds to every element in order, if it is the step's first."""
 _ELEMENTWISE = {ops.reciprocal: loop.RECIPROCAL, anp.exp: loop.EXP, anp.log: loop.LOG}
+_LONG_RUN = 16
 
 
 class Instruction(NamedTuple):
@@ -30,6 +32,7 @@ class Instruction(NamedTuple):
     rows: np.ndarray | None = None
     cols: np.ndarray | None = None
     weights: np.ndarray | float = 1.0
+    picks: np.ndarray | None = None
 
 
 class Recipe(NamedTuple):
@@ -58,6 +61,19 @@ def recipe_of(step: Step) -> Recipe:
     return Recipe([Instruction(loop.ZERO, step.size), *terms], needs)
 
 
+def in_runs(instruction: Instruction) -> Instruction:
+    """A long sum is quicker in a register than in memory. Others stay as they are."""
+    size, y, rows = instruction.size, instruction.y, instruction.rows
+    if size <= _LONG_RUN * 100 or y is None or rows is None:
+        return instruction
+    (last,) = (rows[1:] != rows[:-1]).nonzero()
+    if len(last) * _LONG_RUN > size:
+        return instruction
+    last = np.append(last, size - 1)
+    runs = np.column_stack([rows[last], last + 1]).ravel()
+    return instruction._replace(operation=loop.SCATTER_RUNS, size=len(last), rows=runs)
+
+
 def _term(matrix: LinearMap, arg: Step, tier: Tier) -> Instruction:
     rows, cols, weights = matrix.rows, matrix.cols, matrix.weights
     if not isinstance(weights, float):
@@ -69,12 +85,19 @@ def _term(matrix: LinearMap, arg: Step, tier: Tier) -> Instruction:
 
 
 def _product(step: Step, rows: np.ndarray | None, factor: float) -> Instruction:
-    """Add `factor * step` to some rows, looking through a gather in either of its arguments."""
+    """Add `factor * step` to some rows, looking through gathers in its arguments."""
     earliest = min(step.tier, Tier.STATES)  # a gather that seldom changes is better stored
-    for y, x in (step.args, step.args[::-1]):
-        if x.is_gather and x.tier >= earliest and x.detail[0].is_unweighted:
-            x, cols = x.args[0], x.detail[0].cols
-            return Instruction(loop.SCATTER_PRODUCT, step.size, x, y, rows, cols, factor)
-    x, y = step.args
-    operation = loop.ADD_PRODUCT if rows is None else loop.SCATTER_PRODUCT
-    return Instruction(operation, step.size, x, y, rows, None, factor)
+    (x, cols), (y, picks) = _source(step.args[0], earliest), _source(step.args[1], earliest)
+    if cols is None:
+        x, cols, y, picks = y, picks, x, None
+    if picks is not None:
+        operation = loop.SCATTER_PAIR
+    else:
+        operation = loop.ADD_PRODUCT if rows is None and cols is None else loop.SCATTER_PRODUCT
+    return Instruction(operation, step.size, x, y, rows, cols, factor, picks)
+
+
+def _source(step: Step, earliest: Tier) -> tuple[Step, np.ndarray | None]:
+    if step.is_gather and step.tier >= earliest and step.detail[0].is_unweighted:
+        return step.args[0], step.detail[0].cols
+    return step, None

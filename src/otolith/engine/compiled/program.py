@@ -9,7 +9,7 @@ import numpy as np
 
 from otolith.engine import ops
 from otolith.engine.compiled import replay_loop as loop
-from otolith.engine.compiled.instructions import Recipe, recipe_of
+from otolith.engine.compiled.instructions import Recipe, in_runs, recipe_of
 from otolith.engine.compiled.language import padded
 from otolith.engine.graph import Step, StepKind, Tier, ancestors, collector_paused
 from otolith.engine.linear import counting
@@ -173,7 +173,9 @@ def _assemble(
     table, factors, parts = list[int](), list[float](), dict[Step, range | NumpyCall]()
     for step in steps:
         out, first = places[step], len(factors)
-        for operation, size, x, y, rows, cols, weight in recipes[step].instructions:
+        for operation, size, x, y, rows, cols, weight, picks in map(
+            in_runs, recipes[step].instructions
+        ):
             if isinstance(weight, float):
                 c = len(factors)
             else:
@@ -184,6 +186,7 @@ def _assemble(
                 0 if y is None else places[y],
                 0 if rows is None else indices.start(rows),
                 0 if cols is None else indices.start(cols),
+                0 if picks is None else indices.start(picks),
             )
             factors.append(weight)
         parts[step] = range(first, len(factors)) or _numpy_call(step, places)

@@ -7,8 +7,8 @@ from otolith.engine.compiled.elementary import exp, log
 from otolith.engine.compiled.language import WIDTH, Floats, Integers
 
 LANES = 1
-FIELDS = 8
-"""The columns of the table: operation, count, c, out, x, y, rows, cols."""
+FIELDS = 9
+"""The columns of the table: operation, count, c, out, x, y, rows, cols, picks."""
 
 # With c a place among the weights, and for each k below its count:
 ZERO = 0  # out[k] = 0
@@ -24,6 +24,9 @@ GATHER_PRODUCT = 9  # out[k] = c y[k] x[cols[k]]
 SCATTER = 10  # out[rows[k]] += c x[cols[k]]
 SCATTER_PRODUCT = 11  # out[rows[k]] += c y[k] x[cols[k]]
 SCATTER_WEIGHTED = 12  # out[rows[k]] += c[k] x[cols[k]]
+GATHER_PAIR = 13  # out[k] = c y[picks[k]] x[cols[k]]
+SCATTER_PAIR = 14  # out[rows[k]] += c y[picks[k]] x[cols[k]]
+SCATTER_RUNS = 15  # the same, where `rows` has `count` runs of one row, as that row and their end
 
 
 def replay(
@@ -34,7 +37,7 @@ def replay(
         at = FIELDS * row
         operation, count, c = table[at], table[at + 1], weights[table[at + 2]]
         out, x, y = LANES * table[at + 3], LANES * table[at + 4], LANES * table[at + 5]
-        rows, cols = table[at + 6], table[at + 7]
+        rows, cols, picks = table[at + 6], table[at + 7], table[at + 8]
         if operation == ZERO:
             for k in range(0, LANES * count, WIDTH):
                 memory[out + k : out + k + WIDTH] = 0.0
@@ -78,6 +81,25 @@ def replay(
                 i, j = out + LANES * indices[rows + k], x + LANES * indices[cols + k]
                 m = y + LANES * k
                 memory[i : i + LANES] += c * (memory[m : m + LANES] * memory[j : j + LANES])
+        elif operation == GATHER_PAIR:
+            for k in range(count):
+                i, j = out + LANES * k, x + LANES * indices[cols + k]
+                m = y + LANES * indices[picks + k]
+                memory[i : i + LANES] = c * (memory[m : m + LANES] * memory[j : j + LANES])
+        elif operation == SCATTER_PAIR:
+            for k in range(count):
+                i, j = out + LANES * indices[rows + k], x + LANES * indices[cols + k]
+                m = y + LANES * indices[picks + k]
+                memory[i : i + LANES] += c * (memory[m : m + LANES] * memory[j : j + LANES])
+        elif operation == SCATTER_RUNS:
+            begin = 0
+            for run in range(rows, rows + 2 * count, 2):
+                i, end = out + LANES * indices[run], indices[run + 1]
+                total = memory[i : i + LANES]
+                for k in range(begin, end):
+                    j, m = x + LANES * indices[cols + k], y + LANES * indices[picks + k]
+                    total = total + c * (memory[m : m + LANES] * memory[j : j + LANES])
+                memory[i : i + LANES], begin = total, end
         else:
             m = table[at + 2]
             for k in range(count):

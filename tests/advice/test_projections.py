@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import otolith
+from otolith.advice.aims import aim_of
 from otolith.advice.basis import Basis
 from otolith.advice.projection import SSB, Projector
 from otolith.advice.reference import References
-from otolith.advice.targets import aim_of
-from otolith.config.settings.advice import Target
+from otolith.config.settings.targets import Target
 
 EXAMPLE = "sample_data/example/stock.yaml"
 RESAMPLED = {"recruitment": {"model": "resampled"}}

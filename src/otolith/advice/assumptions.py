@@ -7,6 +7,8 @@ import numpy as np
 from otolith.advice.basis import Basis
 from otolith.advice.conditions import check_names, rows_of
 from otolith.advice.shocks import Sources
+from otolith.advice.year_classes import earliest_replaceable
+from otolith.advice.yearly_biology import YearlyBiology
 from otolith.config.settings.section import Section
 from otolith.config.settings.spans import describe
 from otolith.errors import Notice
@@ -24,11 +26,20 @@ class Recruits:
     pool: Array
     given: dict[int, float]
     text: str
+    replaced: list[int]
+    """The years whose estimates give way to `given`, or else to the model."""
 
     @property
     def description(self) -> str:
         given = f", but given for {describe(sorted(self.given))}" if self.given else ""
-        return self.text + given
+        modelled = [year for year in self.replaced if year not in self.given]
+        instead = f", also in place of the estimates of {describe(modelled)}" if modelled else ""
+        return self.text + instead + given
+
+    def source(self, year: int, base_year: int) -> str:
+        if year in self.given:
+            return "given"
+        return "estimated" if year <= base_year and year not in self.replaced else self.text
 
 
 @dataclass(frozen=True)
@@ -42,8 +53,10 @@ class Assumptions:
     def __init__(self, basis: Basis, last_year: int) -> None:
         """`last_year` is the last that is projected."""
         self.basis, self.config, model = basis, basis.config.projection, basis.model
-        self._terminal, self._last_year = int(model.data.years[-1]), last_year
-        self.notices: list[Notice] = []
+        self._last_year = last_year
+        self.biology = YearlyBiology(basis, last_year)
+        self.notices: list[Notice] = list(self.biology.notices)
+        self._check_ages()
         check_names(self.config, "recruitment_by_stock", "stock", model.stocks)
         check_names(self.config, "covariates", "covariate", model.covariates)
         self.recruits = {name: self._recruits(stock) for name, stock in model.stocks.items()}
@@ -59,8 +72,20 @@ class Assumptions:
             processes += [of_m.process] if of_m else []
         self.sources: Sources = dict.fromkeys(model.stocks, 1)
         self.sources |= {process: len(process.columns) for process in processes if process}
+        replaced = [y for r in self.recruits.values() for y in r.replaced if y not in r.given]
         # An SSB target looks one year past the last.
-        self.shock_years = range(self._terminal - basis.longest_lag, last_year + 2)
+        first = min([basis.base_year - basis.longest_lag, *replaced])
+        self.shock_years = range(first, last_year + 2)
+
+    def _check_ages(self) -> None:
+        config, ages = self.config, self.basis.model.data.ages.tolist()
+        weights = config.f_weights
+        if weights is not None and (len(weights) != len(ages) or not any(weights)):
+            cause = f"it must have {len(ages)} values, for ages {describe(ages)}."
+            raise config.problem("f_weights", cause, "Give one for each age, not all zero.")
+        if config.recruitment_age not in (None, *ages):
+            cause = f"the model has no age {config.recruitment_age}."
+            raise config.problem("recruitment_age", cause, f"Choose among {describe(ages)}.")
 
     def _check_deviations(self) -> None:
         config, stocks = self.config, self.basis.model.stocks.values()
@@ -85,14 +110,22 @@ class Assumptions:
         return {int(year): value for year, value in given.items()}
 
     def _recruits(self, stock: Population) -> Recruits:
-        config = self.config.recruitment_by_stock.get(stock.name, self.config.recruitment)
-        years, model = self.basis.model.data.years, config.model
-        rows = rows_of(config, "years", years) or list(range(len(years)))
+        basis, config = self.basis, self.config.recruitment_of(stock.name)
+        years, model = basis.model.data.years, config.model
+        first_replaced = basis.base_year + 1 - config.replace_last
+        estimated = years[years < first_replaced] if config.replace_last else years
+        rows = rows_of(config, "years", years) or list(range(len(estimated)))
         if model == "fitted" and ("intercept", stock.name) not in self.basis:
             model = "lognormal"
         elif model == "fitted" and config.years is not None:
             cause = "the fitted process draws on no years."
             raise config.problem("years", cause, "Set `model` to `resampled` or `lognormal`.")
+        elif model == "fitted" and config.replace_last:
+            cause = "the fitted process would carry on from the estimates that are replaced."
+            remedy = "Set `model` to `resampled` or `lognormal`, or give them under `known`."
+            raise config.problem("replace_last", cause, remedy)
+        if not rows:
+            raise config.problem("replace_last", "no estimate is left.", "Replace fewer.")
         if model == "lognormal" and len(rows) < 2:
             raise config.problem("years", "one year has no spread.", "Give at least two.")
         span = describe(years[rows].tolist())
@@ -108,11 +141,12 @@ class Assumptions:
             "lognormal": f"lognormal about the geometric mean of {span}",
         }[model]
         pool = self.basis.state.stocks[stock.name].recruits[rows]
-        given = self._by_year(config, "known", config.known, self._terminal)
+        earliest = earliest_replaceable(basis.model, basis.base_year)
+        given = self._by_year(config, "known", config.known, earliest)
         if given and len(self.basis.model.stocks) > 1 and config is self.config.recruitment:
             cause = "there are several stocks."
             raise config.problem("known", cause, "Give recruits under `recruitment_by_stock`.")
-        return Recruits(model, pool, given, text)
+        return Recruits(model, pool, given, text, basis.replaced[stock.name])
 
     def _covariate(self, name: str) -> dict[int, float]:
         """Its future values, where they are taken as known."""

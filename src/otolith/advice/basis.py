@@ -14,6 +14,7 @@ import numpy as np
 
 from otolith.advice.conditions import Conditions, rows_of
 from otolith.advice.linear import Linear
+from otolith.advice.year_classes import replaced_years, survivors_of_one
 from otolith.assessment.fit import Fit
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.process import Process, Realised
@@ -31,7 +32,7 @@ Estimate = tuple[Key, ErrorScale, Array]
 """A key, the scale on which its errors are normal, and its value."""
 
 Period = Literal["reference", "future", "last"]
-"""The conditions of the reference points, of projections, and of the model's last year."""
+"""The conditions of the reference points, of projections, and of their base year."""
 
 _ANY_PERIOD: Period = "last"
 """Stands for them all where movement is the same in every year."""
@@ -44,10 +45,17 @@ class Basis:
         self.config = advice = fit.stock.config.advice
         model, years = fit.model, fit.model.data.years
         self.state = state = model.state(fit.at)
+        self.base_row = len(years) - (2 if advice.projection.base_year == "previous" else 1)
+        self.base_year = int(years[self.base_row])
+        """Whose estimates a projection starts from."""
+        self.replaced = {
+            name: replaced_years(advice.projection.recruitment_of(name), model, self.base_year)
+            for name in model.stocks
+        }
         self.conditions: dict[Period, Conditions] = {
             "reference": Conditions.chosen(model, state, advice, advice.reference_points),
             "future": Conditions.chosen(model, state, advice, advice.projection),
-            "last": Conditions.of_last_year(model, state),
+            "last": Conditions.of_one_year(model, state, self.base_row),
         }
         everything = list(range(len(years)))
         self.recruitment_rows = (
@@ -55,10 +63,12 @@ class Basis:
         )
         self.last_catch_row = int(np.flatnonzero(model.has_catch)[-1])
         self.last_catch_year = int(years[self.last_catch_row])
-        self.first_year = max(self.last_catch_year + 1, int(years[-1]))
+        self.first_year = (
+            self.base_year + 1 if self.base_year <= self.last_catch_year else self.base_year
+        )
         """Of a projection."""
         self.status_quo_rows = rows_of(advice.projection, "status_quo_years", years) or [
-            self.last_catch_row
+            min(self.last_catch_row, self.base_row)
         ]
         self.deviation_rows = (
             rows_of(advice.projection, "deviation_years", years) or self.conditions["future"].rows
@@ -89,7 +99,7 @@ class Basis:
                 m = own.year.biology.natural_mortality
                 yield ("m", period, name), "log", _mean(m, conditions.rows)
         for name, f in state.f.items():
-            yield ("f_before_last", name), "log", f[-2]
+            yield ("f_before_last", name), "log", f[self.base_row - 1]
         yield ("status_quo",), "log", _mean(state.fbar(), self.status_quo_rows)
         yield ("ssb", None), "log", state.ssb()[-1]
         for region in (None, *model.stocks):
@@ -98,18 +108,23 @@ class Basis:
             yield from self._population(stock, state)
             yield from self._recruitment(stock, at)
         for name, series in model.covariates.items():
-            needed = min(model.data.years[-1] - self.longest_lag, series.years[-1])
+            needed = min(self.base_year - self.longest_lag, series.years[-1])
             yield ("covariate", name), "real", series(at)[max(needed - series.years[0], 0) :]
             if series.mean:
                 yield ("covariate_mean", name), "real", series.mean(at)
         for realised in model.processes(state):
             process = realised.process
-            yield ("deviation", process), "real", realised.deviations[-1]
+            in_base_year = max(len(realised.deviations) - 1 - self.years_after_base, 0)
+            yield ("deviation", process), "real", realised.deviations[in_base_year]
             yield ("variance", process), "log", process.variance(at)
             if process.config.over_years == "ar1":
                 yield ("persistence", process), "correlation", process.persistence(at)
             if process in self.averaged:
                 yield ("mean_deviation", process), "real", self._mean_deviation(realised)
+
+    @property
+    def years_after_base(self) -> int:
+        return int(self.model.data.years[-1]) - self.base_year
 
     @property
     def averaged(self) -> set[Process]:
@@ -133,8 +148,12 @@ class Basis:
     def _population(self, stock: Population, state: State) -> Iterator[Estimate]:
         at, name, own = state.at, stock.name, state.stocks[stock.name]
         for region, numbers in own.numbers.items():
-            yield ("numbers", name, region), "log", numbers[-1]
-        yield ("ssb", name), "log", own.ssb[-self.longest_lag - 2 :]
+            yield ("numbers", name, region), "log", numbers[self.base_row]
+        for year in self.replaced[name]:
+            row = self.base_row - (self.base_year - year)
+            for region, left in survivors_of_one(own, row, self.base_row).items():
+                yield ("survivors", name, year, region), "log", left
+        yield ("ssb", name), "log", own.ssb[-self.longest_lag - 2 - self.years_after_base :]
         yield ("recruits", name), "log", _mean(own.recruits, self.recruitment_rows)
         mortality = stock.mortality
         if mortality.deviations or mortality.effects:

@@ -1,6 +1,7 @@
 """The biology and the fishery that advice assumes: averages of chosen years, or given values."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from otolith.model.population.dynamics import Biology
 from otolith.model.state import FleetBiology, State
 
 _DEFAULT_YEARS = 5
-_MAY_BE_GIVEN = ("natural_mortality", "maturity", "stock_weight", "spawning_weight")
+_WEIGHTS_OF_PARTS = ("landing_weight", "discard_weight")
 
 
 def rows_of(section: Section, field: str, years: Array) -> list[int] | None:
@@ -41,6 +42,18 @@ def check_names(section: Section, field: str, what: str, valid: Collection[str])
             raise section.problem(field, f"no {what} is named '{name}'.", suggest(name, valid))
 
 
+def overlaid(table: Array, row: Array | None) -> Array:
+    """A table with a year's own values in their place, at the ages that have one."""
+    return table if row is None else table * np.isnan(row) + np.nan_to_num(row)
+
+
+@dataclass(frozen=True)
+class Fishery:
+    fleets: dict[str, FleetBiology]
+    shares: dict[str, dict[str, Array]]
+    """For each kind of yield, the share of each fleet's catch weight at age that counts."""
+
+
 class Conditions:
     """The fit's tables, averaged. `Basis` averages F and M alike, with their errors."""
 
@@ -53,19 +66,34 @@ class Conditions:
         check_names(given, "stocks", "stock", model.stocks)
         check_names(given, "fleets", "fleet", model.fleets)
         self.stocks = {n: self._biology(n, own.year.biology) for n, own in state.stocks.items()}
-        self.fleets: dict[str, FleetBiology] = {}
-        landings: dict[str, Array] = {}
-        for name, tables in state.fleets.items():
-            self.fleets[name], landings[name] = self._fleet(name, tables)
-        self.shares = {
+        self._tables, self._fbar_weighting = state.fleets, state.fbar_weighting
+        averaged = self.fishery(None, {}, own_weight=False)
+        self.fleets, self.shares = averaged.fleets, averaged.shares
+        self.selectivity = {
+            n: self._values("selectivity", given.fleets.get(n)) for n in self.fleets
+        }
+        """Where the config gives it for all years."""
+
+    def fishery(
+        self, year: int | None, filed: Mapping[str, Mapping[str, Array]], own_weight: bool
+    ) -> Fishery:
+        """In a year that has the rows `filed`, by fleet and table; or with None, on average."""
+        fleets, landings = {}, {}
+        for name in self._tables:
+            fleets[name], landings[name] = self._fleet(name, year, filed.get(name, {}), own_weight)
+        shares = {
             "catch": dict.fromkeys(landings, np.ones(())),
             "landings": landings,
             "discards": {name: 1 - share for name, share in landings.items()},
-            "landings_at_catch_weight": {name: own.landed for name, own in self.fleets.items()},
+            "landings_at_catch_weight": {name: own.landed for name, own in fleets.items()},
         }
-        """For each kind of yield, the share of each fleet's catch weight at age that counts."""
-        self.selectivity = {n: self._values("selectivity", given.fleets.get(n)) for n in landings}
-        """Where the config gives it."""
+        return Fishery(fleets, shares)
+
+    def selectivity_in(self, year: int) -> dict[str, Array]:
+        """Of the fleets for which the config gives that year's."""
+        given = self._given.fleets.items()
+        found = {name: self._values("selectivity", own, year=year) for name, own in given}
+        return {name: values for name, values in found.items() if values is not None}
 
     @classmethod
     def chosen(cls, model: Model, state: State, advice: Advice, own: Averaging) -> "Conditions":
@@ -80,30 +108,38 @@ class Conditions:
         return conditions
 
     @classmethod
-    def of_last_year(cls, model: Model, state: State) -> "Conditions":
-        last = [len(model.data.years) - 1]
-        return cls(model, state, last, last, Advice())
+    def of_one_year(cls, model: Model, state: State, row: int) -> "Conditions":
+        return cls(model, state, [row], [row], Advice())
 
-    def described(self) -> dict[str, Any]:
+    def described(self, with_yearly: bool = False) -> dict[str, Any]:
         """The years and ages that are averaged, and the keys of values that are given instead."""
         years, given = self.model.data.years, self._given
         return {
             "average_years": years[self.rows],
             "selectivity_years": years[self.f_rows],
             "fbar_ages": self.model.fbar_ages,
+            "fbar_weighting": self._fbar_weighting,
             "given": [
                 f"{section.key}.{field}".removeprefix("advice.")
                 for section in (given.biology, *given.stocks.values(), *given.fleets.values())
                 for field, values in section
-                if values is not None
+                if isinstance(values, list) or (values and with_yearly)
             ],
         }
 
-    def _values(self, field: str, *sections: Section | None) -> Array | None:
-        """What the first section that has the key gives for it."""
+    def _values(
+        self, field: str, *sections: Section | None, year: int | None = None
+    ) -> Array | None:
+        """What the first section with the key gives for one year alone, or with None for all."""
         ages = self.model.data.ages.tolist()
         for section in filter(None, sections):
-            if (values := getattr(section, field)) is not None:
+            values = getattr(section, field, None)
+            if isinstance(values, dict):
+                years = [] if year is None else [year]
+                values = next((x for span, x in values.items() if select(span, years)), None)
+            elif values is not None and year is not None:
+                return None
+            if values is not None:
                 if len(values) != len(ages) or (field == "selectivity" and not any(values)):
                     cause = f"it must have {len(ages)} values, for ages {describe(ages)}."
                     raise section.problem(field, cause, "Give one for each age, not all zero.")
@@ -117,36 +153,54 @@ class Conditions:
         counts = np.isfinite(table[rows]).sum(axis=0)
         return np.nansum(table[rows], axis=0) / np.where(counts, counts, np.nan)
 
-    def given(self, stock: str, field: str) -> Array | None:
-        """What the config gives for a table of a stock's biology."""
-        return self._values(field, self._given.stocks.get(stock), self._given.biology)
+    def given(self, stock: str, field: str, year: int | None = None) -> Array | None:
+        """What the config gives for a table of a stock's biology, for one year alone or for all."""
+        sections = self._given.stocks.get(stock), self._given.biology
+        values = self._values(field, *sections, year=year)
+        if field == "spawning_weight" and values is None and self._values(field, *sections) is None:
+            return self.given(stock, "stock_weight", year)
+        return values
+
+    def has_given(self, fleet: str, field: str) -> bool:
+        """Whether the config gives a table of a fleet for all years, or the parts of its weight."""
+        fields = [field, *_WEIGHTS_OF_PARTS] if field == "catch_weight" else [field]
+        return any(self._values(f, self._given.fleets.get(fleet)) is not None for f in fields)
 
     def _biology(self, name: str, tables: Biology) -> Biology:
-        given = {field: self.given(name, field) for field in _MAY_BE_GIVEN}
-        if given["spawning_weight"] is None:
-            given["spawning_weight"] = given["stock_weight"]
         by_field = tables._asdict().items()
-        return Biology(*(self._mean(x, self.rows, given.get(field)) for field, x in by_field))
+        return Biology(
+            *(self._mean(x, self.rows, self.given(name, field)) for field, x in by_field)
+        )
 
-    def _fleet(self, name: str, tables: FleetBiology) -> tuple[FleetBiology, Array]:
-        """Its averaged tables, and the share of the weight at age that is landed."""
-        fleet, own, rows = self.model.fleets[name], self._given.fleets.get(name), self._catch_rows
+    def _fleet(
+        self, name: str, year: int | None, filed: Mapping[str, Array], own_weight: bool
+    ) -> tuple[FleetBiology, Array]:
+        """Its tables, and the share of the weight at age that is landed."""
+        fleet, own = self.model.fleets[name], self._given.fleets.get(name)
+
+        def given(field: str) -> Array | None:
+            yearly = self._values(field, own, year=year)
+            return self._values(field, own) if yearly is None else yearly
+
+        def value(field: str, table: Array) -> Array:
+            mean, row = self._mean(table, self._catch_rows), filed.get(field)
+            expected = mean if row is None else np.where(np.isnan(row), mean, row)
+            return expected if (chosen := given(field)) is None else chosen
+
         landed, of_landed, of_discards = (
-            self._mean(getattr(fleet.data, field), rows, self._values(field, own))
-            for field in ("landed_fraction", "landing_weight", "discard_weight")
+            value(field, getattr(fleet.data, field))
+            for field in ("landed_fraction", *_WEIGHTS_OF_PARTS)
         )
         kept = np.nan_to_num(landed * of_landed)
         both = kept + np.nan_to_num((1 - landed) * of_discards)
-        weight = self._values("catch_weight", own)
-        if weight is None and own and (own.landing_weight or own.discard_weight):
+        fitted = np.where(np.isnan(fleet.catch_weight), np.nan, self._tables[name].weight)
+        weight = value("catch_weight", fitted)
+        if given("catch_weight") is None and any(given(f) is not None for f in _WEIGHTS_OF_PARTS):
             weight = both
-        # Landings are a share of the catch, so that with discards they add up to it.
-        landed = np.nan_to_num(landed, nan=1.0)
-        share = np.divide(kept, both, out=landed.copy(), where=both > 0)
-        weight = self._mean(
-            np.where(np.isnan(fleet.catch_weight), np.nan, tables.weight), rows, weight
-        )
         weight = np.where(fleet.taken, weight, np.nan_to_num(weight))
+        # By default landings are a share of the catch, so that with discards they add up to it.
+        landed, whole = np.nan_to_num(landed, nan=1.0), weight if own_weight else both
+        share = np.divide(kept, whole, out=landed.copy(), where=whole > 0)
         return FleetBiology(fleet.region, weight, landed), share
 
     def _check_weights(self, section: Section) -> None:
@@ -158,7 +212,7 @@ class Conditions:
                 cause = f"'{name}' has no catch weights in {describe(years[self.rows].tolist())}."
                 raise section.problem("average_years", cause, remedy)
             zeros = (fleet.catch_weight[rows] == 0).any(axis=0) & fleet.taken & (gear.weight > 0)
-            if zeros.any() and not (own and own.catch_weight):
+            if zeros.any() and self._values("catch_weight", own) is None:
                 cause = f"catch weights of zero lower the mean of '{name}' at age"
                 cause += f" {describe(ages[zeros].tolist())}."
                 self.notices.append(section.notice("average_years", cause, remedy))

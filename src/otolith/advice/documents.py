@@ -107,7 +107,7 @@ def project(fit: Fit, *, seed: int = 0) -> ProjectionDocument:
     last_year = max(years[-1], advice_year(basis, ices) + 1 if ices else years[-1])
     projector = Projector(references, last_year, seed)
     config, assumed, limit = projector.config, projector.assumptions, projector.limit
-    averaged: AveragedYears = plain(basis.conditions["future"].described())
+    averaged: AveragedYears = plain(basis.conditions["future"].described(with_yearly=True))
     document: ProjectionDocument = {
         **_header(fit, [*basis.conditions["future"].notices, *assumed.notices]),
         "settings": {
@@ -118,11 +118,15 @@ def project(fit: Fit, *, seed: int = 0) -> ProjectionDocument:
             **averaged,
             "recruitment": {name: own.description for name, own in assumed.recruits.items()},
             "risk_below": {"name": limit.label, "value": limit.level.value} if limit else None,
+            "base_year": basis.base_year,
+            "rows_from_files": assumed.biology.from_files(),
         },
         "years": years,
         "scenarios": {name: _scenario(projector.outcome(aims)) for name, aims in listed.items()},
         "ices": IcesTables(projector, ices).document() if ices else None,
     }
+    if config.recruitment_age is not None:
+        document["settings"]["recruitment_age"] = config.recruitment_age
     return plain(document)
 
 

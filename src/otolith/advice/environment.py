@@ -20,7 +20,7 @@ class Environment:
     def __init__(self, assumptions: Assumptions, draws: Draws, shocks: Shocks) -> None:
         self.assumptions, self.draws, self.shocks = assumptions, draws, shocks
         self.model = draws.basis.model
-        self.terminal = int(self.model.data.years[-1])
+        self.base_year = draws.basis.base_year
         self._known: dict[Hashable, Array] = {}
 
     def _once(self, key: Hashable, compute: Callable[[], Array]) -> Array:
@@ -38,8 +38,8 @@ class Environment:
         return rho * before + self.shocks.steps(process, year)
 
     def _deviations(self, process: Process, year: int, start: Array) -> Array:
-        """From `start` in the model's last year."""
-        for later in range(self.terminal + 1, year + 1):
+        """From `start` in the base year."""
+        for later in range(self.base_year + 1, year + 1):
             if (process, later) not in self._known:
                 self._known[process, later] = self._next(process, start, later)
             start = self._known[process, later]
@@ -68,10 +68,34 @@ class Environment:
         added = self.of_numbers(process, year, self.assumptions.config.survival_deviations)
         return anp.exp(added[:, 1 - len(self.model.data.ages) :])
 
+    @property
+    def fishes_before_spawning(self) -> bool:
+        stocks = self.draws.basis.conditions["future"].stocks.values()
+        return any(biology.f_before_spawning.any() for biology in stocks)
+
+    def pattern(self, year: int) -> dict[str, Array]:
+        """F by fleet and age, which a year's target scales."""
+        if self.assumptions.config.selectivity_of == "year_reached":
+            return self.reselected(self.draws.f("last"), year)
+        return self._selected(self.draws, year)
+
+    def reselected(self, f: dict[str, Array], year: int) -> dict[str, Array]:
+        """The same mean F, with a year's selectivity at its estimate."""
+        basis, weights = self.draws.basis, self.model.fbar_weights
+        pattern = self._selected(Draws(basis, np.zeros((1, basis.n_errors))), year)
+        factor = (total(f.values()) @ weights) / (total(pattern.values()) @ weights)
+        return {name: x * factor[:, None] for name, x in pattern.items()}
+
+    def _selected(self, draws: Draws, year: int) -> dict[str, Array]:
+        f = draws.f("future")
+        for name, given in draws.basis.conditions["future"].selectivity_in(year).items():
+            f[name] = anp.sum(f[name], axis=-1, keepdims=True) * (given / given.sum())
+        return f
+
     def fishing(self, planned: dict[str, Array], year: int) -> dict[str, Array]:
-        """F by fleet, with such process error as has built up since the model's last year."""
+        """F by fleet, with such process error as has built up since the base year."""
         f = dict(planned)
-        for name, own in self.assumptions.fishing.items() if year > self.terminal else ():
+        for name, own in self.assumptions.fishing.items() if year > self.base_year else ():
             f[name] = f[name] * anp.exp(
                 self._deviations(own.process, year, np.zeros(())) @ own.to_ages
             )
@@ -102,7 +126,10 @@ class Environment:
 
     def year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
         """What a stock lives under in a year, given F by fleet."""
-        if year == self.terminal:
+        return self.assumptions.biology.applied(self._expected_year(stock, year, f), year)
+
+    def _expected_year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
+        if year == self.base_year:
             return self.draws.year("last", stock, f)
         averaged = self.assumptions.config.natural_mortality == "averaged"
         if averaged or ("base_m", stock) not in self.draws.basis:
@@ -116,14 +143,8 @@ class Environment:
     def recruits(self, name: str, year: int, previous: Array, parents: Array) -> Array:
         """From last year's recruits, and the SSB that spawned these."""
         stock, assumed = self.model.stocks[name], self.assumptions.recruits[name]
-        if assumed.model == "resampled":
-            return self._once(
-                ("recruits", name, year), lambda: self.shocks.resampled(name, year, assumed.pool)
-            )
-        if assumed.model == "lognormal":
-            logs = anp.log(assumed.pool)
-            error = self._once(("recruits", name, year), lambda: self.shocks.normal(name, year))
-            return anp.exp(logs.mean() + logs.std(ddof=1) * error)
+        if assumed.model != "fitted":
+            return self.pooled_recruits(name, year)
         recruitment = stock.recruitment
         terms = self.draws["intercept", name] + self.effect(
             recruitment.effects, "slope", name, year
@@ -137,3 +158,12 @@ class Environment:
         process = stock.recruitment_process or stock.survival[stock.home]
         added = self.of_numbers(process, year, self.assumptions.config.recruitment_deviations)
         return anp.exp(expected + added[:, 0])
+
+    def pooled_recruits(self, name: str, year: int) -> Array:
+        """Those that are resampled from past estimates, or lognormal about them."""
+        assumed, key = self.assumptions.recruits[name], ("recruits", name, year)
+        if assumed.model == "resampled":
+            return self._once(key, lambda: self.shocks.resampled(name, year, assumed.pool))
+        logs = anp.log(assumed.pool)
+        error = self._once(key, lambda: self.shocks.normal(name, year))
+        return anp.exp(logs.mean() + logs.std(ddof=1) * error)

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from otolith.advice.aims import aim_of, same_f
 from otolith.advice.basis import Basis
 from otolith.advice.projection import Projector, ScenarioProjection
 from otolith.advice.reference import GIVEN_LABELS
 from otolith.advice.rounding import ices_round, whole
-from otolith.advice.targets import aim_of, same_f
 from otolith.assessment.result_file import plain
-from otolith.config.settings.advice import Ices, Rule, Target
+from otolith.config.settings.advice import Ices
+from otolith.config.settings.targets import MetIn, Rule, Target
 from otolith.documents.advice import CatchOption, IcesAdvice, IntermediateRow
 
 _AMOUNTS = ("catch", "landings", "discards")
@@ -32,7 +33,8 @@ class IcesTables:
         self._year = advice_year(self._basis, config)
         self._rule_year = self._year - 1 if config.ssb_year == "previous" else self._year
         first = aim_of(config.intermediate or Target(fbar="status_quo"), self._references)
-        self._before = [first] * (self._year - self._basis.first_year)
+        n_before = self._year - self._basis.first_year
+        self._before = [first.carried_on() if number else first for number in range(n_before)]
         if config.intermediate and not self._before:
             cause = f"no year of the projection comes before {self._year}."
             raise config.problem("intermediate", cause, "Remove it, or change `advice_year`.")
@@ -63,8 +65,12 @@ class IcesTables:
 
     def _outcome(self, target: Target) -> ScenarioProjection:
         """An option is one decision for all futures, and its F goes on in the year after."""
-        aim = aim_of(target, self._references)
-        aim = replace(aim, in_median=target.met_in != "each_draw")
+        if self._config.by_fleet and not target.by_fleet:
+            target = target.model_copy(update={"by_fleet": self._config.by_fleet})
+            if not target.written:
+                target.place_like(self._config)
+        usual: MetIn = "mean" if self._projector.config.met_in == "mean" else "median"
+        aim = replace(aim_of(target, self._references), met_in=target.met_in or usual)
         return self._projector.outcome([*self._before, aim, same_f(self._basis.n_errors)])
 
     def _ssb_share(self, advice: ScenarioProjection) -> float:
@@ -77,7 +83,9 @@ class IcesTables:
 
     def _basis_of(self, advice: ScenarioProjection) -> str:
         """Which part of the advice rule applies."""
-        fbar, share = advice.central("fbar", self._year), self._ssb_share(advice)
+        held, share = advice.aims[len(self._before)].by_fleet, self._ssb_share(advice)
+        ruled = [name for name in self._basis.model.fleets if name not in held] if held else [None]
+        fbar = sum(advice.central("fbar", self._year, fleet) for fleet in ruled)
         rebuilds = self._config.below_blim == "rebuild"
         if fbar == 0:
             cause = f"({self._year + 1}) cannot reach" if rebuilds else "is below"
@@ -143,18 +151,16 @@ class IcesTables:
         for year, aim in zip(advice.years, self._before, strict=False):
             yield entry("fbar", year, aim.text)
             yield from (entry(what, year) for what in _AMOUNTS)
-        stocks = self._basis.conditions["future"].stocks.values()
-        fished_first = any(biology.f_before_spawning.any() for biology in stocks)
+        fished_first = self._projector.deterministic.fishes_before_spawning
         yield entry("ssb", self._year, "At spawning, under the advised F" if fished_first else "")
         for year in advice.years[:-1]:
             yield entry("recruitment", year, self._source_of_recruits(year))
 
     def _source_of_recruits(self, year: int) -> str:
-        estimated = year <= self._basis.model.data.years[-1]
-        texts = (
-            "given" if year in own.given else "estimated" if estimated else own.text
-            for own in self._projector.assumptions.recruits.values()
-        )
+        ages, reported = self._basis.model.data.ages, self._projector.config.recruitment_age
+        year -= 0 if reported is None else reported - int(ages[0])
+        by_stock = self._projector.assumptions.recruits.values()
+        texts = (own.source(year, self._basis.base_year) for own in by_stock)
         return "; ".join(dict.fromkeys(texts))
 
 

@@ -7,29 +7,27 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtr
 
+from otolith.advice.aims import Aim, aim_of, same_f
 from otolith.advice.assumptions import Assumptions
 from otolith.advice.basis import Draws
 from otolith.advice.environment import Environment
-from otolith.advice.future import Quantity, first_year
+from otolith.advice.future import Quantity, Values, first_year
 from otolith.advice.linear import Linear, linearised
 from otolith.advice.memory import check_memory
 from otolith.advice.per_recruit import reference_age
 from otolith.advice.reference import MSY, Named, References
 from otolith.advice.shocks import Drawn, Inputs
-from otolith.advice.targets import Aim, Manager, aim_of, same_f
+from otolith.advice.targets import Manager
+from otolith.advice.unmet import MET_WITHIN, YearsOutcome
 from otolith.assessment.fit import INTERVAL_LEVEL
 from otolith.assessment.result_file import plain
-from otolith.config.settings.advice import Target
+from otolith.config.settings.targets import Target
 from otolith.documents.advice import Estimate, ProjectedSeries, UnmetTarget
 from otolith.model.parameters.scales import Array
-
-Values = dict[tuple[Quantity, int], Array]
-"""By quantity and year, a value for each draw."""
 
 SSB: Quantity = ("total", None, "ssb")
 _OVER_LIMIT: Quantity = ("total", None, "ssb_over_limit")
 _DEFAULT_YEARS = 3
-_MET_WITHIN = 1e-6
 
 
 def scenarios(references: References) -> dict[str, list[Aim]]:
@@ -46,7 +44,7 @@ def scenarios(references: References) -> dict[str, list[Aim]]:
             cause = f"'{name}' has {len(targets)} targets for {n_years} years."
             raise config.problem("scenarios", cause, "Give at least one, and at most one a year.")
         aims = [aim_of(target, references) for target in targets]
-        found[name] = aims + aims[-1:] * (n_years - len(aims))
+        found[name] = aims + [aims[-1].carried_on()] * (n_years - len(aims))
     return found
 
 
@@ -124,8 +122,11 @@ class ScenarioProjection:
     def years(self) -> list[int]:
         return [self.projector.basis.first_year + number for number in range(len(self.aims))]
 
-    def central(self, what: str, year: int) -> float:
-        return float(np.median(self.values[("total", None, what), year]))
+    def central(self, what: str, year: int, fleet: str | None = None) -> float:
+        return self._summary(self.values[("fleet" if fleet else "total", fleet, what), year])
+
+    def _summary(self, draws: Array) -> float:
+        return float(np.mean(draws) if self.projector.config.met_in == "mean" else np.median(draws))
 
     def _linearised(self, keys: list[tuple[Quantity, int]]) -> dict[tuple[Quantity, int], Linear]:
         def run(errors: Array) -> Values:
@@ -139,14 +140,14 @@ class ScenarioProjection:
             return None
         keys = [(_OVER_LIMIT, year) for year in years]
         if self.projector.simulates:
-            return [float(np.mean(self.values[key] < 1 - _MET_WITHIN)) for key in keys]
-        return [float(ndtr(x.score(1 - _MET_WITHIN))) for x in self._linearised(keys).values()]
+            return [float(np.mean(self.values[key] < 1 - MET_WITHIN)) for key in keys]
+        return [float(ndtr(x.score(1 - MET_WITHIN))) for x in self._linearised(keys).values()]
 
     def series(self) -> dict[Quantity, ProjectedSeries]:
         keys = [key for key in self.values if key[0] != _OVER_LIMIT and key[1] in self.years]
         if self.projector.simulates:
             without_errors = self.projector.run(self.projector.deterministic, self.aims)
-            summaries = {key: _quantiles(self.values[key]) for key in keys}
+            summaries = {key: self._estimate(self.values[key]) for key in keys}
         else:
             without_errors, uncertain = self.values, self.projector.basis.uncertain
             summaries = {key: x.summary(uncertain) for key, x in self._linearised(keys).items()}
@@ -157,40 +158,17 @@ class ScenarioProjection:
                 found.setdefault(quantity, {}).setdefault(name, []).append(value)
         return {quantity: plain(series) for quantity, series in found.items()}
 
+    def _estimate(self, draws: Array) -> Estimate:
+        tail = (1 - INTERVAL_LEVEL) / 2
+        lower, upper = np.quantile(draws, [tail, 1 - tail])
+        log_se = np.log(draws).std() if np.all(draws > 0) else np.nan if upper else 0.0
+        return {"estimate": self._summary(draws), "log_se": log_se, "lower": lower, "upper": upper}
+
     def unmet(self) -> list[UnmetTarget]:
         """The targets that some of the futures, or all, do not meet."""
-        found = []
-        for year, aim in zip(self.years, self.aims, strict=True):
-            if aim.kind not in ("catch", "landings", "ssb"):
-                continue
-            wanted = aim.pooled(aim.level.at(self.projector.central.draws.errors))
-            shown_in = year + 1 if aim.kind == "ssb" else year
-            reached = aim.pooled(self.values[("total", None, aim.kind), shown_in])
-            missed = abs(reached - wanted) > _MET_WITHIN * wanted
-            if missed.any():
-                found.append(self._miss(year, aim, missed, float(np.median(reached[missed]))))
-        return found
-
-    def _miss(self, year: int, aim: Aim, missed: Array, reached: float) -> UnmetTarget:
-        share = float(missed.mean())
-        fbar = np.median(aim.pooled(self.values[("total", None, "fbar"), year])[missed])
-        what = "cannot be met"
-        if aim.kind == "ssb" and 0 < fbar < self.projector.config.max_fbar * (1 - _MET_WITHIN):
-            what = "is missed, as next year's target changes the F before spawning"
-        what += "" if share == 1 else f" in {100 * share:.3g}% of the draws"
-        outcome = f"an Fbar of {fbar:.3g} gives {reached:.6g}"
-        message = f"The target for {year}, {aim.text}, {what}: {outcome}."
-        return {
-            "year": year,
-            "target": aim.text,
-            "reached": reached,
-            "share": share,
-            "message": message,
-        }
-
-
-def _quantiles(draws: Array) -> Estimate:
-    tail = (1 - INTERVAL_LEVEL) / 2
-    median, lower, upper = np.quantile(draws, [0.5, tail, 1 - tail])
-    log_se = np.log(draws).std() if np.all(draws > 0) else np.nan if upper else 0.0
-    return {"estimate": median, "log_se": log_se, "lower": lower, "upper": upper}
+        errors, config = self.projector.central.draws.errors, self.projector.config
+        return [
+            miss
+            for year, aim in zip(self.years, self.aims, strict=True)
+            for miss in YearsOutcome(self.values, year, aim, config.max_fbar).misses(errors)
+        ]

@@ -63,7 +63,10 @@ def _percent(probability: float | None) -> str:
 
 
 def _fbar(document: RefpointsDocument | ProjectionDocument) -> str:
-    return f"Fbar({describe(document['settings']['fbar_ages'])})"
+    settings = document["settings"]
+    weighting = settings.get("fbar_weighting", "none")
+    weighted = "" if weighting == "none" else f", weighted by {weighting}"
+    return f"Fbar({describe(settings['fbar_ages'])}{weighted})"
 
 
 def _averages(settings: AveragedYears) -> str:
@@ -150,9 +153,19 @@ def _method(settings: ProjectionBasis) -> list[str]:
     recruitment = settings["recruitment"]
     method = "Values are deterministic; their uncertainty is by the delta method."
     if settings["method"] == "simulation":
-        method = f"Values are medians of {settings['draws']:,} draws, with seed {settings['seed']}."
+        summary = "means" if settings["met_in"] == "mean" else "medians"
+        method = f"Values are {summary} of {settings['draws']:,} draws"
+        method += f", with seed {settings['seed']}."
+    filed = ", ".join(
+        f"{table.replace('_', ' ')} in {describe(years)}"
+        for table, years in settings.get("rows_from_files", {}).items()
+    )
+    base_year, age = settings.get("base_year"), settings.get("recruitment_age")
     return [
+        *([f"The projection starts from the estimates of {base_year}."] if base_year else []),
         _averages(settings),
+        *([f"The data's own rows give {filed}."] if filed else []),
+        *([] if age is None else [f"Recruits are shown at age {age}."]),
         *(
             f"Recruitment{f' of {name}' if len(recruitment) > 1 else ''} is {text}."
             for name, text in recruitment.items()
@@ -168,6 +181,8 @@ def _yearly(series: ProjectedSeries, row: int) -> str:
 def _scenarios(document: ProjectionDocument) -> AdviceTable:
     scenarios, limit = document["scenarios"], document["settings"]["risk_below"]
     columns = {"fbar": _fbar(document), "catch": "Catch", "ssb": "SSB", "recruitment": "Recruits"}
+    if "weighted_f" in next(iter(scenarios.values())):
+        columns["weighted_f"] = "Weighted F"
     discards = any(any(own["discards"]["estimate"]) for own in scenarios.values())
     split = ["landings", "discards"] if discards else []
     header = ["Scenario", "Year", "Target", *columns.values(), *(what.title() for what in split)]

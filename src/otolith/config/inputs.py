@@ -107,7 +107,12 @@ def narrowed(data: StockData, files: DataFiles) -> StockData:
         return data
     time = np.full((len(data.years), len(data.ages)), files.spawning_time)
     stocks = {
-        name: replace(biology, f_before_spawning=time, m_before_spawning=time)
+        name: replace(
+            biology,
+            f_before_spawning=time,
+            m_before_spawning=time,
+            later={n: rows for n, rows in biology.later.items() if "before_spawning" not in n},
+        )
         for name, biology in data.stocks.items()
     }
     return replace(data, stocks=stocks)

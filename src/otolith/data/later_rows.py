@@ -9,6 +9,8 @@ from otolith.errors import Location, Notice
 
 _FRACTIONS = ("maturity", "f_before_spawning", "m_before_spawning", "landed_fraction")
 _NEVER_ALL_ZERO = ("natural_mortality", "maturity", "stock_weight", "spawning_weight", "weight")
+PROJECTED_TABLES = {*_FRACTIONS, *_NEVER_ALL_ZERO, "landing_weight", "discard_weight"}
+MOST_LATER_YEARS = 250
 
 
 def later_rows(
@@ -33,6 +35,6 @@ def later_rows(
         line = later.place(cells.lines.astype(float), own)[refused][0]
         cause = f"{refused.sum()} value(s) after {after} are impossible, or fill a row with zeros."
         remedy = "Projections use the average in their place."
-        notices.append(Notice(cause, remedy, Location(cells.path, int(line) or None)))
+        notices.append(Notice(cause, remedy, Location(cells.path, max(int(line), 0) or None)))
     rows = zip(labels(later.years).tolist(), np.where(usable, values, np.nan), strict=True)
     return {year: row for year, row in rows if not np.isnan(row).all()}

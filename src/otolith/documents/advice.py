@@ -1,5 +1,7 @@
 """Reference points and projections. `docs/advice.md` says what each key means."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from otolith.documents.common import AdviceStamp, Number, Numbers, YearlyIntervals
@@ -22,6 +24,7 @@ class AveragedYears(TypedDict):
     selectivity_years: list[int]
     given: list[str]
     fbar_ages: list[int]
+    fbar_weighting: NotRequired[str]
 
 
 class RefpointsBasis(AveragedYears):
@@ -83,6 +86,9 @@ class ProjectionBasis(AveragedYears):
     met_in: str
     recruitment: dict[str, str]
     risk_below: RiskLimit | None
+    base_year: NotRequired[int]
+    recruitment_age: NotRequired[int]
+    rows_from_files: NotRequired[dict[str, list[int]]]
 
 
 class ProjectedSeries(YearlyIntervals):
@@ -112,6 +118,7 @@ class ProjectedScenario(TypedDict):
     biomass: ProjectedSeries
     fbar_landings: ProjectedSeries
     fbar_discards: ProjectedSeries
+    weighted_f: NotRequired[ProjectedSeries]
 
 
 class IntermediateRow(TypedDict):

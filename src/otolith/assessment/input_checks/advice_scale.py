@@ -7,7 +7,7 @@ import numpy as np
 
 from otolith.assessment.catches import reported_catch
 from otolith.assessment.input_checks.robust import median
-from otolith.config.settings import advice
+from otolith.config.settings import advice, targets
 from otolith.config.settings.section import Section
 from otolith.data.stock import Floats
 from otolith.errors import InputWarning
@@ -16,14 +16,19 @@ from otolith.model.parameters.blocks import Point
 
 _RECENT_YEARS = 5
 _KEYS: dict[type[Section], dict[str, str]] = {
-    advice.Target: {"catch": "catch", "landings": "catch", "ssb": "ssb", "fbar": "f", "f": "f"},
+    targets.Target: {"catch": "catch", "landings": "catch", "ssb": "ssb", "fbar": "f", "f": "f"},
     advice.Ices: {"tac": "catch", "previous_advice": "catch", "fbar_steps": "f"},
     advice.AgreedPoints: {
         **dict.fromkeys(("ssb_msy", "msy_btrigger", "bpa", "blim"), "ssb"),
         **dict.fromkeys(("fmsy", "fmsy_lower", "fmsy_upper", "fpa", "flim"), "f"),
     },
     advice.Status: {"ssb": "ssb", "fbar": "f"},
-    advice.Rule: {"trigger": "ssb", "limit": "ssb", "fbar": "f"},
+    targets.Rule: {
+        **dict.fromkeys(("trigger", "limit", "catch_change_above"), "ssb"),
+        **dict.fromkeys(("fbar", "floor"), "f"),
+        "previous_catch": "catch",
+    },
+    targets.FleetTarget: {"fbar": "f"},
     advice.Projection: {"risk_below": "ssb"},
     advice.FutureRecruitment: {"known": "recruitment"},
     advice.GivenBiology: {
@@ -76,7 +81,8 @@ def _amounts(section: Section, field: str, quantity: str) -> list[float]:
     given = getattr(section, field)
     values = list(given.values()) if isinstance(given, dict) else given
     values = values if isinstance(values, list) else [values]
-    times = section.times if isinstance(section, advice.Target) else 1
+    values = [x for item in values for x in (item if isinstance(item, list) else [item])]
+    times = section.times if isinstance(section, targets.Target) else 1
     numbers = [times * x for x in values if isinstance(x, int | float) and times * x > 0]
     return [float(np.median(numbers))] if numbers and quantity in ("weight", "m") else numbers
 
@@ -102,11 +108,12 @@ def _ranges(model: Model, estimates: Point | None) -> dict[str, _Range]:
 
 
 def _percentages(section: Section) -> Iterator[InputWarning]:
-    if isinstance(section, advice.Target):
+    if isinstance(section, targets.OneTarget):
         for field in ("times", "last_f", "previous_f"):
-            if (factor := getattr(section, field) or 0) > 10:
+            if (factor := getattr(section, field, None) or 0) > 10:
                 cause = f"{factor:g} is a multiple, but seems to be in percent."
                 yield section.warning("percent", field, cause, "Write 0.75 for 75%.")
-    if isinstance(section, advice.Ices) and 0 < max(map(abs, section.tac_steps), default=0) < 1:
-        cause = "these are percentages, but seem to be fractions."
-        yield section.warning("percent", "tac_steps", cause, "Write 15 for 15%.")
+    for field in ("tac_steps", "catch_change"):
+        if 0 < max(map(abs, getattr(section, field, None) or ()), default=0) < 1:
+            cause = "these are percentages, but seem to be fractions."
+            yield section.warning("percent", field, cause, "Write 15 for 15%.")

@@ -7,23 +7,19 @@ from pydantic import Field, model_validator
 
 from otolith.config.settings.section import Section, setting
 from otolith.config.settings.spans import Spans
-
-Amount = Annotated[float, Field(ge=0)]
-Positive = Annotated[float, Field(gt=0)]
-Share = Annotated[float, Field(ge=0, le=1)]
-
-FValue = Amount | str
-SsbValue = Positive | str
-MetIn = Literal["each_draw", "median"]
-BelowLimit = Literal["rebuild", "zero", "rule"]
-SsbYear = Literal["same", "previous"]
-
-_BELOW_LIMIT = (
-    "`rebuild` lowers F, to zero if need be, until next year's SSB reaches the limit. `zero` "
-    "closes the fishery while SSB is below it. `rule` goes on lowering F in proportion to SSB."
+from otolith.config.settings.targets import (
+    BELOW_LIMIT,
+    SSB_YEAR,
+    Amount,
+    BelowLimit,
+    FleetTarget,
+    MetIn,
+    Positive,
+    Share,
+    SsbValue,
+    SsbYear,
+    Target,
 )
-_SSB_YEAR = "Whether F follows the SSB of its own year, or of the year before (late spawners)."
-TARGET_KINDS = ("fbar", "f", "last_f", "previous_f", "catch", "landings", "ssb", "rule")
 
 
 class LastYears(Section):
@@ -33,29 +29,32 @@ class LastYears(Section):
 
 
 Years = Spans | LastYears
+AmountsByAge = list[Amount] | dict[str, list[Amount]] | None
+PositivesByAge = list[Positive] | dict[str, list[Positive]] | None
+SharesByAge = list[Share] | dict[str, list[Share]] | None
 
 
 def _by_age(description: str) -> Any:
-    return setting(None, f"{description}, one value for each age.")
+    return setting(None, f"{description}, one value for each age, or such a list by year.")
 
 
 class GivenBiology(Section):
     """Values that take the place of the averages of a stock's tables."""
 
-    natural_mortality: list[Positive] | None = _by_age("M")
-    maturity: list[Share] | None = _by_age("The share that is mature")
-    stock_weight: list[Amount] | None = _by_age("Weight in the stock, and by default at spawning")
-    spawning_weight: list[Amount] | None = _by_age("Weight at spawning")
+    natural_mortality: PositivesByAge = _by_age("M")
+    maturity: SharesByAge = _by_age("The share that is mature")
+    stock_weight: AmountsByAge = _by_age("Weight in the stock, and by default at spawning")
+    spawning_weight: AmountsByAge = _by_age("Weight at spawning")
 
 
 class GivenFleet(Section):
     """Values that take the place of the averages of a fleet's tables."""
 
-    selectivity: list[Amount] | None = _by_age("Relative F")
-    catch_weight: list[Amount] | None = _by_age("Weight in the catch")
-    landed_fraction: list[Share] | None = _by_age("The share of the dead fish that is landed")
-    landing_weight: list[Amount] | None = _by_age("Weight in the landings")
-    discard_weight: list[Amount] | None = _by_age("Weight in the discards")
+    selectivity: AmountsByAge = _by_age("Relative F")
+    catch_weight: AmountsByAge = _by_age("Weight in the catch")
+    landed_fraction: SharesByAge = _by_age("The share of the dead fish that is landed")
+    landing_weight: AmountsByAge = _by_age("Weight in the landings")
+    discard_weight: AmountsByAge = _by_age("Weight in the discards")
 
 
 class Averaging(Section):
@@ -123,42 +122,6 @@ class Status(Section):
     )
 
 
-class Rule(Section):
-    """A harvest control rule: F falls in a straight line once SSB is below a trigger."""
-
-    fbar: FValue = setting("fmsy", "The Fbar at and above the trigger, or a reference point.")
-    trigger: SsbValue = setting("msy_btrigger", "The SSB below which F falls.")
-    origin: Amount | str = setting(0.0, "The SSB at which the line reaches zero.")
-    below_limit: BelowLimit = setting("rule", _BELOW_LIMIT)
-    limit: SsbValue = setting("blim", "The limit.", {"below_limit": ("rebuild", "zero")})
-    ssb_year: SsbYear = setting("same", _SSB_YEAR)
-
-
-class Target(Section):
-    """What sets F in one year. Give one of the keys from `fbar` to `rule`."""
-
-    fbar: FValue | None = setting(None, "An Fbar, `status_quo` or a reference point (`f40`).")
-    f: FValue | None = setting(None, "F at the reference age, or a reference point.")
-    last_f: Amount | None = setting(None, "A multiple of F at age in the model's last year.")
-    previous_f: Amount | None = setting(None, "A multiple of F at age in the year before.")
-    catch: Amount | None = setting(None, "The catch in weight, landed or not.")
-    landings: Amount | None = setting(None, "The landings in weight.")
-    ssb: SsbValue | None = setting(None, "Next year's SSB, or a reference point (`blim`).")
-    rule: Rule | None = setting(None, "A harvest control rule.")
-    times: Amount = setting(1.0, "Multiplies the target, as in 0.75 of `f40`.")
-    met_in: MetIn | None = setting(None, "Default: the projection's.")
-
-    @model_validator(mode="after")
-    def _has_one_kind(self) -> Self:
-        if sum(getattr(self, kind) is not None for kind in TARGET_KINDS) != 1:
-            raise ValueError(f"A target needs exactly one of {', '.join(TARGET_KINDS)}")
-        return self
-
-    @property
-    def kind(self) -> str:
-        return next(kind for kind in TARGET_KINDS if getattr(self, kind) is not None)
-
-
 FutureDeviations = Literal["continued", "averaged", "none"]
 
 
@@ -170,8 +133,13 @@ class FutureRecruitment(Section):
         "The fitted process, draws from the estimates of `years`, or a lognormal about their "
         "geometric mean. Fixed-effect and smooth recruitment have no process, and are `lognormal`.",
     )
-    years: Years | None = setting(None, "The years to draw on. Default: all.")
-    known: dict[str, Positive] = setting(dict, "Recruits that are taken as known, by year.")
+    years: Years | None = setting(None, "The years to draw on. Default: all but those replaced.")
+    known: dict[str, Positive] = setting(
+        dict, "Recruits that are taken as known, by year. They may replace the last estimates."
+    )
+    replace_last: int = setting(
+        0, "How many of the last estimated year classes come from `model` too.", ge=0
+    )
 
 
 class Projection(Averaging):
@@ -179,6 +147,12 @@ class Projection(Averaging):
 
     years: int | None = setting(
         None, "How many. Default: 3, or as many as the longest scenario.", ge=1, le=200
+    )
+    base_year: Literal["last", "previous"] = setting(
+        "last", "Whether to start from the estimates of the model's last year, or the one before."
+    )
+    later_rows: bool = setting(
+        True, "Whether rows of the data's files that follow the fitted years are used."
     )
     scenarios: dict[str, Target | list[Target]] = setting(
         dict,
@@ -190,7 +164,13 @@ class Projection(Averaging):
     met_in: MetIn = setting(
         "each_draw",
         "Whether every possible future meets a target exactly, or one factor on F, the same for "
-        "all, makes their median meet it.",
+        "all, makes their median or their mean meet it. With `mean`, means are reported too.",
+    )
+    f_weights: list[Amount] | None = setting(
+        None, "A weight for each age. The sum of F times these is reported as `weighted_f`."
+    )
+    recruitment_age: int | None = setting(
+        None, "The age whose numbers are reported as recruitment. Default: the youngest."
     )
     recruitment: FutureRecruitment = setting(FutureRecruitment, "Future recruitment.")
     recruitment_by_stock: dict[str, FutureRecruitment] = setting(
@@ -215,6 +195,16 @@ class Projection(Averaging):
         "year_left",
         "The year whose M takes fish to the next. `year_reached` is as in SAM's `forecast`.",
     )
+    selectivity_of: Literal["year_left", "year_reached"] = setting(
+        "year_left",
+        "The year whose selectivity takes fish to the next. `year_reached` is as in SAM's "
+        "`forecast` with `overwriteSelYears` or `customSel`.",
+    )
+    landings_as: Literal["share_of_catch", "own_weight"] = setting(
+        "share_of_catch",
+        "Whether landings are their share of the catch's weight, or the landed numbers times the "
+        "landing weight, as in SAM.",
+    )
     fishing_deviations: bool = setting(False, "Whether the process error of F at age carries on.")
     status_quo_years: Years | None = setting(
         None, "Years of the mean Fbar called `status_quo`. Default: the last with a catch."
@@ -224,6 +214,9 @@ class Projection(Averaging):
         None, "Report the probability of SSB below this. Default: `blim`, if it is agreed."
     )
 
+    def recruitment_of(self, stock: str) -> FutureRecruitment:
+        return self.recruitment_by_stock.get(stock, self.recruitment)
+
 
 class Ices(Section):
     """The ICES tables: assumptions for the intermediate year, and catch options."""
@@ -232,8 +225,8 @@ class Ices(Section):
     intermediate: Target | None = setting(
         None, "The target until the advice year. Default: `fbar: status_quo`."
     )
-    below_blim: BelowLimit = setting("rebuild", _BELOW_LIMIT)
-    ssb_year: SsbYear = setting("same", _SSB_YEAR)
+    below_blim: BelowLimit = setting("rebuild", BELOW_LIMIT)
+    ssb_year: SsbYear = setting("same", SSB_YEAR)
     tac: Amount | None = setting(None, "The TAC of the year before the advice year.")
     tac_of: Literal["catch", "landings"] = setting("catch", "What the TAC limits.")
     tac_steps: list[Annotated[float, Field(ge=-100)]] = setting(
@@ -241,6 +234,9 @@ class Ices(Section):
     )
     previous_advice: Amount | None = setting(None, "The catch that was last advised.")
     fbar_steps: list[Amount] = setting(list, "A row for each of these values of Fbar.")
+    by_fleet: dict[str, FleetTarget] = setting(
+        dict, "Targets of single fleets in the advice year, for every row without its own."
+    )
     options: dict[str, Target] = setting(dict, "Further rows, under names of your choice.")
 
 

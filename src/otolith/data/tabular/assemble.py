@@ -11,11 +11,13 @@ from otolith.data import limits
 from otolith.data.catch_parts import CatchParts
 from otolith.data.checks import Cells, Findings, Mask
 from otolith.data.grid import Grid, covers, labels, show
+from otolith.data.later_rows import MOST_LATER_YEARS, PROJECTED_TABLES, later_rows
 from otolith.data.selection import EVERYTHING, SurveyChoice, on_model_grid
 from otolith.data.stock import (
     BiologyData,
     FleetData,
     Floats,
+    LaterRows,
     Samples,
     StatedSettings,
     StockData,
@@ -145,7 +147,27 @@ class _Builder:
             tables.setdefault(name, self.grid.full(0))
         if "spawning_weight" not in draft.entries and "stock_weight" in draft.origins:
             draft.origins["spawning_weight"] = draft.origins["stock_weight"]
-        return BiologyData(name=draft.name, origins=draft.origins, **tables)
+        later = self.later(draft, self.grid.years[1])
+        if "spawning_weight" not in draft.entries and "stock_weight" in later:
+            later["spawning_weight"] = later["stock_weight"]
+        return BiologyData(name=draft.name, origins=draft.origins, later=later, **tables)
+
+    def later(self, draft: GivenValues, after: int) -> LaterRows:
+        """What is given for years that follow `after`, as opposed to all years."""
+        found = {}
+        for name in (name for name in draft.entries if name in PROJECTED_TABLES):
+            entries, what = draft.entries[name], f"the {name} of '{draft.name}'"
+            if (last := int(entries.years.max())) > after:
+                wide = self.grid.widened(
+                    (after, min(last, after + MOST_LATER_YEARS)), self.grid.ages
+                )
+                with self.findings.collect():
+                    builder = replace(
+                        self, grid=wide, findings=Findings()
+                    )  # so no notice is repeated
+                    cells = builder.place(entries, entries.cells.values, what)
+                    found[name] = later_rows(name, cells, wide, wide, after, self.findings.notices)
+        return {name: rows for name, rows in found.items() if rows}
 
     def samples(self, draft: GivenValues) -> Samples:
         ages = span_along(draft.observed, "ages") or self.grid.ages
@@ -198,6 +220,8 @@ class _Builder:
         tables.setdefault("discard_weight", weight)
         if discards:
             tables["discards"] = replace(discards, weight=tables["discard_weight"])
+        else:  # With discards apart, the fleet's weight is not that of its catch.
+            tables["later"] = self.later(draft, samples.years[1])
         fleet = FleetData(**vars(samples) | tables)
         return self.with_parts(fleet, draft, parts, has_weight) if parts else fleet
 
@@ -302,7 +326,10 @@ class _Builder:
                 f"{(~inside).sum()} value(s) of {what} lie outside the years {show(years)} and "
                 f"ages {show(ages)} of the observations, and are left out."
             )
-            self.findings.notices.append(Notice(cause, "", entries.cells.first(~inside)))
+            later = (entries.years > years[1]).any()
+            remedy = "Projections do use later years of a stock's biology and a fleet's weights."
+            where = entries.cells.first(~inside)
+            self.findings.notices.append(Notice(cause, remedy if later else "", where))
         return inside
 
     def check_complete(self, placed: Cells, needed: Mask, entries: Entries, what: str) -> None:

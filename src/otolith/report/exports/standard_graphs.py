@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
+from otolith.advice.aims import aim_of
 from otolith.advice.basis import Basis
 from otolith.advice.projection import Projector
 from otolith.advice.reference import References
-from otolith.advice.targets import aim_of
 from otolith.assessment.catches import reported_catch
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit
-from otolith.config.settings.advice import Target
+from otolith.config.settings.targets import Target
 from otolith.data.tabular.side_files import read_covariate
 from otolith.data.written import Written
 from otolith.errors import InputError, Location, Notice, suggest
@@ -182,11 +182,13 @@ def _add_assessment_year(columns: dict[str, ByYear], fit: Fit, year: int) -> lis
     lacking = f"The XML has no row for the assessment year {year}."
     if year > fit.model.data.years[-1] + 2:
         return [Notice(lacking, "That is more than two years after the data. Check it.")]
+    if fit.stock.config.advice.projection.recruitment_age not in (None, fit.model.data.ages[0]):
+        return [Notice(lacking, "The projection's `recruitment_age` is not that of the fit.")]
     ices = fit.stock.config.advice.ices
     try:
         references = References(Basis(fit))
         aim = aim_of((ices and ices.intermediate) or Target(fbar="status_quo"), references)
-        aims = [aim] * (year - references.basis.first_year + 1)
+        aims = [aim] + [aim.carried_on()] * (year - references.basis.first_year)
         projected = Projector(references, year, seed=0).outcome(aims).series()
     except InputError as error:
         return [Notice(lacking, str(error))]

@@ -82,12 +82,12 @@ class Basis:
                 *stock.mortality.effects.lags.values(),
             )
         )
-        self._estimates = {key: (scale, x) for key, scale, x in self._entries(self.state)}
+        self._estimates = {key: (scale, x) for key, scale, x in self.entries(self.state)}
         self.uncertain = fit.optimum.covariance is not None
         self._loadings = self._linearise()
         self.n_errors = next(iter(self._loadings.values())).shape[0]
 
-    def _entries(self, state: State) -> Iterator[Estimate]:
+    def entries(self, state: State) -> Iterator[Estimate]:
         at, model = state.at, self.model
         for period, conditions in self.conditions.items():
             for name, given in conditions.selectivity.items():
@@ -202,7 +202,7 @@ class Basis:
         }
 
         def stacked(at: Point) -> Array:
-            entries = self._entries(self.model.state(at))
+            entries = self.entries(self.model.state(at))
             own = {key: _normal(scale, anp.ravel(x)[free[key]]) for key, scale, x in entries}
             return anp.concatenate([x for x in own.values() if len(x)])
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from otolith.advice.assumptions import Assumptions
 from otolith.advice.basis import Draws
+from otolith.advice.conditions import Fishery
 from otolith.advice.shocks import Shocks
 from otolith.config.settings.advice import FutureDeviations
 from otolith.model.parameters.process import Process
@@ -127,6 +128,10 @@ class Environment:
     def year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
         """What a stock lives under in a year, given F by fleet."""
         return self.assumptions.biology.applied(self._expected_year(stock, year, f), year)
+
+    def fishery(self, year: int) -> Fishery:
+        """The fleets' weights at age, and the shares of them that are landed."""
+        return self.assumptions.biology.fishery(year)
 
     def _expected_year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
         if year == self.base_year:

@@ -75,7 +75,7 @@ class ProjectedYear:
     def __init__(self, environment: Environment, start: Start, planned: dict[str, Array]) -> None:
         self._environment, self.start, self._planned = environment, start, planned
         self._config = environment.assumptions.config
-        self._fishery = environment.assumptions.biology.fishery(start.year)
+        self._fishery = environment.fishery(start.year)
         self.f = environment.fishing(planned, start.year)
         """By fleet, with any process error."""
 

@@ -60,7 +60,7 @@ def test_a_quick_warm_refit_finds_the_same_optimum_in_fewer_steps():
     )
     warm = replace(problem, theta=first.theta, u=first.u)
     _, plain = fit(warm, laplace, hessian=False)
-    _, quick = fit(warm, laplace, curvature=first.hessian, hessian=False)
+    _, quick = fit(warm, laplace, correction=first.correction, hessian=False)
     assert quick.converged
     assert quick.covariance is None
     assert quick.iterations < plain.iterations
@@ -69,7 +69,7 @@ def test_a_quick_warm_refit_finds_the_same_optimum_in_fewer_steps():
 
 def test_a_warm_start_does_not_vouch_for_a_parameter_that_lost_its_data():
     problem = one_way(grouped_data(0.8), (0.0, 0.0, 0.0, 0.0))
-    _, optimum = fit(problem, curvature=30 * np.eye(4), hessian=False)
+    _, optimum = fit(problem, correction=30 * np.eye(4), hessian=False)
     assert (optimum.stage, optimum.flat) == ("hessian", (3,))
 
 

@@ -10,12 +10,15 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from otolith.assessment.input_checks.names import check_names
+from otolith.assessment.nesting import nested_optimum
 from otolith.assessment.result_file import saved_estimates
 from otolith.assessment.search import find_optimum
 from otolith.assessment.stages import Search
+from otolith.assessment.template import Template
 from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock
-from otolith.engine import Delta, Laplace, Optimum, delta
+from otolith.engine import Delta, Laplace, Optimum, correction_at, delta
+from otolith.engine.nested import DeferredLaplace
 from otolith.errors import NotConverged, Notice
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -91,6 +94,11 @@ class Fit:
     def verdict(self) -> Verdict:
         return judge(self.model, self.laplace, self.optimum)
 
+    @cached_property
+    def correction(self) -> Array | None:
+        """The part of the Hessian that a search has to learn, and so gains by borrowing."""
+        return correction_at(self.laplace, self.optimum)
+
     def required(self) -> "Fit":
         """This fit, for work that must not rest on a failed one."""
         if not self.converged:
@@ -99,7 +107,7 @@ class Fit:
 
     def delta(self, quantities: Callable[[Point], Array]) -> Delta:
         """A vector of derived quantities with its uncertainty, by the generalised delta method."""
-        return delta(self.laplace, self.optimum, lambda theta, u, _: quantities(Point(theta, u)))
+        return delta(self.laplace, self.optimum, lambda *point: quantities(Point(*point)))
 
     @property
     def series(self) -> dict[str, Series]:
@@ -150,6 +158,7 @@ def fit(
     hold: Mapping[str, float] | None = None,
     uncertainty: bool = True,
     progress: Progress | None = None,
+    template: Template | None = None,
 ) -> Fit:
     """The `Fit` of a stock. Failure to converge is a value, not an exception.
 
@@ -158,29 +167,34 @@ def fit(
     on their scales of estimation; `start` replaces the warm start. A name that matches nothing is
     an error in `hold`, and a warning in `start`. Without `uncertainty` there are no standard
     errors, which is quicker. `progress` is called with the stage, the iteration, the nll and the
-    largest gradient.
+    largest gradient. A `template` lends its recording in place of `like`'s.
     """
     began = time.process_time()
     # Many small BLAS calls run slower with threads.
     with _THREADS.limit(limits=1):
         model = Model(stock.config, stock.data)
-        layout, curvature = model.layout, None
+        layout, correction = model.layout, None
         notices = check_names(layout, start, hold)
         # Whoever chooses the start wants the optimum that it leads to.
         chosen_start = stock.config.start_from is not None if start is None else bool(start)
         if start is None and like is not None:
-            # Unless the Hessian is then measured, a lent one would hide what these data leave flat.
-            start, curvature = like.estimates, _curvature(like, model) if uncertainty else None
+            start, correction = like.estimates, _lent_correction(like, model)
         elif start is None and stock.config.start_from:
             start, notices = _saved_start(stock, model)
-        first = layout.starting_from({**(start or {}), **(hold or {})})
-        laplace = (like and _same_recording(like.laplace, model, first)) or Laplace(model.problem())
+        values = {**(start or {}), **(hold or {})}
+        first = layout.starting_from(values)
+        template = template or (like and Template(like.model, like.laplace))
+        lent = template and template.recording_for(model, first)
+        may_nest = template and start and not (lent or uncertainty)
+        laplace = lent or (DeferredLaplace if may_nest else Laplace)(model.problem())
         free = np.array([name not in (hold or ()) for name in layout.theta.names], bool)
         search = Search(model, laplace, free, uncertainty, progress)
-        if chosen_start:
-            optimum = search.descend(first, curvature)
-        else:
-            optimum = find_optimum(search, first, curvature, warm=bool(start))
+        optimum = None
+        if template and may_nest:
+            optimum = nested_optimum(search, template, values, correction)
+        if optimum is None and chosen_start:
+            optimum = search.descend(first, correction)
+        optimum = optimum or find_optimum(search, first, correction, warm=bool(start))
         result = Fit(stock, model, laplace, optimum, extra_notices=notices)
         if uncertainty and optimum.converged:
             _ = result.series
@@ -199,30 +213,9 @@ def _saved_start(stock: Stock, model: Model) -> tuple[dict[str, float], list[Not
     return start, []
 
 
-def _curvature(like: Fit, model: Model) -> Array | None:
-    """The other fit's Hessian, for the parameters that the two models share."""
-    if like.optimum.hessian is None:
+def _lent_correction(like: Fit, model: Model) -> Array | None:
+    """The other fit's, for the parameters that the two models share."""
+    if like.correction is None:
         return None
-    position = {name: index for index, name in enumerate(like.model.layout.theta.names)}
-    theirs = [position.get(name, -1) for name in model.layout.theta.names]
-    return np.pad(like.optimum.hessian, (0, 1))[np.ix_(theirs, theirs)]
-
-
-def _same_recording(laplace: Laplace, model: Model, at: Point) -> Laplace | None:
-    """Another model's recording on this model's data, if it computes this model's likelihood.
-
-    That is put to the test, term by term, at a point that neither model has seen.
-    """
-    old, inputs = laplace.problem, model.inputs
-    if (old.theta.shape, old.u.shape) != (at.theta.shape, at.u.shape):
-        return None
-    if {k: v.shape for k, v in old.inputs.items()} != {k: v.shape for k, v in inputs.items()}:
-        return None
-    rng, reused = np.random.default_rng(0), laplace.with_inputs(inputs)
-    theta, u = (x + rng.normal(0, 0.05, len(x)) for x in (at.theta, at.u))
-    with np.errstate(all="ignore"):
-        recorded, own = reused.components(theta, u), model.terms(theta, u, inputs)
-    same = recorded.keys() == own.keys() and all(
-        np.isclose(recorded[name], own[name], rtol=1e-11, atol=1e-9) for name in own
-    )
-    return reused if same else None
+    theirs = like.model.layout.theta.positions(model.layout.theta.names)
+    return np.pad(like.correction, (0, 1))[np.ix_(theirs, theirs)]

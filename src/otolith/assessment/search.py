@@ -21,14 +21,14 @@ _ASTRAY = np.log(3)
 """A growth in the sd of a process that suggests that it has soaked up misfit."""
 
 
-def find_optimum(search: Search, first: Point, curvature: Array | None, warm: bool) -> Optimum:
-    """A `warm` start is the optimum of an earlier fit, which may lend its `curvature` too."""
-    optimum = search.descend(first, curvature) if warm else _by_any_route(search, first)
+def find_optimum(search: Search, first: Point, correction: Array | None, warm: bool) -> Optimum:
+    """A `warm` start is the optimum of an earlier fit, which may lend its `correction` too."""
+    optimum = search.descend(first, correction) if warm else _by_any_route(search, first)
     return best_choice(
         search.model,
         search.laplace,
         optimum,
-        lambda mode: search.descend(Point(mode.theta, mode.u), optimum.hessian),
+        lambda mode: search.descend(Point(mode.theta, mode.u), optimum.correction),
     )
 
 

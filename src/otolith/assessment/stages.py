@@ -8,7 +8,7 @@ import numpy as np
 
 from otolith.assessment.degeneracy import Watch
 from otolith.engine import Laplace, Optimum, optimise
-from otolith.engine.outer import Progress
+from otolith.engine.outer import AIM, Progress
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
@@ -39,9 +39,11 @@ class Search:
     """A mask of the fixed effects that the caller does not hold."""
     uncertainty: bool = True
     progress: Progress | None = None
+    aim: float = AIM
+    """The gradient at which a full search ends."""
 
     def descend(
-        self, start: Point, curvature: Array | None = None, patience: int = PATIENT
+        self, start: Point, correction: Array | None = None, patience: int = PATIENT
     ) -> Optimum:
         """The full search, with everything free. See `Watch` for its `patience`."""
         return self._optimise(
@@ -49,8 +51,9 @@ class Search:
             start.theta,
             start.u,
             free=self.free,
-            curvature=curvature,
+            correction=correction,
             hessian=self.uncertainty,
+            aim=self.aim,
             give_up=Watch(self.model.layout, patience),
         )
 

@@ -2,7 +2,7 @@
 
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Laplace
-from otolith.engine.outer import GRADIENT_TOLERANCE, Optimum, optimise, restore
+from otolith.engine.outer import GRADIENT_TOLERANCE, Optimum, correction_at, optimise, restore
 from otolith.engine.pinning import Boundaries
 from otolith.engine.record import RecordingError
 from otolith.engine.recording import Problem
@@ -17,6 +17,7 @@ __all__ = [
     "Optimum",
     "Problem",
     "RecordingError",
+    "correction_at",
     "delta",
     "draw",
     "optimise",

@@ -18,15 +18,9 @@ def marginal_hessian(laplace: Laplace, at: Expansion, indices: np.ndarray) -> np
     Quick differences come first. Their asymmetry shows their error, and the directions that are
     weak or in doubt are measured again with more care.
     """
-    own = at.curvature[np.ix_(indices, indices)]
     if not at.mode.u.size or not indices.size:
-        return own
-    if at.mode.point.stiffness < _TOO_STIFF:
-        hessian = own + _log_det_curvature(laplace, at, indices)
-    else:
-        lengths = _FORWARD_STEP / np.sqrt(1 + np.abs(own.diagonal()))
-        ahead = _gradients(laplace, at, indices, np.diag(lengths))
-        hessian = (ahead - laplace.gradient(at.mode)[indices, None]) / lengths
+        return at.curvature[np.ix_(indices, indices)]
+    hessian = hessian_times(laplace, at, indices, np.eye(len(indices)))
     if not np.isfinite(hessian).all():
         return _symmetric(hessian)
     values, vectors = np.linalg.eigh(_symmetric(hessian))
@@ -39,6 +33,18 @@ def marginal_hessian(laplace: Laplace, at: Expansion, indices: np.ndarray) -> np
     rotated = np.diag(values)
     rotated[:, again], rotated[again] = columns, columns.T
     return _symmetric(vectors @ _symmetric(rotated) @ vectors.T)
+
+
+def hessian_times(
+    laplace: Laplace, at: Expansion, indices: np.ndarray, directions: np.ndarray
+) -> np.ndarray:
+    """The Hessian by some elements of theta times columns of unit length, by quick differences."""
+    own = at.curvature[np.ix_(indices, indices)] @ directions
+    if at.mode.point.stiffness < _TOO_STIFF:
+        return own + _log_det_curvature(laplace, at, indices, directions)
+    lengths = _FORWARD_STEP / np.sqrt(1 + np.abs((directions * own).sum(axis=0)))
+    ahead = _gradients(laplace, at, indices, directions * lengths)
+    return (ahead - laplace.gradient(at.mode)[indices, None]) / lengths
 
 
 def _symmetric(matrix: np.ndarray) -> np.ndarray:
@@ -55,7 +61,9 @@ def flat_parameters(hessian: np.ndarray) -> np.ndarray:
     return (loadings > 0.2 * loadings.max(axis=0, initial=0)).any(axis=1)
 
 
-def _log_det_curvature(laplace: Laplace, at: Expansion, indices: np.ndarray) -> np.ndarray:
+def _log_det_curvature(
+    laplace: Laplace, at: Expansion, indices: np.ndarray, directions: np.ndarray
+) -> np.ndarray:
     """Difference the log det's gradient along the sensitivities, with no inner solve.
 
     The multipliers account for the bend of the mode's path, which a straight step leaves out.
@@ -72,10 +80,10 @@ def _log_det_curvature(laplace: Laplace, at: Expansion, indices: np.ndarray) -> 
         return direct[indices] + pull @ moves
 
     columns = []
-    for index, move in zip(indices, moves.T, strict=True):
+    for step in _NUDGE * directions.T:
         theta = mode.theta.copy()
-        theta[index] += _NUDGE
-        columns.append(gradient(laplace.point(theta, mode.u + _NUDGE * move)))
+        theta[indices] += step
+        columns.append(gradient(laplace.point(theta, mode.u + moves @ step)))
     return (np.array(columns) - gradient(mode.point)).T / _NUDGE
 
 

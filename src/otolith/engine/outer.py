@@ -17,7 +17,7 @@ GiveUp = Callable[[Expansion, np.ndarray], bool]
 """Called after each step, with the point reached and a mask of the parameters that are moving."""
 
 GRADIENT_TOLERANCE = 1e-4  # the criterion of convergence
-_AIM = 1e-6
+AIM = 1e-6
 _NEAR = 1e-3  # from this gradient on, the true Hessian is worth its cost
 _STALE = 1e-3  # a Hessian measured further away than this is measured again
 _FIRM = 0.02  # a learnt curvature weaker than this cannot vouch for an optimum
@@ -33,6 +33,7 @@ class Optimum:
 
     `estimated` masks the free parameters that are not pinned, orphaned or at a hard bound.
     `hessian` and `covariance` have full size, with zeros for the others.
+    `correction` is the log det's part of the Hessian, where the search has left it.
     `flat` lists the parameters in flat or negative directions of the Hessian.
     """
 
@@ -47,6 +48,7 @@ class Optimum:
     covariance: np.ndarray | None = None
     flat: tuple[int, ...] = ()
     iterations: int = 0
+    correction: np.ndarray | None = None
 
     @property
     def converged(self) -> bool:
@@ -79,19 +81,21 @@ def optimise(
     lower: np.ndarray,
     upper: np.ndarray,
     boundaries: Boundaries | None = None,
-    curvature: np.ndarray | None = None,
+    correction: np.ndarray | None = None,
     progress: Progress | None = None,
     hessian: bool = True,
+    aim: float = AIM,
     rough: bool = False,
     give_up: GiveUp | None = None,
 ) -> Optimum:
     """Minimise the Laplace nll over the `free` parameters, within hard bounds.
 
-    `boundaries` lets parameters be pinned at their natural limits. `curvature` is the Hessian of
-    an earlier optimum, as a warm start. `hessian=False` saves measuring the Hessian where the
-    optimiser's own curvature is positive definite, and gives no covariance. A `rough` search only
-    comes near the optimum, to give another search its start, and never counts as converged.
-    Nor does one that `give_up` ends.
+    `boundaries` lets parameters be pinned at their natural limits. `correction` is that of an
+    earlier optimum, as a warm start. `hessian=False` saves measuring the Hessian where the
+    optimiser's own curvature is positive definite, and gives no covariance. The search ends at the
+    gradient `aim`, which has no say in what counts as converged. A `rough` search only comes near
+    the optimum, to give another search its start, and never counts as converged. Nor does one that
+    `give_up` ends.
     """
     free = np.asarray(free, dtype=bool)
     limits = _reachable(boundaries, np.broadcast_to(lower, free.shape), upper)
@@ -101,15 +105,22 @@ def optimise(
         stage = "start" if mode.ok or mode.joint == np.inf else "inner"
         return Optimum(mode, stage, np.full(len(free), np.nan), free)
     descent = Descent(laplace, start, lower, upper)
-    if curvature is not None:
-        known = curvature.diagonal() != 0
-        descent.adopt(curvature[np.ix_(known, known)], known)
+    if correction is not None and mode.u.size:
+        descent.correction += correction
     search = _Search(descent, Pins(descent, free, limits), progress, give_up)
     with suppress(_GivenUp):
         if not rough:
-            return search.verdict(search.run(hessian), hessian)
+            return search.verdict(search.run(hessian, aim), hessian)
         search.descend(_ROUGH, _ROUGH_STEPS)
     return search.unfinished()
+
+
+def correction_at(laplace: Laplace, optimum: Optimum) -> np.ndarray | None:
+    """An optimum's `correction`. One that was restored has only its Hessian to tell it."""
+    if optimum.correction is not None or optimum.hessian is None:
+        return optimum.correction
+    difference = optimum.hessian - laplace.expand(optimum.mode).curvature
+    return _embed(difference[np.ix_(optimum.estimated, optimum.estimated)], optimum.estimated)
 
 
 def restore(
@@ -171,21 +182,21 @@ class _Search:
     def steepest(self) -> float:
         return float(np.abs(self.descent.at.gradient[self.moving()]).max(initial=0.0))
 
-    def run(self, measure: bool) -> np.ndarray:
+    def run(self, measure: bool, aim: float) -> np.ndarray:
         """Search to the end, and return the Hessian of the parameters still moving there."""
         descent, pins = self.descent, self.pins
         for _ in range(_ROUNDS):
             nll = descent.at.mode.nll
-            self.approach(_NEAR if measure else _AIM)
+            self.approach(_NEAR if measure else aim)
             moving = self.moving()
-            if not measure and self.steepest() < _AIM and self.is_firm():
+            if not measure and self.steepest() < aim and self.is_firm():
                 return descent.hessian(moving)
             hessian, measured_at = self.measure(), descent.theta
             if self.iterations >= _ITERATIONS:
                 return hessian
             if self.steepest() < _NEAR and pins.settle(moving, hessian):
                 continue
-            self.descend(0.0 if _lowest(hessian) < -SADDLE else _AIM, _FINISHING_STEPS)
+            self.descend(0.0 if _lowest(hessian) < -SADDLE else aim, _FINISHING_STEPS)
             if (self.moving() != moving).any():
                 continue
             if np.abs(descent.theta - measured_at).max(initial=0) < _STALE:
@@ -218,11 +229,16 @@ class _Search:
     def is_firm(self) -> bool:
         """Whether the learnt curvature can vouch for an optimum.
 
-        Its exact part must not be flat either: a warm start may remember data that are gone.
+        A warm start may remember data that are gone. So the exact part must not be flat, and
+        where that part is negative, and the verdict would rest on what was learnt, it is measured.
         """
-        moving = self.moving()
-        exact = np.linalg.eigvalsh(self.descent.at.curvature[np.ix_(moving, moving)])
-        return _lowest(self.descent.hessian(moving)) > _FIRM and bool((abs(exact) > _FIRM).all())
+        descent, moving = self.descent, self.moving()
+        exact, directions = np.linalg.eigh(descent.at.curvature[np.ix_(moving, moving)])
+        if (abs(exact) <= _FIRM).any():
+            return False
+        if (exact < 0).any() and not descent.measure_along(moving, directions[:, exact < 0]):
+            return False
+        return _lowest(descent.hessian(moving)) > _FIRM
 
     def descend(self, aim: float, steps: int) -> None:
         descent = self.descent
@@ -258,7 +274,13 @@ class _Search:
         optimum = replace(self.unfinished(), flat=tuple(flat.tolist()))
         if not flat.size:
             covariance = _embed(np.linalg.inv(hessian), moving) if with_covariance else None
-            optimum = replace(optimum, hessian=_embed(hessian, moving), covariance=covariance)
+            correction = hessian - descent.at.curvature[np.ix_(moving, moving)]
+            optimum = replace(
+                optimum,
+                hessian=_embed(hessian, moving),
+                covariance=covariance,
+                correction=_embed(correction, moving),
+            )
         if optimum.max_gradient < GRADIENT_TOLERANCE:
             return replace(optimum, stage="hessian" if flat.size else None)
         if descent.failure is not None and descent.failure.flat:

@@ -79,7 +79,8 @@ class _Packer(pickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
         if not isinstance(item, Fit):
             return NotImplemented
-        names = (f.name for f in fields(item.optimum) if f.name not in ("mode", "hessian"))
+        left_behind = "mode", "hessian", "correction"
+        names = (f.name for f in fields(item.optimum) if f.name not in left_behind)
         return _restored, (item.stock, item.at, {n: getattr(item.optimum, n) for n in names})
 
 

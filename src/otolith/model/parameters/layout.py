@@ -1,6 +1,6 @@
 """Where each parameter and state sits in the two vectors that the engine works on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 import autograd.numpy as anp
@@ -35,6 +35,11 @@ class Vector:
     @cached_property
     def names(self) -> list[str]:
         return [e.name for e in self.entries] + [n for s in self.states for n in s.names]
+
+    def positions(self, names: Iterable[str]) -> Array:
+        """Where each name is, or -1."""
+        position = {name: index for index, name in enumerate(self.names)}
+        return np.array([position.get(name, -1) for name in names], int)
 
     def owner(self, index: int) -> Entry | States:
         if index < len(self.entries):

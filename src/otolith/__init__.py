@@ -23,6 +23,7 @@ _PUBLIC = {
     "load": "config.load",
     "Fit": "assessment.fit",
     "fit": "assessment.fit",
+    "Template": "assessment.template",
     "results": "assessment.results",
     "save": "assessment.saved",
     "reuse": "assessment.saved",

@@ -170,6 +170,18 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_killed(dask_cluster, examp
 
 
 @pytest.mark.slow
+def test_a_cluster_holds_few_tasks_at_once(dask_cluster, monkeypatch):
+    monkeypatch.setattr(cluster, "IN_FLIGHT", 5)
+    tasks, held = {f"draw {n}": runner_tasks.draw for n in range(200)}, []
+    runner = Runner(
+        scheduler=dask_cluster.scheduler_address,
+        progress=lambda *_: held.append(len(dask_cluster.scheduler.tasks)),
+    )
+    assert values(runner, tasks) == values(Runner(), tasks)
+    assert 0 < max(held) < 30  # The scheduler hears of a release a little later.
+
+
+@pytest.mark.slow
 def test_a_lost_cluster_is_reported_and_its_work_is_kept(dask_cluster, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 2)
 

@@ -73,6 +73,21 @@ def test_a_warm_start_does_not_vouch_for_a_parameter_that_lost_its_data():
     assert (optimum.stage, optimum.flat) == ("hessian", (3,))
 
 
+def test_a_ridge_is_measured_whatever_a_warm_start_remembers():
+    """Only the sum of two variances is known. The exact curvature alone is not flat there."""
+    y = np.random.default_rng(2).normal(size=60)
+
+    def terms(theta, u, inputs):
+        z = anp.concatenate([u * anp.exp(-theta[0]), (y - u) * anp.exp(-theta[1])])
+        return {"all": anp.sum(z**2) / 2 + len(y) * anp.sum(theta)}
+
+    theta = np.log(np.mean(y**2) * np.array([0.3, 0.7])) / 2
+    problem = Problem(terms, theta, np.zeros(60), {}, np.arange(60))
+    stages = []
+    fit(problem, correction=500 * np.eye(2), hessian=False, progress=lambda *a: stages.append(a[0]))
+    assert "hessian" in stages
+
+
 def rosenbrock(x):
     return anp.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2)
 

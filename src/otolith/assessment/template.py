@@ -12,14 +12,14 @@ from otolith.model.parameters.blocks import Point
 
 @dataclass(frozen=True, eq=False)
 class Template:
-    """A recorded model, which fits to other data can borrow. Borrowing it changes no number."""
+    """A recorded model, which fits to other data can borrow. It keeps nothing of theirs."""
 
     model: Model
     laplace: Laplace
 
     @classmethod
     def of(cls, stock: Stock) -> "Template":
-        """Unlike a fit's own recording, this one serves data whose biology differs too."""
+        """Unlike a fit's own recording, this one serves data whose biology or CVs differ."""
         model = Model(stock.config, stock.data)
         return cls(model, Laplace(replace(model.problem(), inputs=model.inputs | model.tables)))
 

@@ -9,6 +9,7 @@ _NUDGE, _FORWARD_STEP, _CENTRAL_STEP = 1e-6, 4e-4, 1e-3
 _TOO_STIFF = 3e5  # in so narrow a valley, even a nudge along a straight line misleads
 _ASYMMETRY = 2e-3  # relative to the eigenvalues concerned, and so about the error of a variance
 _WEAK = 1e-2
+_SPANNED = 1e-3  # a direction this close to those already measured is not a new one
 _FLAT = 1e-5  # a standard error of 300 on the estimation scale
 
 
@@ -20,7 +21,7 @@ def marginal_hessian(laplace: Laplace, at: Expansion, indices: np.ndarray) -> np
     """
     if not at.mode.u.size or not indices.size:
         return at.curvature[np.ix_(indices, indices)]
-    hessian = hessian_times(laplace, at, indices, np.eye(len(indices)))
+    hessian = _hessian_times(laplace, at, indices, np.eye(len(indices)))
     if not np.isfinite(hessian).all():
         return _symmetric(hessian)
     values, vectors = np.linalg.eigh(_symmetric(hessian))
@@ -35,7 +36,30 @@ def marginal_hessian(laplace: Laplace, at: Expansion, indices: np.ndarray) -> np
     return _symmetric(vectors @ _symmetric(rotated) @ vectors.T)
 
 
-def hessian_times(
+def exceeds(laplace: Laplace, at: Expansion, indices: np.ndarray, least: float) -> bool:
+    """Whether the Hessian's eigenvalues seem to be above `least`, from a few of its products.
+
+    The log det's part counts as zero, except along the directions in which the Hessian would then
+    be too weak. Those are measured, until none is left or one is weak even so.
+    """
+    hessian, measured = at.curvature[np.ix_(indices, indices)], np.zeros((len(indices), 0))
+    while np.isfinite(hessian).all():
+        values, vectors = np.linalg.eigh(hessian)
+        weak = vectors[:, values <= least]
+        if not weak.size:
+            return True
+        new, lengths, _ = np.linalg.svd(weak - measured @ (measured.T @ weak), full_matrices=False)
+        new = new[:, lengths > _SPANNED]
+        if not new.size or not at.mode.u.size:
+            break
+        # The least symmetric change C with C D = M is X + X', where X = (M - D D'M / 2) D'.
+        miss = _hessian_times(laplace, at, indices, new) - hessian @ new
+        half = (miss - new @ (new.T @ miss) / 2) @ new.T
+        hessian, measured = hessian + half + half.T, np.hstack([measured, new])
+    return False
+
+
+def _hessian_times(
     laplace: Laplace, at: Expansion, indices: np.ndarray, directions: np.ndarray
 ) -> np.ndarray:
     """The Hessian by some elements of theta times columns of unit length, by quick differences."""

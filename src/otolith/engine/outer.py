@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from otolith.engine.curvature import flat_parameters
+from otolith.engine.curvature import exceeds, flat_parameters
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Expansion, Laplace
 from otolith.engine.pinning import Boundaries, Pins
@@ -230,15 +230,15 @@ class _Search:
         """Whether the learnt curvature can vouch for an optimum.
 
         A warm start may remember data that are gone. So the exact part must not be flat, and
-        where that part is negative, and the verdict would rest on what was learnt, it is measured.
+        wherever it is too weak to stand alone, the rest is measured.
         """
         descent, moving = self.descent, self.moving()
-        exact, directions = np.linalg.eigh(descent.at.curvature[np.ix_(moving, moving)])
-        if (abs(exact) <= _FIRM).any():
-            return False
-        if (exact < 0).any() and not descent.measure_along(moving, directions[:, exact < 0]):
-            return False
-        return _lowest(descent.hessian(moving)) > _FIRM
+        exact = np.linalg.eigvalsh(descent.at.curvature[np.ix_(moving, moving)])
+        return (
+            _lowest(descent.hessian(moving)) > _FIRM
+            and bool((abs(exact) > _FIRM).all())
+            and exceeds(descent.laplace, descent.at, np.flatnonzero(moving), _FIRM)
+        )
 
     def descend(self, aim: float, steps: int) -> None:
         descent = self.descent

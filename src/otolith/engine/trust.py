@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from otolith.engine.curvature import hessian_times, marginal_hessian
+from otolith.engine.curvature import marginal_hessian
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Expansion, Laplace
 
@@ -49,17 +49,6 @@ class Descent:
             self.correction[block] = hessian - self.at.curvature[block]
         self.radius = max(self.radius, 0.1)
         return hessian
-
-    def measure_along(self, moving: np.ndarray, directions: np.ndarray) -> bool:
-        """Make the model's curvature true along orthonormal columns, and say whether it could."""
-        true = hessian_times(self.laplace, self.at, np.flatnonzero(moving), directions)
-        miss = true - self.hessian(moving) @ directions
-        if not np.isfinite(miss).all():
-            return False
-        # The least symmetric change C with C D = M is X + X', where X = (M - D D'M / 2) D'.
-        half = (miss - directions @ (directions.T @ miss) / 2) @ directions.T
-        self.correction[np.ix_(moving, moving)] += half + half.T
-        return True
 
     def jump(self, mode: Mode, changed: list[int]) -> bool:
         """Go to a distant point, forgetting what was learnt about the parameters that moved."""

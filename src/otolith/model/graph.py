@@ -158,7 +158,7 @@ class Model:
 
     @property
     def tables(self) -> dict[str, Array]:
-        """The biology. Any of these may join the `inputs`; the rest are recorded as constants."""
+        """Biology and known sds, by year. Any may join the `inputs`; the rest are constants."""
         return {table.name: table.values for table in self._registry.tables}
 
     def terms(self, theta: Array, u: Array, inputs: Mapping[str, Array]) -> dict[str, Array]:

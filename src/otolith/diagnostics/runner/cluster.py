@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import islice
 from threading import Lock
 from typing import Any
 
@@ -13,6 +14,8 @@ from otolith.errors import InputError, Location
 from otolith.version import __version__
 
 CONNECT_SECONDS = 10
+IN_FLIGHT = 1000
+"""The most tasks that a cluster holds at once, which is plenty for some hundreds of workers."""
 _FLAG = Location("--scheduler")
 # Recording is not safe across threads, and a worker may have several.
 _ONE_AT_A_TIME = Lock()
@@ -23,25 +26,41 @@ def outcomes(orders: list[Order], packed: bytes, address: str) -> Iterator[tuple
     """As they finish. The scheduler gives a dead worker's tasks to the others."""
     distributed = _library()
     with _connected(distributed, address) as client:
-        # As a task rather than scattered data, the context outlives the worker that holds it.
-        shared = client.submit(bytes, packed, pure=False)
-        names = {
-            client.submit(_perform, order, shared, __version__, pure=False): order.name
-            for order in orders
-        }
-        for future in distributed.as_completed(names, loop=client.loop):
-            try:
-                outcome = future.result()
-            except distributed.KilledWorker:
-                outcome = WORKER_DIED
-            except (CancelledError, OSError):
+        try:
+            yield from _in_turn(distributed, client, orders, packed)
+        except Exception as error:
+            if isinstance(error, CancelledError | OSError) or client.status != "running":
                 remedy = "Run the command again: it resumes where it stopped."
                 raise InputError("The cluster was lost.", remedy, _FLAG) from None
-            except Exception as error:
-                remedy = f"Install otolith {__version__} on the scheduler and every worker."
-                cause = f"The cluster cannot run otolith's tasks: {error}"
-                raise InputError(cause, remedy, _FLAG) from None
-            yield names[future], outcome
+            remedy = f"Install otolith {__version__} on the scheduler and every worker."
+            cause = f"The cluster cannot run otolith's tasks: {error}"
+            raise InputError(cause, remedy, _FLAG) from None
+
+
+def _in_turn(
+    distributed: Any, client: Any, orders: list[Order], packed: bytes
+) -> Iterator[tuple[str, TaskResult]]:
+    """Each task that finishes is released, and makes room for another."""
+    # As a task rather than scattered data, the context outlives the worker that holds it.
+    shared = client.submit(bytes, packed, pure=False)
+    waiting, names = iter(orders), {}
+    running = distributed.as_completed(loop=client.loop)
+
+    def top_up() -> None:
+        for order in islice(waiting, IN_FLIGHT - len(names)):
+            future = client.submit(_perform, order, shared, __version__, pure=False)
+            names[future.key] = order.name
+            running.add(future)
+
+    top_up()
+    for future in running:
+        try:
+            outcome = future.result()
+        except distributed.KilledWorker:
+            outcome = WORKER_DIED
+        future.release()
+        yield names.pop(future.key), outcome
+        top_up()
 
 
 def _perform(order: Order, packed: bytes, version: str) -> TaskResult:

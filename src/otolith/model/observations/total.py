@@ -68,16 +68,16 @@ class Total(Observation):
         self._add_sd(registry, config)
 
     def _add_sd(self, registry: Registry, config: TotalSettings) -> None:
-        self._given, self._scale = np.ones(len(self.years)), None
+        given, self._scale = np.ones(len(self.gear.years)), None
         if (cv := self.gear.samples.cv) is not None:
             cv = cv[self._rows]
             if lacking := self.years[~(cv > 0)].tolist():
                 cause = f"there is no CV for {describe(lacking)}, so those totals get no weight."
                 registry.warn("dropped", config, "", cause, "Add it to the data, or set `cv`.")
             cv = np.where(cv > 0, cv, _UNKNOWN_CV)
-            self._given = np.sqrt(np.log1p(cv**2)) if self._logged else cv
+            given[self._rows] = np.sqrt(np.log1p(cv**2)) if self._logged else cv
             if config.sd_scale:
-                self._scale = registry.add(config.sd_scale, _multiplier_of(self._given), 1.0)
+                self._scale = registry.add(config.sd_scale, _multiplier_of(given[self._rows]), 1.0)
         elif np.any(self._weighting[0]):
             # A free F can follow any total catch, which would leave no error to estimate.
             hold = {0: _CATCH_SD} if self.kind == "catch" else {}
@@ -85,9 +85,11 @@ class Total(Observation):
             if self.kind == "catch" and not config.sd.model_fields_set:
                 cause = f"the data have no CV, so the sd of the catch is held at {_CATCH_SD}."
                 registry.tell(config, "", cause, "Set `cv` to choose another.")
+        self._given = registry.add_table(f"sd.{self.name}", given)
 
     def _sd(self, at: Point) -> Array:
-        sd = self._given * self._scale(at) if self._scale else self._given
+        given = self._given(at)[self._rows]
+        sd = given * self._scale(at) if self._scale else given
         factor, known = self._weighting
         return anp.sqrt(anp.square(sd) * factor + known) if np.ndim(factor) else sd
 

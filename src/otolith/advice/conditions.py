@@ -62,7 +62,9 @@ class Conditions:
     ) -> None:
         self.model, self.rows, self.f_rows = model, rows, f_rows
         self.notices: list[Notice] = []
-        self._given, self._catch_rows = given, [row for row in rows if model.has_catch[row]]
+        self._given, caught = given, np.flatnonzero(model.has_catch)
+        chosen = rows_of(given, "catch_weight_years", model.data.years[: caught[-1] + 1])
+        self._catch_rows = [row for row in chosen or rows if model.has_catch[row]]
         check_names(given, "stocks", "stock", model.stocks)
         check_names(given, "fleets", "fleet", model.fleets)
         self.stocks = {n: self._biology(n, own.year.biology) for n, own in state.stocks.items()}
@@ -117,6 +119,7 @@ class Conditions:
         return {
             "average_years": years[self.rows],
             "selectivity_years": years[self.f_rows],
+            "catch_weight_years": years[self._catch_rows],
             "fbar_ages": self.model.fbar_ages,
             "fbar_weighting": self._fbar_weighting,
             "given": [

@@ -72,7 +72,9 @@ def _fbar(document: RefpointsDocument | ProjectionDocument) -> str:
 def _averages(settings: AveragedYears) -> str:
     biology, fishery = (describe(settings[k]) for k in ("average_years", "selectivity_years"))
     given = f" Given instead: {', '.join(settings['given'])}." if settings["given"] else ""
-    return f"Biology is the mean of {biology}, and selectivity of {fishery}.{given}"
+    weights = describe(settings.get("catch_weight_years", []))
+    apart = f", catch weights of {weights}" if weights not in ("", biology) else ""
+    return f"Biology is the mean of {biology}{apart}, and selectivity of {fishery}.{given}"
 
 
 def refpoints_tables(document: RefpointsDocument) -> list[AdviceTable]:

@@ -24,6 +24,7 @@ class AveragedYears(TypedDict):
     selectivity_years: list[int]
     given: list[str]
     fbar_ages: list[int]
+    catch_weight_years: NotRequired[list[int]]
     fbar_weighting: NotRequired[str]
 
 

@@ -249,6 +249,11 @@ class Advice(Section):
     selectivity_years: Years | None = setting(
         None, "Years whose F at age is averaged. Default: those of the biology."
     )
+    catch_weight_years: Years | None = setting(
+        None,
+        "Years whose catch weights and landed fractions are averaged; `{last: 3}` ends with the "
+        "last catch. Default: those of the biology that have a catch.",
+    )
     biology: GivenBiology = setting(GivenBiology, "Given biology, for every stock.")
     stocks: dict[str, GivenBiology] = setting(dict, "Given biology for one stock, by name.")
     fleets: dict[str, GivenFleet] = setting(dict, "Given values for a fleet, by name.")

@@ -27,6 +27,7 @@ nav:
   - The model:
       - model.md
       - compositions.md
+      - biology.md
       - papers.md
       - spatial.md
   - Reference:

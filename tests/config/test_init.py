@@ -103,10 +103,6 @@ def test_options_that_no_reference_case_has(translate):
     "text",
     [
         "$stockRecruitmentModelCode|90",
-        "$obsLikelihoodFlag|ALN LN LN LN",
-        "$initState|1",
-        "$keyXtraSd|1 2001 2 0",
-        "$matureModel|1",
         "$logNMeanAssumption|2 0",
         "$newKey|1",
     ],
@@ -124,6 +120,9 @@ def test_what_cannot_be_translated_is_named(translate, text):
         "$maxAge|9",
         "$fbarRange|two 3",
         "$obsCorStruct|XX",
+        "$obsLikelihoodFlag|XX",
+        "$keyXtraSd|1 2001 2",
+        "$matureModel|3",
     ],
 )
 def test_a_cfg_that_does_not_fit_the_data_is_refused_at_its_line(translate, text):

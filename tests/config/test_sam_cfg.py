@@ -60,7 +60,8 @@ def test_infinity_in_a_key_that_is_used_is_refused(started):
 
 
 @pytest.mark.parametrize(("file", "key"), [("mo", "matureModel"), ("sw", "stockWeightModel")])
-def test_gaps_that_a_process_of_sam_fills_are_explained(started, folder, file, key):
+def test_gaps_that_a_process_of_sam_fills_are_allowed(started, folder, file, key):
     (folder / f"{file}.dat").write_text("t\n1 1\n2000 2005\n1 4\n5\nNA\n" + "1\n" * 5)
-    with pytest.raises(InputError, match=f"line 3: {key}: SAM fills the gaps"):
-        started(f"${key}|1")
+    assert "{model: process}" in started(f"${key}|1").text
+    with pytest.raises(InputError, match=r"line 6: .* is missing"):
+        started(f"${key}|0")

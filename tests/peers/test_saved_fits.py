@@ -6,13 +6,12 @@ import pytest
 from cli.running import cli
 from peers.test_reference_fits import assert_series_match, reference
 
-CASES = ["blue-whiting-2025", "nsplaice-2022", "nssherring-2024", "saithe-2025"]
-LACKING = {"nscod-2021": "matureModel"}
+CASES = ["blue-whiting-2025", "nscod-2021", "nsplaice-2022", "nssherring-2024", "saithe-2025"]
 
 
 def test_every_reference_has_a_case(shared):
     found = (shared / "reference/saved-fits").glob("*.json")
-    assert sorted(path.stem for path in found) == sorted([*CASES, *LACKING])
+    assert sorted(path.stem for path in found) == CASES
 
 
 @pytest.mark.slow
@@ -28,13 +27,6 @@ def test_a_saved_fit_is_refitted(shared, tmp_path, name):
     assert results["nll"] == pytest.approx(peer["nll"], abs=1e-4)
     assert (results["n_fixed"], results["n_random"]) == (peer["n_fixed"], peer["n_random"])
     assert_series_match(results["series"], peer["series"])
-
-
-@pytest.mark.parametrize(("name", "feature"), LACKING.items())
-def test_a_feature_that_is_lacking_is_named(shared, tmp_path, name, feature):
-    peer = reference(shared, f"saved-fits/{name}")
-    ran = cli("init", shared / "stocks" / peer["input"], "-o", tmp_path / "stock.yaml")
-    assert ran.code == 1 and feature in ran.err.partition("error:")[2]
 
 
 @pytest.mark.slow

@@ -6,6 +6,7 @@ import numpy as np
 
 from otolith.advice.basis import Basis
 from otolith.advice.conditions import check_names, rows_of
+from otolith.advice.latent_biology import shock_names
 from otolith.advice.shocks import Sources
 from otolith.advice.year_classes import earliest_replaceable
 from otolith.advice.yearly_biology import YearlyBiology
@@ -63,6 +64,8 @@ class Assumptions:
         self.covariates = {name: self._covariate(name) for name in model.covariates}
         self.fishing = self._fishing() if self.config.fishing_deviations else {}
         self._check_deviations()
+        if self.config.latent_biology != "continued" and not model.latent_tables:
+            raise self.config.problem("latent_biology", "no table is a process.", "Remove it.")
 
         processes = [series.process for series in model.covariates.values()]
         processes += [deviations.process for deviations in self.fishing.values()]
@@ -72,6 +75,8 @@ class Assumptions:
             processes += [of_m.process] if of_m else []
         self.sources: Sources = dict.fromkeys(model.stocks, 1)
         self.sources |= {process: len(process.columns) for process in processes if process}
+        if self.config.latent_biology == "continued":
+            self.sources |= {name: 1 for t in basis.projected_tables for name in shock_names(t)}
         replaced = [y for r in self.recruits.values() for y in r.replaced if y not in r.given]
         # An SSB target looks one year past the last.
         first = min([basis.base_year - basis.longest_lag, *replaced])

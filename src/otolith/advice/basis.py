@@ -82,6 +82,14 @@ class Basis:
                 *stock.mortality.effects.lags.values(),
             )
         )
+        self.projected_tables = {
+            table: table.transition(fit.at)
+            for table in model.latent_tables
+            if advice.projection.latent_biology != "averaged"
+            and (table.table, advice.projection.natural_mortality)
+            != ("natural_mortality", "averaged")
+        }
+        """The processes of biology that are not simply averaged, each with its yearly step."""
         self._estimates = {key: (scale, x) for key, scale, x in self.entries(self.state)}
         self.uncertain = fit.optimum.covariance is not None
         self._loadings = self._linearise()
@@ -107,6 +115,10 @@ class Basis:
         for stock in model.stocks.values():
             yield from self._population(stock, state)
             yield from self._recruitment(stock, at)
+        for table in self.projected_tables:
+            yield ("field_mean", table), "real", table.mean.raw(at)
+            for later in range(self.years_after_base + 1):
+                yield ("field", table, later), "real", table.states(at)[self.base_row + later]
         for name, series in model.covariates.items():
             needed = min(self.base_year - self.longest_lag, series.years[-1])
             yield ("covariate", name), "real", series(at)[max(needed - series.years[0], 0) :]
@@ -258,7 +270,13 @@ class Draws:
             replace(move, shares=self._shares(period, stock, season, move.shares))
             for season, move in enumerate(fitted.moves)
         )
-        return replace(fitted, biology=biology, fishing=self.basis.model.fishing(f), moves=moves)
+        cycle = replace(fitted, biology=biology, fishing=self.basis.model.fishing(f), moves=moves)
+        return self.with_f_until_spawning(period, cycle, f)
+
+    def with_f_until_spawning(self, period: Period, cycle: Year, f: dict[str, Array]) -> Year:
+        stock, rows = self.basis.model.stocks[cycle.home], self.basis.conditions[period].rows
+        before = stock.f_until_spawning(f, cycle.biology.f_before_spawning, rows)
+        return replace(cycle, f_until_spawning=before)
 
     def state(
         self,

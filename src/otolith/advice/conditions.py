@@ -164,10 +164,11 @@ class Conditions:
             return self.given(stock, "stock_weight", year)
         return values
 
-    def has_given(self, fleet: str, field: str) -> bool:
-        """Whether the config gives a table of a fleet for all years, or the parts of its weight."""
+    def has_given(self, fleet: str, field: str, year: int | None = None) -> bool:
+        """Whether the config gives a fleet's table or its parts, for one year alone or for all."""
         fields = [field, *_WEIGHTS_OF_PARTS] if field == "catch_weight" else [field]
-        return any(self._values(f, self._given.fleets.get(fleet)) is not None for f in fields)
+        own = self._given.fleets.get(fleet)
+        return any(self._values(f, own, year=year) is not None for f in fields)
 
     def _biology(self, name: str, tables: Biology) -> Biology:
         by_field = tables._asdict().items()
@@ -196,7 +197,9 @@ class Conditions:
         )
         kept = np.nan_to_num(landed * of_landed)
         both = kept + np.nan_to_num((1 - landed) * of_discards)
-        fitted = np.where(np.isnan(fleet.catch_weight), np.nan, self._tables[name].weight)
+        fitted = self._tables[name].weight
+        if not fleet.latent_weight:
+            fitted = np.where(np.isnan(fleet.catch_weight), np.nan, fitted)
         weight = value("catch_weight", fitted)
         if given("catch_weight") is None and any(given(f) is not None for f in _WEIGHTS_OF_PARTS):
             weight = both
@@ -215,7 +218,11 @@ class Conditions:
                 cause = f"'{name}' has no catch weights in {describe(years[self.rows].tolist())}."
                 raise section.problem("average_years", cause, remedy)
             zeros = (fleet.catch_weight[rows] == 0).any(axis=0) & fleet.taken & (gear.weight > 0)
-            if zeros.any() and self._values("catch_weight", own) is None:
+            if (
+                zeros.any()
+                and not fleet.latent_weight
+                and self._values("catch_weight", own) is None
+            ):
                 cause = f"catch weights of zero lower the mean of '{name}' at age"
                 cause += f" {describe(ages[zeros].tolist())}."
                 self.notices.append(section.notice("average_years", cause, remedy))

@@ -6,8 +6,9 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.advice.assumptions import Assumptions
-from otolith.advice.basis import Draws
+from otolith.advice.basis import Draws, Period
 from otolith.advice.conditions import Fishery
+from otolith.advice.latent_biology import FutureTables
 from otolith.advice.shocks import Shocks
 from otolith.config.settings.advice import FutureDeviations
 from otolith.model.parameters.process import Process
@@ -23,6 +24,7 @@ class Environment:
         self.model = draws.basis.model
         self.base_year = draws.basis.base_year
         self._known: dict[Hashable, Array] = {}
+        self._tables = FutureTables(draws, shocks)
 
     def _once(self, key: Hashable, compute: Callable[[], Array]) -> Array:
         if key not in self._known:
@@ -72,7 +74,11 @@ class Environment:
     @property
     def fishes_before_spawning(self) -> bool:
         stocks = self.draws.basis.conditions["future"].stocks.values()
-        return any(biology.f_before_spawning.any() for biology in stocks)
+        fractions = [biology.f_before_spawning for biology in stocks]
+        fractions += [
+            x for s in self.model.stocks.values() for x in s.own_f_before_spawning.values()
+        ]
+        return any(table.any() for table in fractions)
 
     def pattern(self, year: int) -> dict[str, Array]:
         """F by fleet and age, which a year's target scales."""
@@ -127,11 +133,15 @@ class Environment:
 
     def year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
         """What a stock lives under in a year, given F by fleet."""
-        return self.assumptions.biology.applied(self._expected_year(stock, year, f), year)
+        expected = self._tables.applied(self._expected_year(stock, year, f), year)
+        cycle = self.assumptions.biology.applied(expected, year)
+        # The year's own fractions may have taken the place of the averages.
+        period: Period = "last" if year == self.base_year else "future"
+        return self.draws.with_f_until_spawning(period, cycle, f)
 
     def fishery(self, year: int) -> Fishery:
         """The fleets' weights at age, and the shares of them that are landed."""
-        return self.assumptions.biology.fishery(year)
+        return self._tables.fishery(self.assumptions.biology.fishery(year), year)
 
     def _expected_year(self, stock: str, year: int, f: dict[str, Array]) -> Year:
         if year == self.base_year:

@@ -5,6 +5,7 @@ import numpy as np
 from otolith.assessment import fingerprint
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
 from otolith.assessment.input_checks import gather
+from otolith.assessment.latent_biology import latent_estimates
 from otolith.assessment.likelihood import describe_likelihood
 from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
@@ -75,6 +76,8 @@ def results(fit: Fit) -> FitDocument:
             "covariance": plain(optimum.covariance),
         },
     }
+    if biology := latent_estimates(fit):
+        document["biology"] = biology
     return plain(document)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from otolith.assessment import latent_biology
 from otolith.assessment.fit import Fit
 from otolith.data.tabular.csv_text import format_csv
 from otolith.documents.common import Number, YearlyIntervals
@@ -36,6 +37,9 @@ def tables(fit: Fit, document: FitDocument) -> dict[str, str]:
         ),
         "fitted.csv": format_csv(FITTED_COLUMNS, fitted_rows(fit)),
     }
+    if biology := document.get("biology"):
+        rows = list(latent_biology.latent_rows(biology, ages))
+        files["biology.csv"] = format_csv(latent_biology.COLUMNS, rows)
     if by_stock := document["series_by_stock"]:
         names = [name for name in document["series"] if all(name in s for s in by_stock.values())]
         parts = {

@@ -17,7 +17,8 @@ from otolith.config.settings.schema import Config
 from otolith.config.settings.section import KeyPath
 from otolith.data.checks import Findings
 from otolith.data.grid import Grid, span_of
-from otolith.data.stock import Floats, Samples, StockData
+from otolith.data.lowestoft.writer import format_input
+from otolith.data.stock import FleetData, Floats, Samples, StockData
 from otolith.data.tabular.covariances import format_matrices
 from otolith.data.tabular.side_files import format_covariate, format_tags
 from otolith.data.tabular.tidy_writer import write_tidy
@@ -98,6 +99,7 @@ def _inherited_from(path: KeyPath) -> list[KeyPath]:
 def _without_edits(gear: dict[str, Any] | None) -> None:
     if gear:
         gear.pop("edits", None)
+        gear.pop("f_before_spawning", None)
         # The written sample sizes have their weights in them, which this key would undo.
         (gear.get("composition") or {}).pop("sample_size", None)
         _without_edits(gear.get("discards"))
@@ -109,6 +111,10 @@ def _gear(
     _without_edits(gear := given or {})
     if edits := _weights(samples, data, files) + _variances(samples, data):
         gear["edits"] = edits
+    if isinstance(samples, FleetData) and samples.f_before_spawning is not None:
+        name = gear["f_before_spawning"] = f"pf-{list(data.fleets).index(samples.name) + 1}.dat"
+        grid = Grid(span_of(data.years), span_of(data.ages))
+        files[name] = format_input("f_before_spawning", name, samples.f_before_spawning, grid)
     discards = getattr(samples, "discards", None)
     if discards and (own := _gear(gear.get("discards"), discards, data, files)):
         gear["discards"] = own

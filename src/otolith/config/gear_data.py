@@ -12,8 +12,11 @@ from otolith.config.settings.observation import Observed
 from otolith.config.settings.schema import Config
 from otolith.config.settings.spans import span_within
 from otolith.data.checks import Findings
-from otolith.data.grid import Span, labels, length, show, span_of
-from otolith.data.stock import FleetData, Samples, StockData, SurveyData
+from otolith.data.grid import Grid, Span, labels, length, show, span_of
+from otolith.data.lowestoft.files import read_table
+from otolith.data.lowestoft.loader import TableLoader
+from otolith.data.stock import FleetData, Floats, Samples, StockData, SurveyData
+from otolith.data.text import find_file, path_from
 
 S = TypeVar("S", bound=Samples)
 DEFAULT_SAMPLE_SIZE = 100.0
@@ -50,10 +53,29 @@ class _Applier:
             cause = f"The data give it ages {show(fleet.ages)}, yet it has catch at others."
             remedy = "Those get no F from it. Give the ages that it takes."
             self.findings.notices.append(settings.notice("ages", cause, remedy))
+        if settings.f_before_spawning is not None:
+            fleet = replace(fleet, f_before_spawning=self.before_spawning(settings))
         if fleet.discards and settings.discards:
             discards = self.samples(fleet.discards, settings.discards, ages)
             fleet = replace(fleet, discards=discards)
         return self.samples(fleet, settings, ages)
+
+    def before_spawning(self, settings: FleetSettings) -> Floats:
+        given, where = settings.f_before_spawning, settings.location("f_before_spawning")
+        assert given is not None
+        source = (
+            find_file(path_from(self.editor.folder, given)) if isinstance(given, str) else given
+        )
+        tables = {source: read_table(source, where)} if isinstance(source, Path) else {}
+        self.editor.files += tables
+        grid, own = Grid(span_of(self.data.years), span_of(self.data.ages)), Findings()
+        fractions = TableLoader(grid, tables, own).known(source, "F before spawning", grid, 1)
+        self.findings.problems += [replace(p, location=p.location or where) for p in own.problems]
+        self.findings.notices += [notice for table in tables.values() for notice in table.notices]
+        if any(table.grid.years[1] > grid.years[1] for table in tables.values()):
+            cause = f"The rows after {grid.years[1]} are not used."
+            self.findings.notices.append(settings.notice("f_before_spawning", cause))
+        return fractions
 
     def survey(self, survey: SurveyData, settings: SurveySettings) -> SurveyData:
         if settings.time is not None:

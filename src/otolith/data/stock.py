@@ -62,6 +62,8 @@ class FleetData(Samples):
     discards: Samples | None = None
     """Dead discards, where they are observed apart from the landings."""
     effort: Floats | None = None
+    f_before_spawning: Floats | None = None
+    """Where a config gives it another fraction than the stock's."""
     later: LaterRows = field(default_factory=dict)
     """Of the years after its last catch."""
 

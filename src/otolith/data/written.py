@@ -74,6 +74,7 @@ def lost_fields(data: StockData, what: str, *fields: str, remedy: str = "") -> l
 def lost_by_every_format(data: StockData) -> list[Notice]:
     remedy = "Keep them in the config."
     notices = lost_fields(data, "observation weights and variances", *_SET_IN_CONFIG, remedy=remedy)
+    notices += lost_fields(data, "its own F before spawning", "f_before_spawning", remedy=remedy)
     plus = [n for n, age in data.stated.plus_groups.items() if age < data.ages[-1]]
     having = [survey for name, survey in data.surveys.items() if name in plus]
     notices += lost("that its oldest age is a plus group", having, "Set plus_group in the config.")

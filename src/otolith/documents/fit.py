@@ -51,6 +51,15 @@ class ParameterRow(TypedDict):
     raw_se: Number
 
 
+class LatentEstimates(TypedDict):
+    scale: str
+    years: list[int]
+    estimate: list[list[Number]]
+    se: list[list[Number]]
+    lower: list[list[Number]]
+    upper: list[list[Number]]
+
+
 class SavedOptimum(TypedDict):
     fixed_effects: dict[str, Number]
     random_effects: dict[str, Number]
@@ -81,6 +90,7 @@ class FitDocument(Header):
     series_by_stock: dict[str, dict[str, YearlyIntervals]]
     numbers_at_age: list[list[Number]]
     f_at_age: list[list[Number]]
+    biology: NotRequired[dict[str, LatentEstimates]]
     parameters: list[ParameterRow]
     warnings: NotRequired[list[MessageRow]]
     """Absent from the results of version 0.1.0."""

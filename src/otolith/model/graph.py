@@ -131,7 +131,7 @@ class Model:
                 # The selectivity of a fleet without a curve is the pattern of its F.
                 selectivity[name] = f[source.name] / anp.mean(f[source.name], axis=1, keepdims=True)
         fishing = self.fishing(f)
-        stocks = {name: stock(at, fishing) for name, stock in self.stocks.items()}
+        stocks = {name: stock(at, fishing, f) for name, stock in self.stocks.items()}
         fleets = {name: fleet.tables(at) for name, fleet in self.fleets.items()}
         covariates = {name: series(at) for name, series in self.covariates.items()}
         weights, weighting = self.fbar_weights, self.config.fbar_weighting

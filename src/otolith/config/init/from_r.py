@@ -9,6 +9,7 @@ import numpy as np
 
 from otolith.config.init.draft import Draft, span_or_list
 from otolith.config.init.sam import Translator
+from otolith.config.init.sam_biology import switch_on_processes
 from otolith.config.init.sam_keys import SamSettings
 from otolith.config.init.sam_parameters import (
     add_constraints,
@@ -21,7 +22,8 @@ from otolith.data.r import objects as r_objects
 from otolith.data.r.flr import flr_range, read_flr
 from otolith.data.r.objects import FLR_INDEX, FLR_STOCK, SAM_FIT, SavedObject, of_class, only_one
 from otolith.data.sam.saved_fit import SavedFit, distinct_fits, read_saved_fit
-from otolith.data.stock import StockData
+from otolith.data.stock import Floats, StockData
+from otolith.data.tabular.covariances import format_matrices
 from otolith.errors import InputError, Location, Notice
 
 
@@ -67,13 +69,13 @@ def _from_sam(draft: Draft, fit: SavedFit, path: Path) -> FromR:
     draft.leave_out(*fit.data.left_out)
     data = replace(stock.observations(), tags=stock.tags)
     translator = Translator(draft, SamSettings(fit.conf), data, fit.data.rows)
+    switch_on_processes(draft, translator.cfg)
     _add_weights(translator, folder)
+    _add_correlations(translator, folder, fit.data.correlations)
     translator.translate()
     add_constraints(translator, fit)
     if stock.early_catch and fit.data.summed != list(data.fleets):
         draft.put(("fleet_sums", stock.early_catch.name, "fleets"), fit.data.summed)
-    for name in fit.data.correlations:
-        translator.unused("corList", f"The correlations supplied with '{name}' are not used.")
     if not fit.converged:
         cause = "SAM did not report this fit as converged."
         draft.notices.append(Notice(cause, "otolith's own fit may find another optimum.", where))
@@ -86,7 +88,8 @@ def _add_weights(translator: Translator, folder: DataFolder) -> None:
     stock, flags = folder.stock, translator.cfg.integers("fixVarToWeight")
     rows = translator.fleets + translator.surveys
     for series, row in zip(stock.fleets + stock.surveys, rows, strict=True):
-        if series.weights is None:
+        # SAM ignores the weights of these.
+        if series.weights is None or translator.is_aln(row) or translator.is_catch_total(row):
             continue
         known = translator.of_row(flags, row, flags[0] if len(flags) == 1 else 0) == 1
         if known and not np.isnan(series.weights[series.observed.values > 0]).any():
@@ -99,6 +102,25 @@ def _add_weights(translator: Translator, folder: DataFolder) -> None:
             series = replace(series, weights=series.weights[:, columns])
         what = "variances" if known else "weights"
         folder.draft.put((*row.path, "edits"), [{what: folder.add_weights(series, what)}])
+
+
+def _add_correlations(
+    translator: Translator, folder: DataFolder, given: dict[str, dict[int, Floats]]
+) -> None:
+    for row in translator.fleets + translator.surveys:
+        group, name = row.path
+        if name not in given or row.aggregate or translator.is_aln(row):
+            continue
+        years, shape = translator.years_of(row), (len(row.ages), len(row.ages))
+        if any(matrix.shape != shape for matrix in given[name].values()):
+            translator.unused("corList", f"The correlations of '{name}' are not of its ages.")
+            continue
+        matrices = np.array([given[name].get(year, np.full(shape, np.nan)) for year in years])
+        path = folder.add(
+            f"correlations_{folder.label(name)}.dat", format_matrices(matrices, years[0])
+        )
+        own = folder.draft.settings.setdefault(group, {}).setdefault(name, {})
+        own.setdefault("edits", []).append({"correlations": path})
 
 
 def _from_flr(draft: Draft, saved: SavedObject, objects: list[SavedObject], path: Path) -> FromR:

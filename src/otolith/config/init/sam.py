@@ -1,21 +1,28 @@
 """SAM's `model.cfg` in otolith's keys."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from otolith.config.init.draft import Draft, span_or_list
+from otolith.config.init.sam_biology import (
+    add_process_keys,
+    switch_on_processes,
+)
 from otolith.config.init.sam_data import choose_data
-from otolith.config.init.sam_keys import BY_FLEET, Keys, SamSettings, groups, open_ended, parameters
-from otolith.config.init.sam_unused import NOT_THE_SAME, unused_options
+from otolith.config.init.sam_keys import BY_FLEET, Keys, SamSettings, groups, open_ended
+from otolith.config.init.sam_options import (
+    add_extra_sd,
+    add_first_year,
+    add_log_ratios,
+    add_scaling,
+)
+from otolith.config.init.sam_rows import FleetRow, SamRows
+from otolith.config.init.sam_unused import unused_options
 from otolith.config.settings.section import KeyPath
-from otolith.data.grid import labels
 from otolith.data.sam.cfg import read_sam_cfg
-from otolith.data.stock import Samples, StockData
+from otolith.data.stock import StockData
 from otolith.data.text import excerpt
 from otolith.errors import InputError, Location
 
@@ -43,7 +50,16 @@ _VARIANTS = {
     **{990 + code: (code, None) for code in (1, 2)},
 }
 """Recruitment codes that stand for another, with the depensation that they add."""
-_MEASURES = {0: "ssb", 1: "catch", 2: "fishable_biomass", 5: "biomass", 6: "numbers", 10: "fbar"}
+_MEASURES = {
+    0: "ssb",
+    1: "catch",
+    2: "fishable_biomass",
+    3: "total_catch",
+    4: "total_landings",
+    5: "biomass",
+    6: "numbers",
+    10: "fbar",
+}
 _F_CORRELATION: dict[int, dict[str, Any]] = {
     0: {"over_ages": "iid"},
     1: {"over_ages": "compound"},
@@ -51,8 +67,6 @@ _F_CORRELATION: dict[int, dict[str, Any]] = {
     4: {"over_ages": "compound", "age_correlation": 0.99},
 }
 _OBSERVATION_CORRELATION = {"ID": "none", "AR": "ar", "US": "unstructured"}
-Owners = dict[KeyPath, Keys]
-"""Parameters of a config, each with the keys of its ages or years."""
 
 
 def add_sam_settings(draft: Draft, path: Path) -> StockData:
@@ -61,89 +75,31 @@ def add_sam_settings(draft: Draft, path: Path) -> StockData:
     if not cfg.entries.keys() & {"minAge", "fbarRange", *BY_FLEET}:
         cause = "This is not a SAM configuration: it has no key such as $keyLogFsta."
         raise InputError(cause, "Name the file that SAM's saveConf wrote.", Location(path))
+    switch_on_processes(draft, cfg)
     data = choose_data(draft, cfg)
     Translator(draft, cfg, data).translate()
     return data
 
 
-@dataclass(frozen=True)
-class _Row:
-    """A fleet or survey, with its place in SAM's matrices."""
-
-    number: int
-    path: KeyPath
-    ages: list[int]
-    """An aggregate index has its keys in the first column."""
-    aggregate: bool
-
-
-class Translator:
+class Translator(SamRows):
     def __init__(
         self, draft: Draft, cfg: SamSettings, data: StockData, rows: Mapping[str, int] | None = None
     ) -> None:
-        """`rows` places each fleet and survey in SAM's matrices, if not in the data's order."""
-        rows = rows or {name: n for n, name in enumerate([*data.fleets, *data.surveys])}
-        self.draft, self.cfg, self.data = draft, cfg, data
-        self.ages: list[int] = data.ages.tolist()
-        self.fleets = [self.fleet_row(rows[name], fleet) for name, fleet in data.fleets.items()]
-        self.surveys = [
-            _Row(
-                rows[survey.name],
-                ("surveys", survey.name),
-                self.ages[:1] if survey.at_age is None else labels(survey.ages).tolist(),
-                survey.at_age is None,
-            )
-            for survey in data.surveys.values()
-        ]
+        super().__init__(draft, cfg, data, rows)
         code = (cfg.integers("stockRecruitmentModelCode") or [0])[0]
         self.recruitment_code, self.depensation = _VARIANTS.get(code, (code, None))
-        self.without_sd: set[str] = set()
-        """The fleets and surveys that are off, or whose variances are all known."""
-        self.keyed: dict[str, Owners] = {}
-        """The parameters that each matrix of keys became."""
 
     def translate(self) -> None:
         self.population()
         self.fishing()
         self.catchability()
         self.observations()
-        self.scaling()
+        add_log_ratios(self)
+        add_scaling(self)
+        add_extra_sd(self)
+        add_first_year(self)
+        add_process_keys(self)
         self.draft.leave_out(*unused_options(self.cfg))
-
-    def fleet_row(self, number: int, fleet: Samples) -> _Row:
-        keys = self.cfg.keys("keyLogFsta", number, self.ages, self.ages[0])
-        if keys is None:
-            caught = fleet.at_age is None or np.nansum(fleet.at_age, axis=0) > 0
-            ages = self.data.ages[np.broadcast_to(caught, len(self.ages))].tolist() or self.ages
-        else:
-            ages = [age for age, key in keys.items() if key is not None]
-        if not ages or (keys and ages[-1] - ages[0] >= len(ages)):
-            cause = f"The ages of row {number + 1} that have F are not one unbroken range."
-            raise self.cfg.problem("keyLogFsta", cause, "Give each age between them a key.")
-        return _Row(number, ("fleets", fleet.name), list(range(ages[0], ages[-1] + 1)), False)
-
-    def unused(self, name: str, cause: str) -> None:
-        self.draft.leave_out(self.cfg.notice(name, cause, NOT_THE_SAME))
-
-    def keys(self, name: str, row: _Row, ages: Sequence[int] | None = None) -> Keys | None:
-        return self.cfg.keys(name, row.number, row.ages if ages is None else ages, self.ages[0])
-
-    def complete(self, name: str, row: _Row, ages: Sequence[int] | None = None) -> Keys | None:
-        keys = self.keys(name, row, ages)
-        if keys and None in keys.values():
-            cause = f"Row {row.number + 1} lacks a key at an age that {excerpt(row.path[-1])} has."
-            raise self.cfg.problem(name, cause, "Check that the fleets are in the data's order.")
-        return keys
-
-    def of_row(self, values: Sequence[Any], row: _Row, default: Any) -> Any:
-        return values[row.number] if row.number < len(values) else default
-
-    def put_all(
-        self, name: str, owners: dict[KeyPath, Keys | None], label: str, default: str
-    ) -> None:
-        given = self.keyed[name] = {path: keys for path, keys in owners.items() if keys}
-        for path, setting in parameters(given, label, default).items():
-            self.draft.put(path, setting)
 
     def heavy_tails(self, name: str, path: KeyPath, fractions: Sequence[float]) -> None:
         if not all(0 <= fraction <= 1 for fraction in fractions):
@@ -163,7 +119,7 @@ class Translator:
             put(("plus_group",), False)
         self.recruitment()
         recruits, older = ("recruitment", "deviations"), ("survival", "deviations")
-        everyone = _Row(0, ("the stock",), self.ages, False)
+        everyone = FleetRow(0, ("the stock",), self.ages, False)
         owners: dict[KeyPath, Keys | None] = {
             (*recruits, "sd"): self.complete("keyVarLogN", everyone, self.ages[:1]),
             (*older, "sd"): self.complete("keyVarLogN", everyone, self.ages[1:]),
@@ -198,15 +154,6 @@ class Translator:
                 grouped = open_ended([span_or_list(run) for run in runs], years[-1])
                 self.draft.put(("recruitment", "mean"), grouped)
 
-    def f_flag(self, row: _Row) -> int:
-        return int(self.of_row(self.cfg.integers("corFlag"), row, 2))
-
-    def f_states(self, row: _Row) -> dict[int, int]:
-        """The number of each F state of a fleet, under its youngest age."""
-        keys = self.keys("keyLogFsta", row) or {}
-        youngest = {key: age for age, key in reversed(keys.items()) if key is not None}
-        return dict(sorted((age, key) for key, age in youngest.items()))
-
     def fishing(self) -> None:
         sds, taken = {}, set[int | None]()
         for row in self.fleets:
@@ -238,7 +185,7 @@ class Translator:
             self.unused("keyLogFsta", "The keys do not count up with age; AR1 follows the ages.")
         self.draft.put(path, dict(_F_CORRELATION.get(0 if len(order) == 1 else flag, {})))
 
-    def f_sd_keys(self, row: _Row, states: Keys) -> Keys | None:
+    def f_sd_keys(self, row: FleetRow, states: Keys) -> Keys | None:
         """A state takes the sd of its youngest age."""
         first = {age: min(a for a in states if states[a] == states[age]) for age in states}
         keys = self.complete("keyVarF", row, sorted(set(first.values())) or row.ages)
@@ -250,6 +197,7 @@ class Translator:
             self.cfg.integers("maxAgePlusGroup"),
         )
         powers: dict[KeyPath, Keys | None] = {}
+        owners: dict[KeyPath, Keys | None] = {}
         for row in self.surveys:
             code = max(0, self.of_row(treatments, row, 0)) if row.aggregate else 0
             if code not in _MEASURES:
@@ -261,10 +209,13 @@ class Translator:
                 self.draft.put((*row.path, "measures"), _MEASURES[code])
             elif self.of_row(plus, row, 0) == 1 and row.ages[-1] < self.ages[-1]:
                 self.draft.put((*row.path, "plus_group"), True)
+            if self.is_catch_total(row):
+                self.without_sd.add(row.path[1])
+            else:
+                owners[(*row.path, "catchability")] = self.keys("keyLogFpar", row)
             keys = self.keys("keyQpow", row) or {}
             if code in (0, 2) and set(keys.values()) - {None}:
                 powers[(*row.path, "catchability_power")] = keys
-        owners = {(*row.path, "catchability"): self.keys("keyLogFpar", row) for row in self.surveys}
         self.put_all("keyLogFpar", owners, "q", "last_two")
         self.switch_on("keyQpow", powers, "q_power")
 
@@ -278,13 +229,14 @@ class Translator:
         sds, distances, links = {}, {}, {}
         for row in self.fleets + self.surveys:
             path = (*row.path, "total" if row.aggregate else "at_age")
+            ages = self.ages_with_errors(row)
             if row.path[1] not in self.without_sd:
-                sds[(*path, "sd")] = self.complete("keyVarObs", row)
+                sds[(*path, "sd")] = self.complete("keyVarObs", row, ages)
             if row.aggregate:
                 continue
             if self.correlation(row) == "ar":
-                distances[(*path, "distance")] = self.complete("keyCorObs", row, row.ages[:-1])
-            link = self.keys("predVarObsLink", row) or {}
+                distances[(*path, "distance")] = self.complete("keyCorObs", row, ages[:-1])
+            link = {} if self.is_aln(row) else self.keys("predVarObsLink", row) or {}
             if None not in link.values() and link:
                 links[(*path, "variance_power")] = link
             elif set(link.values()) - {None}:
@@ -296,41 +248,14 @@ class Translator:
         self.put_all("keyCorObs", distances, "distance", "all")
         self.switch_on("predVarObsLink", dict(links), "variance_power")
 
-    def correlation(self, row: _Row) -> str:
+    def correlation(self, row: FleetRow) -> str:
         word = self.of_row(self.cfg.words("obsCorStruct"), row, "ID")
         if word not in _OBSERVATION_CORRELATION:
             cause = f"{excerpt(str(word))} is not a correlation structure."
             raise self.cfg.problem("obsCorStruct", cause, "Use ID, AR or US.")
-        correlation = _OBSERVATION_CORRELATION[word] if len(row.ages) > 1 else "none"
+        correlation = (
+            _OBSERVATION_CORRELATION[word] if len(self.ages_with_errors(row)) > 1 else "none"
+        )
         if correlation != "none":
             self.draft.put((*row.path, "at_age", "correlation"), correlation)
         return correlation
-
-    def scaling(self) -> None:
-        """One entry for each set of ages that has a factor between them."""
-        years = (
-            self.cfg.integers("keyScaledYears") if any(self.cfg.integers("noScaledYears")) else []
-        )
-        by_ages: dict[tuple[int, ...], Keys] = {}
-        for number, year in enumerate(years):
-            keys = self.cfg.keys("keyParScaledYA", number, self.ages, self.ages[0]) or {}
-            for key in dict.fromkeys(keys.values()):
-                if key is not None and year in self.data.years:
-                    ages = tuple(age for age in keys if keys[age] == key)
-                    by_ages.setdefault(ages, {})[year] = key
-        entries = list(by_ages.items())
-        owners = self.keyed["keyParScaledYA"] = {
-            (*row.path, "at_age", "scaling", str(n), "factor"): keys
-            for row in self.fleets
-            for n, (_, keys) in enumerate(entries)
-        }
-        factors = parameters(owners, "scale", "each")
-        for row in self.fleets if entries else ():
-            path = (*row.path, "at_age", "scaling")
-            scalings = [
-                {"years": span_or_list(list(keys))}
-                | ({"ages": span_or_list(ages)} if list(ages) != self.ages else {})
-                | ({"factor": factor} if (factor := factors[(*path, str(n), "factor")]) else {})
-                for n, (ages, keys) in enumerate(entries)
-            ]
-            self.draft.put(path, scalings)

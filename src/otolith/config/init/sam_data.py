@@ -8,14 +8,7 @@ from otolith.config.init.files import read_what_fits
 from otolith.config.init.sam_keys import BY_FLEET, SamSettings
 from otolith.data.stock import StockData
 from otolith.data.text import find_file
-from otolith.errors import InputError, Notice
-
-_FILLED_BY_A_PROCESS = {
-    "stockWeightModel": "stock weight",
-    "catchWeightModel": "catch weight",
-    "matureModel": "maturity",
-    "mortalityModel": "natural mortality",
-}
+from otolith.errors import Notice
 
 
 def choose_data(draft: Draft, cfg: SamSettings) -> StockData:
@@ -24,7 +17,7 @@ def choose_data(draft: Draft, cfg: SamSettings) -> StockData:
     fleets = sum(max(row) >= 0 for row in cfg.rows("keyLogFsta")) or len(cfg.words("corFlag"))
     if fleets == 1 and isinstance(files.get("catch_numbers"), dict):
         _use_total_catch(files, cfg)
-    data = _with_its_ages(draft, cfg, _read(draft, cfg))
+    data = _with_its_ages(draft, cfg, read_what_fits(draft))
     gears = len(data.fleets) + len(data.surveys)
     name = next((name for name in BY_FLEET if cfg.rows(name)), "corFlag")
     rows = len(cfg.rows(name)) if name in BY_FLEET else gears + len(data.fleet_sums)
@@ -84,24 +77,3 @@ def _use_total_catch(files: dict[str, Any], cfg: SamSettings) -> None:
                 cause = f"There is one catch fleet, but {key.replace('_', ' ')} only by fleet."
                 raise cfg.problem("keyLogFsta", cause, "Add a file for all fleets together.")
             files[key] = total
-
-
-def _read(draft: Draft, cfg: SamSettings) -> StockData:
-    """The data, with the reason why SAM took a table whose gaps are refused here."""
-    try:
-        return read_what_fits(draft)
-    except InputError as error:
-        gaps = [
-            problem.cause for problem in error.problems if re.search("missing|gap", problem.cause)
-        ]
-        remedy = "Fill them in, for example with the values that the SAM fit estimated."
-        reasons = [
-            cfg.notice(
-                name,
-                f"SAM fills the gaps in the {table} by a process, which otolith does not have.",
-                remedy,
-            )
-            for name, table in _FILLED_BY_A_PROCESS.items()
-            if any(cfg.integers(name)) and any(table in gap.replace("_", " ") for gap in gaps)
-        ]
-        raise InputError.of([*error.problems, *reasons]) from None

@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from otolith.config.init.sam import Owners, Translator
+from otolith.config.init.sam import Translator
+from otolith.config.init.sam_biology import LINKS, PROCESSES, SamProcess, owners_of
 from otolith.config.init.sam_keys import Keys, by_member, open_ended
+from otolith.config.init.sam_rows import Owners
 from otolith.config.settings.parameter import Parameter
 from otolith.config.settings.section import KeyPath
 from otolith.data.sam.saved_fit import SavedFit
@@ -84,7 +86,8 @@ def _unstructured(translator: Translator) -> Owners:
     used = 0
     for row in translator.fleets + translator.surveys:
         if translator.of_row(translator.cfg.words("obsCorStruct"), row, "ID") == "US":
-            size = len(row.ages) * (len(row.ages) - 1) // 2
+            n_ages = len(translator.ages_with_errors(row))
+            size = n_ages * (n_ages - 1) // 2
             owners[(*row.path, "at_age", "factor")] = {n + 1: used + n for n in range(size)}
             used += size
     return owners
@@ -103,7 +106,46 @@ def _correlation(values: Floats) -> Floats:
     return np.clip(np.tanh(values), -1 + 1e-12, 1 - 1e-12)
 
 
+def _proportion(logits: Floats) -> Floats:
+    return np.clip(expit(logits), 1e-11, 1 - 1e-11)
+
+
+def _process_vectors(process: SamProcess) -> Iterator[SamVector]:
+    """Estimates that ran past otolith's stand-ins for the ends of their ranges are put there."""
+
+    def scalars(*keys: str) -> Places:
+        """A vector, or a matrix with a row for each key, that has a column for each fleet."""
+
+        def places(translator: Translator) -> Owners:
+            owners = owners_of(translator, process)
+            return {
+                (*path, key): {_SCALAR: row * len(owners) + column}
+                for row, key in enumerate(keys)
+                for column, path in enumerate(owners)
+            }
+
+        return places
+
+    suffix, means = process.suffix, _keyed(process.mean_keys)
+    yield SamVector(f"logPhi{suffix}", scalars(*LINKS))
+    if process.sd_keys:
+        yield SamVector(f"logSdProcLog{suffix}", scalars("sd"))
+        yield SamVector(f"meanLog{suffix}", means)
+        yield SamVector(
+            f"logSdLog{suffix}", _keyed(process.sd_keys), lambda p: np.exp(p).clip(1e-7)
+        )
+    else:
+        yield SamVector(f"logSdProcLogit{suffix}", scalars("sd"))
+        yield SamVector(f"meanLogit{suffix}", means, _proportion)
+        yield SamVector(f"logSd{suffix}", scalars("precision"), lambda p: 1000 * _proportion(p))
+
+
 VECTORS = (
+    *(vector for process in PROCESSES for vector in _process_vectors(process)),
+    SamVector("logXtraSd", _keyed("keyXtraSd")),
+    SamVector("logSdLogTotalObs", _keyed("obsLikelihoodFlag")),
+    SamVector("initN", _keyed("initN")),
+    SamVector("initF", _keyed("initF")),
     SamVector("logFpar", _keyed("keyLogFpar")),
     SamVector("logQpow", _keyed("keyQpow")),
     SamVector("logSdLogFsta", _keyed("keyVarF")),
@@ -247,7 +289,9 @@ def settings_at_estimates(translator: Translator, fit: SavedFit) -> dict[str, An
 
 def _without_files(settings: Any) -> Any:
     if isinstance(settings, dict):
-        kept = (key for key in settings if key not in ("data", "edits", "files"))
+        kept = (
+            key for key in settings if key not in ("data", "edits", "files", "f_before_spawning")
+        )
         return {key: _without_files(settings[key]) for key in kept}
     return list(map(_without_files, settings)) if isinstance(settings, list) else settings
 

@@ -7,12 +7,6 @@ from otolith.config.init.sam_keys import SamSettings
 from otolith.errors import Notice
 
 NOT_THE_SAME = "The fit will differ from SAM's."
-_SMOOTHED_TABLES = {
-    "stockWeightModel": ("keyStockWeightMean", "keyStockWeightObsVar"),
-    "catchWeightModel": ("keyCatchWeightMean", "keyCatchWeightObsVar"),
-    "matureModel": ("keyMatureMean",),
-    "mortalityModel": ("keyMortalityMean", "keyMortalityObsVar"),
-}
 _NEUTRAL: dict[str, set[float]] = {
     "recruitmentAutocorrelation": {0},
     "logNMeanCorrection": {0},
@@ -35,27 +29,18 @@ _READ_IF_NEEDED = {
     "keyParScaledYA",
     "keyQpow",
     "keyLogFpar",
+    "keyXtraSd",
+    "predVarObsLink",
 }
 
 
 def unused_options(cfg: SamSettings) -> Iterator[Notice]:
     """Call it last: a key that nothing has asked for is taken as unknown."""
-    if "ALN" in cfg.words("obsLikelihoodFlag"):
-        remedy = "The nearest is 'observed_as: total' with a logistic_normal composition."
-        yield cfg.notice("obsLikelihoodFlag", "otolith has no ALN; LN is used.", remedy)
     if "fixVarToWeight" not in cfg.asked and any(n > 0 for n in cfg.integers("fixVarToWeight")):
         remedy = "If the SAM run had weights, give them as 'variances' under 'edits'."
         yield cfg.notice("fixVarToWeight", "The weights are not in these files.", remedy)
-    for name in ("keyXtraSd", "keyVarLogP"):
-        if any(key >= 0 for key in cfg.integers(name)):
-            yield cfg.notice(name, "otolith has no such option.", NOT_THE_SAME)
-    if any(cfg.integers("initState")):
-        cause = "The first year's states get a flat prior instead."
-        yield cfg.notice("initState", cause, NOT_THE_SAME)
-    for name, keys in _SMOOTHED_TABLES.items():
-        cfg.asked |= set(keys)
-        if any(cfg.integers(name)):
-            yield cfg.notice(name, "The table is taken as known, not smoothed.", NOT_THE_SAME)
+    if any(key >= 0 for key in cfg.integers("keyVarLogP")):
+        yield cfg.notice("keyVarLogP", "otolith has no such option.", NOT_THE_SAME)
     cfg.asked |= _OF_THE_DATA | _READ_IF_NEEDED | _NOT_OF_THE_FIT
     for name, entry in cfg.entries.items():
         if name not in cfg.asked and not _is_neutral(name, entry.values):

@@ -43,6 +43,10 @@ class DataFolder:
                 self.put(key, self.table(key, table))
             elif constant := float(table.values[0, 0]):
                 self.put(key, constant)
+        for fleet in stock.fleets:
+            if own := fleet.tables.get("f_before_spawning"):
+                path = self.table("f_before_spawning", own, fleet.name)
+                self.draft.put(("fleets", fleet.name, "f_before_spawning"), path)
         if stock.early_catch:
             self.put("total_catch_numbers", self.table("catch_numbers", stock.early_catch.observed))
             self.put("early_catch", "sum")
@@ -81,8 +85,11 @@ class DataFolder:
         years = labels(series.observed.grid.years)
         rows = [f"{row}  # {y}" for row, y in zip(format_rows(series.weights), years, strict=True)]
         title = f"# The {what} of the log observations of {series.name}. NA means none."
-        label = file_labels(s.name for s in (*self.stock.fleets, *self.stock.surveys))[series.name]
-        return self.add(f"{what}_{label}.dat", "\n".join([title, *rows, ""]))
+        return self.add(f"{what}_{self.label(series.name)}.dat", "\n".join([title, *rows, ""]))
+
+    def label(self, name: str) -> str:
+        """What stands for a fleet or survey in the name of a file."""
+        return file_labels(s.name for s in (*self.stock.fleets, *self.stock.surveys))[name]
 
 
 def _is_needed(key: str, fleet: SavedSeries) -> bool:

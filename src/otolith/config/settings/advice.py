@@ -182,6 +182,11 @@ class Projection(Averaging):
     natural_mortality: Literal["continued", "averaged"] = setting(
         "continued", "Whether deviations and covariate effects on M carry on, or are averaged."
     )
+    latent_biology: Literal["continued", "averaged", "observed"] = setting(
+        "continued",
+        "Whether [tables that are processes](biology.md#forecasts) carry on, their estimates are "
+        "averaged, or the observed tables are used.",
+    )
     recruitment_deviations: FutureDeviations = setting(
         "continued",
         "Whether the process of `fitted` recruitment carries on, every year has its mean "

@@ -16,6 +16,7 @@ from otolith.config.settings.parameter import (
 )
 from otolith.config.settings.section import Section, setting
 from otolith.config.settings.selectivity import SelectivitySettings
+from otolith.config.settings.sources import Table
 from otolith.config.settings.spans import Span
 
 _PROCESS = ("at_age", "effort")
@@ -90,6 +91,11 @@ class FleetSettings(GearSettings):
 
     fishing: Fishing = setting(Fishing, "Its fishing mortality.")
     catch_weight: LognormalTable = setting(LognormalTable, "Its weights at age, as a process.")
+    f_before_spawning: Table | None = setting(
+        None,
+        "The fraction of its F that comes before spawning: a number, one for each age, or a "
+        "Lowestoft file. Default: the stock's.",
+    )
     discards: Observed | None = setting(
         None, "How discards are fitted, where the data have them apart. Default: as the landings."
     )

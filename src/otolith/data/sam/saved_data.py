@@ -12,6 +12,7 @@ from otolith.data.lowestoft.files import AGGREGATE
 from otolith.data.r.objects import SavedObject
 from otolith.data.r.saved_stock import SavedSeries, SavedStock, SavedTable, as_typed, survey_name
 from otolith.data.stock import Floats, TagData
+from otolith.data.written import same
 from otolith.errors import InputError, Location, Notice
 
 _CATCH, _SURVEY, _AGGREGATE_SURVEY, _TAGS, _SUM = 0, 2, 3, 5, 7
@@ -142,6 +143,10 @@ class _DataReader:
         for key, name in _OF_LANDINGS.items():
             if len(self.data[name].stored):
                 tables[key] = self.table(name, position)
+        # The first fleet's fractions are the stock's.
+        before = self.table("propF", position)
+        if not same(before.values, self.table("propF").values):
+            tables["f_before_spawning"] = before
         name = f"fleet{position + 1}" if len(fleets) > 1 else LONE_FLEET
         return replace(self.series(number, name), tables=tables)
 
@@ -220,6 +225,3 @@ class _DataReader:
             if code not in (_CATCH, _SURVEY, _AGGREGATE_SURVEY, _TAGS, _SUM):
                 what = _OTHER_TYPES.get(code, f"of the type {code}")
                 self.leave_out(f"fleetTypes: Fleet {number + 1} is {what}, which otolith lacks.")
-        before = self.data["propF"].array
-        if before.ndim == 3 and (abs(before - before[:, :, :1]) > 0).any():
-            self.leave_out("propF: F before spawning differs by fleet; the first fleet's is used.")

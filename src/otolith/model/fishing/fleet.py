@@ -87,7 +87,7 @@ class Fleet(Gear):
         if self.data.discards:
             cause = "the fleet's landings and discards are observed apart, each with its weights."
             raise config.problem("model", cause, "Use `given`.")
-        weight = np.where(self.taken, self.catch_weight, np.nan)
+        weight = np.where(self.taken | (self.catch_weight > 0), self.catch_weight, np.nan)
         n_years = np.flatnonzero(self._caught | (weight > 0).any(axis=1))[-1] + 1
         return LatentTable(registry, config, "catch_weight", self.name, weight[:n_years], data)
 

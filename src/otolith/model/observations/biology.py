@@ -30,7 +30,7 @@ class TableValues(Observation):
     kind = "biology"
 
     def __init__(self, latent: LatentTable) -> None:
-        self.latent, self.source = latent, latent.config.key.replace("biology.", "")
+        self.latent, self.source = latent, latent.name
         self._rows = slice(len(latent.values))
         self.years, self.ages, self.seen = latent.states.years[self._rows], latent.ages, latent.seen
         self._observed = np.where(self.seen, latent.values, np.nan)

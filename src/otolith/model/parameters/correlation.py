@@ -122,7 +122,7 @@ class PartlyKnown(Correlation):
 
     def _roots(self) -> tuple[Array, Array]:
         """The Cholesky factor of each row, and a column that is 1 where it is known."""
-        is_known = np.isfinite(self.known).all(axis=(1, 2), keepdims=True)
+        is_known = np.isfinite(self.known.sum(axis=(1, 2)))[:, None, None]
         roots = np.linalg.cholesky(np.where(is_known, self.known, np.eye(self.size)))
         return roots, 1.0 * is_known[:, 0]
 

@@ -42,6 +42,7 @@ class LatentTable:
     ) -> None:
         """`values` has a row for each of the table's years, from the model's first."""
         self.config, self.table, self.owner = config, table, owner
+        self.name = config.key.replace("biology.", "")
         self.values = values = values.copy()
         for cells in config.drop:
             rows = registry.select(cells, "years", cells.years, data.years[: len(values)])
@@ -143,9 +144,6 @@ class StockTables:
             elif table != "natural_mortality":
                 self._tables[table] = registry.add_table(f"{table}.{given.name}", values)
         self._tables |= self.latent
-        for latent in dict.fromkeys(own for t, own in self.latent.items() if t in given.later):
-            cause = "the process takes the place of the rows after the model's last year."
-            registry.tell(latent.config, "model", cause)
         if "stock_weight" in self.latent and "spawning_weight" not in self.latent:
             cause = "the data have other weights at spawning, so SSB does not use this process."
             remedy = "To estimate those too, set `biology.spawning_weight.model`."
@@ -162,6 +160,8 @@ class StockTables:
 
 def _interpolated(table: Array) -> Array:
     """Gaps filled from the years around them, or else from the neighbouring ages."""
+    if np.isfinite(table).all():
+        return table
     result = table.copy()
     for line in (*result.T, *result):
         if (known := np.isfinite(line)).any():

@@ -62,6 +62,8 @@ class Year:
     plus_group: bool
     moves: tuple[SeasonalMove, ...] = ()
     moves_seen_all_season: bool = False
+    f_until_spawning: Array | None = None
+    """The sum over fleets of pF F, where they have shares pF of their own."""
 
     def moving_as_in(self, rows: list[int]) -> "Year":
         """With the mean movement of some years."""
@@ -118,6 +120,9 @@ class Year:
         p_f, p_m = self.biology.f_before_spawning, self.biology.m_before_spawning
         if self.moves:
             return self.alive(numbers, float(np.mean(p_m)))[self.home]
+        if self.f_until_spawning is not None:
+            m = self.z(self.home) - self.fishing[self.home]
+            return numbers[self.home] * anp.exp(-self.f_until_spawning - p_m * m)
         if not (np.any(p_f) or np.any(p_m)):
             return numbers[self.home]
         f, z = self.fishing[self.home], self.z(self.home)

@@ -1,5 +1,7 @@
 """One stock's numbers through time, and the deviations of its recruitment and survival."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import autograd.numpy as anp
@@ -21,6 +23,7 @@ from otolith.model.population.mortality import NaturalMortality
 from otolith.model.population.movement import Movement
 from otolith.model.population.recruitment import Recruitment
 from otolith.model.state import StockState
+from otolith.model.sums import total
 
 
 class Population:
@@ -44,6 +47,11 @@ class Population:
             registry, own.natural_mortality, data, biology, covariates, self.tables
         )
         self.movement = Movement(registry, config, list(own.movement.values()), data)
+        self._fleets = [fleet for fleet in data.fleets.values() if fleet.region == self.home]
+        self.own_f_before_spawning = {
+            f.name: f.f_before_spawning for f in self._fleets if f.f_before_spawning is not None
+        }
+        """Of the fleets at home that do not take the stock's fractions."""
         self._check_spawning_time()
         self._unfished_rows = registry.select(
             own.recruitment, "unfished_years", own.recruitment.unfished_years or "0+", data.years
@@ -81,7 +89,8 @@ class Population:
             raise first.problem("model", cause, "Change `recruitment`, or use `by_age`.")
 
     def _check_spawning_time(self) -> None:
-        times = np.concatenate([self._given.f_before_spawning, self._given.m_before_spawning])
+        own = self.own_f_before_spawning.values()
+        times = np.concatenate([self._given.f_before_spawning, self._given.m_before_spawning, *own])
         if self.settings.movement and np.ptp(times) > 1e-9:
             cause = "a stock that moves must spawn at one time of year."
             remedy = "Make the fractions of F and of M before spawning equal and constant."
@@ -155,6 +164,16 @@ class Population:
             self.home, biology, fishing, self.config.plus_group, self.movement(at), all_season
         )
 
+    def f_until_spawning(
+        self, f: Mapping[str, Array], usual: Array, rows: list[int] | None = None
+    ) -> Array | None:
+        """`usual` has the stock's fractions. A fleet's own are averaged over any `rows`."""
+        own = self.own_f_before_spawning
+        if not own:
+            return None
+        own = {name: table[rows].mean(axis=0) for name, table in own.items()} if rows else own
+        return total(own.get(fleet.name, usual) * f[fleet.name] for fleet in self._fleets)
+
     def unfished_spr(self, at: Point) -> Array:
         """SSB per recruit without fishing, under the mean biology of the `unfished_years`."""
         biology = self.biology(at)._replace(natural_mortality=self.mortality.expected(at))
@@ -162,9 +181,11 @@ class Population:
         year = year.moving_as_in(self._unfished_rows)
         return year.ssb(per_recruit(year.survival(self._data.stocks), self.home, year.plus_group))
 
-    def __call__(self, at: Point, fishing: dict[str, Array]) -> StockState:
-        """All years at once, from F by region."""
+    def __call__(self, at: Point, fishing: dict[str, Array], f: Mapping[str, Array]) -> StockState:
+        """All years at once, from F by region and by fleet."""
         year = self.year(at, self.biology(at), fishing)
+        before = self.f_until_spawning(f, year.biology.f_before_spawning)
+        year = replace(year, f_until_spawning=before)
         everywhere = self.initial(at, year)
         first = {region: everywhere[region] for region in (self.home, *self.regions)}
         recruits = anp.exp(self.recruitment(at))

@@ -8,6 +8,7 @@ from otolith.advice.aims import aim_of
 from otolith.advice.basis import Basis
 from otolith.advice.projection import Projector
 from otolith.advice.reference import References
+from otolith.advice.tables import projection_tables
 
 FLEETS = "configs/fleet-sum.yaml"
 SLOW = pytest.mark.slow
@@ -64,6 +65,28 @@ def test_a_lower_limit_that_the_stock_cannot_give_is_reported(sample, ssb):
 def test_plans_that_make_no_sense_are_refused(sample, target, message):
     with pytest.raises(otolith.InputError, match=message):
         sample.scenario(target)
+
+
+@SLOW
+def test_a_weighted_fbar_is_what_targets_and_tables_mean(assess):
+    stock = assess("sample_data/example/stock.yaml", "fbar_weighting=numbers")
+    fitted, points = stock.state.stocks["stock"], stock.refpoints()
+    survivors = fitted.numbers["stock"][-1] * np.exp(-fitted.year.z("stock")[-1])
+    pattern = stock.state.f["catch"][-5:].mean(axis=0)
+    # Next year's ages 3-6 are this year's 2-5.
+    weighted = np.average(pattern[2:6], weights=survivors[1:5]) / pattern.max()
+    scenarios = {"mean": {"fbar": 0.3}, "at_age": {"f": "f40"}, "as_mean": {"fbar": "f40"}}
+    at_highest = np.eye(len(pattern))[pattern.argmax()].tolist()
+    document = stock.project(projection={"scenarios": scenarios, "f_weights": at_highest})
+    found = {name: estimates(own, "weighted_f")[0] for name, own in document["scenarios"].items()}
+    assert found == pytest.approx(
+        {
+            "mean": 0.3 / weighted,
+            "at_age": points["f40"]["estimate"],
+            "as_mean": points["fbar40"]["estimate"] / weighted,
+        }
+    )
+    assert "Fbar(3-6, weighted by numbers)" in projection_tables(document)[0].header
 
 
 @SLOW

@@ -76,7 +76,13 @@ def aim_of(target: Target, references: References) -> Aim:
         named, text = references.ssb(value, target, kind), "next SSB = {}"
     elif kind == "fbar" or isinstance(value, str):
         named = references.fbar(value, target, kind)
-        kind, text = "fbar", "F = {}" if isinstance(value, str) else "Fbar = {}"
+        text = "F = {}" if isinstance(value, str) else "Fbar = {}"
+        # A weighted Fbar moves with the age structure, so it does not pin F at the reference age.
+        point = named.kind if kind == "f" and basis.state.fbar_weighting != "none" else None
+        if point and not isinstance(solution := references.solution(point), str):
+            named = replace(named, level=solution[None, point.f])
+        else:
+            kind = "fbar"
     else:
         named = Named(f"{value:.10g}", Linear.exact(value, basis.n_errors))
         text = {

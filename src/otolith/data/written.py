@@ -78,7 +78,7 @@ def lost_by_every_format(data: StockData) -> list[Notice]:
     plus = [n for n, age in data.stated.plus_groups.items() if age < data.ages[-1]]
     having = [survey for name, survey in data.surveys.items() if name in plus]
     notices += lost("that its oldest age is a plus group", having, "Set plus_group in the config.")
-    if any(own.later for own in (*data.stocks.values(), *data.fleets.values())):
+    if any(s.later for s in data.stocks.values()) or any(f.later for f in data.fleets.values()):
         cause = "Rows of biology that follow the fitted years are not written."
         notices.append(Notice(cause, "Projections use them, so add them to the new files."))
     for what, given in ("Covariates", data.covariates), ("Tag recaptures", data.tags):

@@ -74,7 +74,7 @@ def _with_sunken_curve(model: Model, optimum: Optimum, found: Fault) -> Fault:
                 f"the selectivity of '{gear}' has sunk to a peak of {peak:.1g}, where its level "
                 f"cannot be told from that of F or catchability; so {detail}"
             )
-            remedy = f"In `{key}`, use `form: by_age`, or put an `upper` bound on `a50`."
+            remedy = f"In `{key}`, use `form: by_age`."
             return cause, names, remedy
     return found
 

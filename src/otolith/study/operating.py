@@ -11,6 +11,7 @@ from otolith.config.load import Stock, load, load_with
 from otolith.config.parsing.tree import Node
 from otolith.config.settings.observation import CompositionSettings
 from otolith.config.settings.population import RecruitmentSettings
+from otolith.config.settings.section import Section
 from otolith.data.text import read_text
 from otolith.diagnostics.refit import refit
 from otolith.diagnostics.runner import Runner
@@ -40,8 +41,8 @@ def model_stock(
         base = load(path)
         fitted = Model(base.config, base.data)
         estimates = _saved(settings, folder, fitted) if settings.result else fits(settings, base)
-        values = _carried_over(estimates, fitted, model)
-        notices += _starts(settings, overrides, model, values)
+        values = carried_over(estimates, fitted, model)
+        notices += start_notices(settings, overrides, model, values)
     new_states = settings.states == "drawn"
     return ModelStock(stock, values, new_states, settings.observations, notices)
 
@@ -94,7 +95,7 @@ def _saved(settings: Operating, folder: Path, fitted: Model) -> dict[str, float]
     return estimates
 
 
-def _carried_over(estimates: Mapping[str, float], fitted: Model, model: Model) -> dict[str, float]:
+def carried_over(estimates: Mapping[str, float], fitted: Model, model: Model) -> dict[str, float]:
     """The estimates that mean the same after the overrides."""
     before, after = _meanings(fitted), _meanings(model)
     names = model.layout.named(model.layout.start)
@@ -115,8 +116,8 @@ def _meanings(model: Model) -> dict[str, tuple[object, ...]]:
     }
 
 
-def _starts(
-    settings: Operating, overrides: Node | None, model: Model, values: Mapping[str, float]
+def start_notices(
+    settings: Section, overrides: Node | None, model: Model, values: Mapping[str, float]
 ) -> list[Notice]:
     """Tell of true values that are only starts, and of starts that the estimates displace."""
     notices = []

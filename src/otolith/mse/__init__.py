@@ -1,0 +1,1 @@
+"""Management strategy evaluation: a simulated stock is observed, assessed and fished."""

@@ -16,13 +16,16 @@ from otolith.config.load import Stock
 from otolith.engine import GRADIENT_TOLERANCE, Laplace
 from otolith.errors import InputError
 from otolith.model.graph import Model
+from otolith.model.observations.at_age import AtAge
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.layout import Layout
 from otolith.model.parameters.scales import Array
+from otolith.model.state import State
+from otolith.mse.growing_data import GrowingData, NewRows
 from otolith.mse.perception import ForecastEnvironment, Lived, Perceived
 from otolith.mse.procedure import Procedure, continued_observations
 from otolith.mse.replicates import Batch, PointDraws
-from otolith.mse.sampling import GrowingData, Observed, Sampler, one_replicate
+from otolith.mse.sampling import Sampler, one_replicate, sources_of
 from otolith.mse.schema import AssessmentSettings
 from otolith.mse.truth import OperatingStock, TrueEnvironment
 
@@ -45,11 +48,19 @@ class WarmStart:
 class Cycle:
     """All the assessments of one year, which differ only in their observations."""
 
-    def __init__(self, procedure: Procedure, example: Stock, n_new: int) -> None:
-        self.model, real = Model(example.config, example.data), procedure.fit
+    def __init__(
+        self, procedure: Procedure, data: GrowingData, n_new: int, made_up: Mapping[int, NewRows]
+    ) -> None:
+        """Its model is built on `made_up` observations, which are the same in every worker."""
+        self._real, self._data, self._blank = procedure.fit.stock, data, data.blank(n_new)
+        example, real = self.stock(made_up), procedure.fit
+        self.model = Model(example.config, example.data)
         self._sources: dict[tuple[str, ...], Array] = {}
         typical = self.carried(WarmStart(real.model.layout, real.at, None)).at
         self.assumptions = procedure.forecast_assumptions(example, self.model, typical, n_new)
+
+    def stock(self, observed: Mapping[int, NewRows]) -> Stock:
+        return replace(self._real, data=self._data.filled(self._blank, observed))
 
     @cached_property
     def template(self) -> Template:
@@ -71,28 +82,47 @@ class Cycle:
 
     def assess(self, stock: Stock, start: WarmStart) -> WarmStart | None:
         """None if neither the `start` nor the data's own starting values lead to an optimum."""
+        if (inputs := self._inputs(stock)) is not None:
+            search = _search(self.model, self.template.laplace.with_inputs(inputs))
+            optimum = find_optimum(search, start.at, start.correction, warm=True)
+            if optimum.converged:
+                return WarmStart(start.layout, Point(optimum.theta, optimum.u), optimum.correction)
         try:
-            model = Model(stock.config, stock.data)
+            return self._with_own_model(Model(stock.config, stock.data), start, warm=inputs is None)
         except InputError:  # A collapsed stock may leave nothing to fit.
             return None
-        layout, first, correction = model.layout, start.at, start.correction
-        laplace = self.template.recording_for(model, layout.start)
-        if own_recording := laplace is None:
-            # A closed fishery, for one, has no catch to observe, and so another likelihood.
-            laplace, correction = Laplace(model.problem()), None
-            first = layout.starting_from(start.layout.named(start.at))
-        free = np.ones(layout.theta.size, bool)
-        search = Search(model, laplace, free, uncertainty=False, aim=GRADIENT_TOLERANCE)
-        optimum = find_optimum(search, first, correction, warm=True)
-        if not optimum.converged:
+
+    def _inputs(self, stock: Stock) -> dict[str, Array] | None:
+        """Those of this year's model for other observed values, which spares building another."""
+        sources, found = sources_of(stock.data), {}
+        for observation in self.model.observations:
+            if isinstance(observation, AtAge) and observation.heavy_tails:
+                return None  # The search among its optima reads the model's own observations.
+            if observation.source in self._data.continued:
+                samples = sources.get(observation.source)
+                if (own := samples and observation.inputs_for(samples)) is None:
+                    return None
+                found |= {observation.input_name(field): x for field, x in own.items()}
+        return found
+
+    def _with_own_model(self, model: Model, start: WarmStart, warm: bool) -> WarmStart | None:
+        """A closed fishery, for one, has no catch to observe, and so another likelihood."""
+        layout, values = model.layout, start.layout.named(start.at)
+        laplace = self.template.recording_for(model, layout.start) or Laplace(model.problem())
+        search = _search(model, laplace)
+        optimum = find_optimum(search, layout.starting_from(values), None, warm=True) if warm else None
+        if optimum is None or not optimum.converged:
             optimum = find_optimum(search, layout.start, None, warm=False)
         if not optimum.converged:
             return None
-        at = Point(optimum.theta, optimum.u)
-        if own_recording:
-            named = start.layout.named(start.at) | layout.named(at)
-            return replace(start, at=start.layout.starting_from(named))
-        return WarmStart(start.layout, at, optimum.correction)
+        values |= layout.named(Point(optimum.theta, optimum.u))
+        return replace(start, at=start.layout.starting_from(values))
+
+
+def _search(model: Model, laplace: Laplace) -> Search:
+    """Without standard errors, and only as far as the criterion of convergence."""
+    free = np.ones(model.layout.theta.size, bool)
+    return Search(model, laplace, free, uncertainty=False, aim=GRADIENT_TOLERANCE)
 
 
 def _sources(names: list[str], earlier: tuple[str, ...]) -> Array:
@@ -113,7 +143,7 @@ class Cycles:
         truth = at_estimate.environment(Batch(range(1, 2), 0), procedure.calendar)
         drawn = continued_observations(settings, real.model, truth.model)[0]
         reported = 1 / (1 + operating.settings.unreported_catch)
-        self.sampler = Sampler(drawn, truth.model.data, reported)
+        self._sampler = Sampler(drawn, truth.model.data, reported)
         forecast = procedure.forecast_assumptions(real.stock, real.model, real.at, 0)
         self._data = GrowingData(
             real.stock.data,
@@ -121,18 +151,17 @@ class Cycles:
             forecast.basis.conditions["future"].rows,
             truth.assumptions.covariates,
         )
-        # Each year's model is recorded on the same made-up data, whichever worker records it.
         start = first_year(truth)
         state = ProjectedYear(truth, start, truth.pattern(start.year)).state
-        example = self.sampler.observe(one_replicate(state, 0, truth.draws.states[0]), 0)
+        example = self.observe(one_replicate(state, 0, truth.draws.states[0]), 0)
         self._example = dict.fromkeys(procedure.calendar.years, example)
         self._kept: dict[int, Cycle] = {}
 
-    def stock(self, n_new: int, observed: Mapping[int, Observed]) -> Stock:
-        return replace(self.procedure.fit.stock, data=self._data.after(n_new, observed))
+    def observe(self, state: State, seed: int) -> NewRows:
+        return self._data.rows(self._sampler.observe(state, seed))
 
     def unrecorded(self, n_new: int) -> Cycle:
-        return Cycle(self.procedure, self.stock(n_new, self._example), n_new)
+        return Cycle(self.procedure, self._data, n_new, self._example)
 
     def __getitem__(self, n_new: int) -> Cycle:
         if n_new in self._kept:
@@ -152,7 +181,7 @@ class FullAssessment:
         self._cycles, self._truth, self._n_written, self._files = cycles, truth, n_written, files
         real, years = cycles.procedure.fit, cycles.procedure.calendar.years
         self._starts = [WarmStart(real.model.layout, real.at, real.correction)] * len(truth.batch)
-        self._observed: list[dict[int, Observed]] = [{} for _ in truth.batch.numbers]
+        self._observed: list[dict[int, NewRows]] = [{} for _ in truth.batch.numbers]
         self._seeds = truth.batch.choices("observations", 2**53, len(years))
 
     def perceive(self, lived: Lived, now: Start) -> Perceived:
@@ -160,7 +189,7 @@ class FullAssessment:
         cycle, converged = self._cycles[n_new], []
         for row, number in enumerate(self._truth.batch.numbers):
             self._observe(row, lived)
-            stock = self._cycles.stock(n_new, self._observed[row])
+            stock = cycle.stock(self._observed[row])
             start = cycle.carried(self._starts[row])
             found = cycle.assess(stock, start)
             self._starts[row] = found or start
@@ -180,4 +209,4 @@ class FullAssessment:
             if year not in self._observed[row]:
                 state = one_replicate(fished.state, row, self._truth.draws.states[row])
                 seed = int(self._seeds[row, column])
-                self._observed[row][year] = self._cycles.sampler.observe(state, seed)
+                self._observed[row][year] = self._cycles.observe(state, seed)

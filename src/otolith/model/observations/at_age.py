@@ -6,7 +6,8 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.config.settings.observation import AtAgeSettings
-from otolith.data.stock import StockData
+from otolith.data.derive import numbers_at_age
+from otolith.data.stock import Samples, StockData
 from otolith.model.fishing.gear import Sampled
 from otolith.model.observations.base import Fitted, Observation, known_variance, with_samples
 from otolith.model.parameters.blocks import Block, Point, States
@@ -108,6 +109,12 @@ class AtAge(LogTable):
         if self._correlated and not self._possible[self._possible.any(axis=1)].all():
             cause = "correlated errors need every age to be catchable."
             raise config.problem("correlation", cause, "Narrow `ages` instead of fixing any at 0.")
+
+    def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
+        table = numbers_at_age(samples, self.gear.stock_weight, self.gear.ages)[self._cells]
+        if not np.array_equal((table > 0) & self._possible, self.seen):
+            return None
+        return self.inputs | {"value": np.log(np.where(self.seen, table, 1.0))}
 
     def _add_scaling(self, registry: Registry) -> None:
         self._scalings = []

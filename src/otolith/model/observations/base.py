@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from otolith.data.stock import StockData
+from otolith.data.stock import Samples, StockData
 from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 
@@ -55,6 +55,13 @@ class Observation(ABC):
     def input_name(self, field: str) -> str:
         """The name of one of its inputs among those of the whole model."""
         return f"{self.name}/{field}"
+
+    def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
+        """Its `inputs` for samples that differ from its own only in the values observed.
+
+        None where that takes a new model, as it does if other cells are missing.
+        """
+        return None
 
     def _observed_rows(self, state: State, table: Array) -> Array:
         """Of a table that follows from the state. All draws of a projected year are observed."""

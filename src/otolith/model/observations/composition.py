@@ -6,7 +6,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.config.settings.observation import CompositionSettings
-from otolith.data.stock import StockData
+from otolith.data.stock import Samples, StockData
 from otolith.errors import suggest
 from otolith.model import compositions
 from otolith.model.compositions.base import ZERO
@@ -18,9 +18,9 @@ from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 
 
-def sampled_rows(gear: Sampled, config: CompositionSettings) -> Array:
-    """The years with a sample size and fish of at least two ages."""
-    samples = gear.samples
+def sampled_rows(gear: Sampled, config: CompositionSettings, samples: Samples | None = None) -> Array:
+    """The years with a sample size and fish of at least two ages, by default in its own data."""
+    samples = samples or gear.samples
     if samples.at_age is None or samples.sample_size is None:
         return np.zeros(0, dtype=int)
     n_seen = ((samples.at_age > 0) & gear.possible).sum(axis=1)
@@ -54,10 +54,7 @@ class Composition(Observation):
         if n_lost := int(((table > 0) & ~self.seen).sum()):
             cause = f"{n_lost} positive proportions are at ages of zero selectivity, and left out."
             registry.warn("dropped", config, "", cause)
-        table = table * self.seen
-        sums = table.sum(axis=1)
-        self.sample_size = samples.sample_size[self._rows] * (1.0 if config.rescale else sums)
-        self._observed = _with_constant(table / sums[:, None], config.add_to_observed, self.seen)
+        self._observed, self.sample_size = self._proportions(samples)
 
         self.distribution = families[config.distribution](self.seen, config.zeros)
         if self.distribution.has_zeros and config.zeros != "missing":
@@ -69,6 +66,19 @@ class Composition(Observation):
             role: registry.add(getattr(config, role), scale, start)
             for role, (scale, start) in self.distribution.parameters(self.sample_size).items()
         }
+
+    def _proportions(self, samples: Samples) -> tuple[Array, Array]:
+        """With their sample sizes."""
+        assert samples.at_age is not None and samples.sample_size is not None
+        table, config = np.nan_to_num(samples.at_age[self._cells]) * self.seen, self._config
+        sums = table.sum(axis=1)
+        sample_size = samples.sample_size[self._rows] * (1.0 if config.rescale else sums)
+        return _with_constant(table / sums[:, None], config.add_to_observed, self.seen), sample_size
+
+    def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
+        if not np.array_equal(sampled_rows(self.gear, self._config, samples), self._rows):
+            return None
+        return self.distribution.prepare(*self._proportions(samples))
 
     def parameters(self, at: Point) -> dict[str, Array]:
         return {role: block(at) for role, block in self._parameters.items()}

@@ -7,8 +7,8 @@ import numpy as np
 
 from otolith.config.settings.observation import TotalSettings
 from otolith.config.settings.spans import describe
-from otolith.data.derive import incomplete_years
-from otolith.data.stock import StockData
+from otolith.data.derive import incomplete_years, totals
+from otolith.data.stock import Samples, StockData
 from otolith.model.fishing.gear import Sampled
 from otolith.model.observations.base import Fitted, Observation, known_variance, with_samples
 from otolith.model.parameters.blocks import Point
@@ -60,12 +60,20 @@ class Total(Observation):
                 )
         self.years, observed = gear.years[self._rows], self._totals[self._rows]
         self.seen = np.ones(len(observed), dtype=bool)
-        value = np.log(observed) if self._logged else observed
-        self.inputs = {"value": value, "keep": np.ones(len(value))}
+        self.inputs = self._as_inputs(observed)
         self._weighting = known_variance(
             samples.total_weighting, samples.total_variance, self._rows
         )
         self._add_sd(registry, config)
+
+    def _as_inputs(self, observed: Array) -> dict[str, Array]:
+        value = np.log(observed) if self._logged else observed
+        return {"value": value, "keep": np.ones(len(value))}
+
+    def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
+        found = totals(samples, self.units, self.gear.stock_weight, self.gear.ages)
+        same_years = np.array_equal(found > 0, self._totals > 0)
+        return self._as_inputs(found[self._rows]) if same_years else None
 
     def _add_sd(self, registry: Registry, config: TotalSettings) -> None:
         given, self._scale = np.ones(len(self.gear.years)), None

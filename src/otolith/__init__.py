@@ -42,6 +42,9 @@ _PUBLIC = {
     "diagnose": "diagnostics.listed",
     "run_study": "study.run",
     "study_report": "report.study",
+    "run_mse": "mse.run",
+    "mse_report": "report.mse",
+    "Outlook": "mse.rules",
 }
 
 __all__ = ["InputError", "NotConverged", "__version__"]

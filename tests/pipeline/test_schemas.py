@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from cli.running import FAILS, cli
 from jsonschema import Draft202012Validator
+from mse import plans
 from study.studies import unfitted, write
 
 import otolith
@@ -51,6 +52,9 @@ MAKERS = {
     "refpoints": lambda fit, _: otolith.refpoints(fit),
     "projection": lambda fit, _: otolith.project(fit),
     "study": lambda _, folder: study(folder),
+    "mse": lambda _, folder: plans.run(
+        folder, assessment={"method": "shortcut", "best_in_full": 1}, years=2, recovered=110000
+    ),
 }
 QUICK = {"results", "validate", "compare", "retro", "refpoints", "projection"}
 

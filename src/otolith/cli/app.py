@@ -30,6 +30,7 @@ COMMANDS = [
     "export",
     "check",
     "study",
+    "mse",
 ]
 """The modules of `cli.commands`, in the order of the help page."""
 

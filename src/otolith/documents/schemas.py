@@ -3,7 +3,7 @@
 from pydantic import TypeAdapter
 from pydantic.json_schema import JsonSchemaValue
 
-from otolith.documents import advice, checks, fit, refits, residuals, study
+from otolith.documents import advice, checks, fit, mse, refits, residuals, study
 
 DOCUMENTS: dict[str, type] = {
     "results": fit.FitDocument,
@@ -21,6 +21,7 @@ DOCUMENTS: dict[str, type] = {
     "refpoints": advice.RefpointsDocument,
     "projection": advice.ProjectionDocument,
     "study": study.StudyDocument,
+    "mse": mse.MseDocument,
 }
 """By the name of the file, or of the command where the document is only printed."""
 

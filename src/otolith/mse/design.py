@@ -121,7 +121,9 @@ class _PlanReader:
         forecast = procedure.forecast_assumptions(assessed.stock, assessed.model, assessed.at, 0)
         references = References(forecast.basis)
         rules = self._rules(references, functions)
-        until_advice = replicate_aim(plan.management.until_advice or Target(previous_f=1), references)
+        until_advice = replicate_aim(
+            plan.management.until_advice or Target(previous_f=1), references
+        )
         blim = references.ssb(plan.blim, plan, "blim").level.value
         level = plan.recovered or references.given.get("msy_btrigger")
         recovered = references.ssb(level, plan, "recovered").level.value if level else None
@@ -129,7 +131,16 @@ class _PlanReader:
         operating = {name: self._operating(name, procedure) for name in plan.operating}
         notices = distinct([*self._notices, *references.notices])
         return PlanDesign(
-            plan, calendar, operating, procedure, rules, until_advice, periods, blim, recovered, notices
+            plan,
+            calendar,
+            operating,
+            procedure,
+            rules,
+            until_advice,
+            periods,
+            blim,
+            recovered,
+            notices,
         )
 
     def _stock(self, section: Section, config: str | None, keys: Node | None = None) -> Stock:
@@ -163,12 +174,16 @@ class _PlanReader:
         last_catch, last_data = int(years[model.has_catch][-1]), int(years[-1])
         if last_data > last_catch + own.intermediate_years:
             cause = f"a survey runs to {last_data}, so advice cannot act before {last_data + 1}."
-            raise own.problem("intermediate_years", cause, f"Give {last_data - last_catch} or more.")
+            raise own.problem(
+                "intermediate_years", cause, f"Give {last_data - last_catch} or more."
+            )
         for field, key in ("between", "interval"), ("until_advice", "intermediate_years"):
             if own.line_of(field) and getattr(own, key) == (1 if key == "interval" else 0):
                 cause = f"This has no effect where `{key}` is {getattr(own, key)}."
                 self._notices.append(own.warning("no_effect", field, cause, "Remove it."))
-        return Calendar(last_catch, last_data, own.intermediate_years, own.interval, self._plan.years)
+        return Calendar(
+            last_catch, last_data, own.intermediate_years, own.interval, self._plan.years
+        )
 
     def _periods(self, calendar: Calendar) -> dict[str, Array]:
         plan, counted = self._plan, np.array(calendar.years) - calendar.first_advice + 1
@@ -199,7 +214,11 @@ class _PlanReader:
         return rules
 
     def _operating(self, name: str, procedure: Procedure) -> OperatingStock:
-        plan, own, keys = self._plan, self._plan.operating[name], self._tree.get("operating", name, "set")
+        plan, own, keys = (
+            self._plan,
+            self._plan.operating[name],
+            self._tree.get("operating", name, "set"),
+        )
         base = self._fitted(own, self._stock(own, own.config))
         stock = self._as_truth(self._stock(own, own.config, keys))
         model = Model(stock.config, stock.data)
@@ -252,7 +271,8 @@ def _unlimited_recruitment(settings: OperatingSettings, assumed: Assumptions) ->
     """A rule looks safer than it is where fishing cannot lower recruitment."""
     stocks = assumed.basis.model.stocks.items()
     if settings.recruitment or all(
-        stock.recruitment.curve and assumed.recruits[name].model == "fitted" for name, stock in stocks
+        stock.recruitment.curve and assumed.recruits[name].model == "fitted"
+        for name, stock in stocks
     ):
         return []
     texts = "; ".join(dict.fromkeys(own.text for own in assumed.recruits.values()))

@@ -95,12 +95,14 @@ class GrowingData:
         """By source, as a table of one row."""
         data, found = self.blank(1), {}
         for name, source in sources_of(data).items():
-            table = data.stocks[source.region].stock_weight if source.weight is None else source.weight
+            table = (
+                data.stocks[source.region].stock_weight if source.weight is None else source.weight
+            )
             found[name] = table[[source.years[1] - data.years[0]]]
         return found
 
     def rows(self, observed: Observed) -> NewRows:
-        """The operating model may observe numbers at age where the data have a total, or reverse."""
+        """In the data's form, which may be a total where the truth is observed at age."""
         found, sources, ages = {}, sources_of(self.real), self.real.ages
         for name, sample in observed.items():
             if not isinstance(sample, Samples):
@@ -113,7 +115,9 @@ class GrowingData:
             if source.at_age is not None and sample.at_age is not None:
                 at_age = numbers_at_age(sample, weight, ages)[0]
                 at_age = at_age * weight[0] if source.at_age_units == "biomass" else at_age
-                found[name, "at_age"] = at_age if source.total is None else at_age / np.nansum(at_age)
+                found[name, "at_age"] = (
+                    at_age if source.total is None else at_age / np.nansum(at_age)
+                )
         return found
 
     def filled(self, blank: StockData, by_year: Mapping[int, NewRows]) -> StockData:
@@ -138,7 +142,9 @@ class GrowingData:
         covariates = {}
         for name, own in blank.covariates.items():
             last_real = int(own.years[_n_known(self.real.covariates[name]) - 1])
-            covariates[name] = replace(own, values=fill(own.values, own.years, last_real, (name, "values")))
+            covariates[name] = replace(
+                own, values=fill(own.values, own.years, last_real, (name, "values"))
+            )
         return replace(data, covariates=covariates)
 
 

@@ -89,7 +89,9 @@ class ClosedLoop:
             if self._plan.assessment.intermediate == "tac" and start.year in self._advice:
                 fished = YearToFish(environment, start).taking(self._advice[start.year].catch)
             else:
-                fished = Manager(environment, start, same_f(environment.draws.basis.n_errors)).fish(())
+                fished = Manager(environment, start, same_f(environment.draws.basis.n_errors)).fish(
+                    ()
+                )
             start = fished.following()
         return start
 
@@ -99,7 +101,9 @@ class ClosedLoop:
             return self._advice[year - 1]
         draws = self._truth.draws
         catch = draws.basis.state.catch()[draws.basis.last_catch_row]
-        return YearAdvice(np.full(len(self._unknown), catch), draws["fbar", None][:, 0], self._unknown)
+        return YearAdvice(
+            np.full(len(self._unknown), catch), draws["fbar", None][:, 0], self._unknown
+        )
 
     def _unless_failed(
         self, forecast: ProjectedYear, previous: YearAdvice, converged: Array

@@ -49,7 +49,9 @@ class Procedure:
     """To the real data."""
     calendar: Calendar
 
-    def forecast_assumptions(self, stock: Stock, model: Model, at: Point, n_new: int) -> Assumptions:
+    def forecast_assumptions(
+        self, stock: Stock, model: Model, at: Point, n_new: int
+    ) -> Assumptions:
         """Of an assessment with `n_new` more years. Values known for the real one are not its."""
         if n_new:
             projection = stock.config.advice.projection

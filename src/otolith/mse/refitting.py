@@ -110,7 +110,9 @@ class Cycle:
         layout, values = model.layout, start.layout.named(start.at)
         laplace = self.template.recording_for(model, layout.start) or Laplace(model.problem())
         search = _search(model, laplace)
-        optimum = find_optimum(search, layout.starting_from(values), None, warm=True) if warm else None
+        optimum = (
+            find_optimum(search, layout.starting_from(values), None, warm=True) if warm else None
+        )
         if optimum is None or not optimum.converged:
             optimum = find_optimum(search, layout.start, None, warm=False)
         if not optimum.converged:

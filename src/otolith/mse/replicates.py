@@ -111,7 +111,9 @@ class ReplicateShocks:
 
     def normal(self, stock: str, year: int) -> Array:
         if ("normal", stock) not in self._tables:
-            self._tables["normal", stock] = self._batch.normal(f"recruits {stock}", len(self._years))
+            self._tables["normal", stock] = self._batch.normal(
+                f"recruits {stock}", len(self._years)
+            )
         return self._tables["normal", stock][:, self._years.index(year)]
 
     def resampled(self, stock: str, year: int, pool: Array) -> Array:

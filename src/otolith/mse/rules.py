@@ -34,10 +34,14 @@ class Outlook:
     def __init__(self, environment: Environment, start: Start) -> None:
         self._year = YearToFish(environment, start)
         self.year: int = start.year
-        self.ssb: Array = self._year.at(0.0).state.ssb()
+        self.ssb: Array = self.ssb_at(0.0)
         """The forecast SSB, if the year is not fished."""
         self.previous_catch: Array = start.previous_catch.copy()
         """The catch that was advised for the year before."""
+
+    def ssb_at(self, fbar: Array | float) -> Array:
+        """The forecast SSB at an Fbar, which matters where fish are caught before they spawn."""
+        return self._year.at(fbar).state.ssb()
 
     def catch_at(self, fbar: Array | float) -> Array:
         """The forecast catch at an Fbar."""
@@ -107,7 +111,9 @@ class FunctionRule:
     def advise(self, environment: Environment, start: Start, first: bool) -> ProjectedYear:
         outlook = Outlook(environment, start)
         catch = np.asarray(cloudpickle.loads(self.pickled)(outlook), float)
-        if catch.shape not in ((), outlook.ssb.shape) or not np.all((catch >= 0) & (catch < np.inf)):
+        if catch.shape not in ((), outlook.ssb.shape) or not np.all(
+            (catch >= 0) & (catch < np.inf)
+        ):
             cause = f"The rule '{self.family}' gave no usable catch for {start.year}."
             raise InputError(cause, "Return one number for each replicate, finite and at least 0.")
         return YearToFish(environment, start).taking(catch + np.zeros(outlook.ssb.shape))

@@ -74,11 +74,15 @@ def run_mse(
     return publish(runner, "mse", document, files)
 
 
-def _run(design: PlanDesign, runner: Runner, rules: Sequence[str], method: str) -> list[TrialOutcome]:
+def _run(
+    design: PlanDesign, runner: Runner, rules: Sequence[str], method: str
+) -> list[TrialOutcome]:
     """A task is named by its content, so a changed plan keeps the rest from the journal."""
     plan, size = design.plan, _BATCH_SIZES[method]
     numbers = range(1, plan.replicates + 1)
-    batches = [Batch(numbers[first : first + size], plan.seed) for first in range(0, len(numbers), size)]
+    batches = [
+        Batch(numbers[first : first + size], plan.seed) for first in range(0, len(numbers), size)
+    ]
     names: dict[Trial, list[str]] = {}
     tasks = {}
     # Rules come innermost, so that a worker can keep its truth.
@@ -88,7 +92,10 @@ def _run(design: PlanDesign, runner: Runner, rules: Sequence[str], method: str) 
             drawn = [stock.histories[number - 1].theta for number in batch.numbers]
             batch_key = digest([key, list(batch.numbers), drawn])
             for rule in rules:
-                trial, name = Trial(operating, rule, method), digest([batch_key, design.rules[rule].key])
+                trial, name = (
+                    Trial(operating, rule, method),
+                    digest([batch_key, design.rules[rule].key]),
+                )
                 names.setdefault(trial, []).append(name)
                 tasks[name] = partial(run_batch, trial, batch)
     done = runner.run(f"mse_{method}", tasks, Simulator(design), key=None, seed=plan.seed)
@@ -123,15 +130,25 @@ def _result(design: PlanDesign, trial: Trial, tables: Tables, cpu_seconds: float
         "method": trial.method,
         "precautionary": [*periods.values()][-1]["prob3"]["estimate"] <= design.plan.max_risk,
         "periods": periods,
-        "recovery": performance.recovery(ssb[:, managed], design.recovered) if design.recovered else None,
-        "assessment_error": performance.perception_error(tables["estimated_ssb"], tables["true_ssb"]),
-        "forecast_error": performance.perception_error(tables["forecast_ssb"][:, advised], ssb[:, advised]),
+        "recovery": performance.recovery(ssb[:, managed], design.recovered)
+        if design.recovered
+        else None,
+        "assessment_error": performance.perception_error(
+            tables["estimated_ssb"], tables["true_ssb"]
+        ),
+        "forecast_error": performance.perception_error(
+            tables["forecast_ssb"][:, advised], ssb[:, advised]
+        ),
         "assessments": tables["converged"].size if trial.method == "full" else 0,
         "failed_assessments": int((tables["converged"] == 0).sum()),
         "years_at_max_fbar": int(at_most.sum()),
         "risk": (ssb < design.blim).mean(axis=0).tolist(),
         "series": {name: performance.band(tables[name]) for name in YEARLY}
-        | {"forecast_over_true_ssb": performance.band(tables["forecast_ssb"] / np.where(ssb > 0, ssb, np.nan))},
+        | {
+            "forecast_over_true_ssb": performance.band(
+                tables["forecast_ssb"] / np.where(ssb > 0, ssb, np.nan)
+            )
+        },
         "cpu_seconds": cpu_seconds,
     }
 
@@ -153,7 +170,9 @@ def _ranked(results: Iterable[RuleResult]) -> list[RuleResult]:
 
 def _best(outcomes: Sequence[TrialOutcome]) -> list[BestRule]:
     found: list[BestRule] = []
-    for operating, method in dict.fromkeys((o.result["operating"], o.result["method"]) for o in outcomes):
+    for operating, method in dict.fromkeys(
+        (o.result["operating"], o.result["method"]) for o in outcomes
+    ):
         first = _ranked(_among(outcomes, operating, method))[0]
         rule = first["rule"] if first["precautionary"] else None
         found.append({"operating": operating, "method": method, "rule": rule})
@@ -161,10 +180,14 @@ def _best(outcomes: Sequence[TrialOutcome]) -> list[BestRule]:
 
 
 def _is_notable(result: RuleResult, document: MseDocument) -> bool:
-    return result["method"] == "full" or any(result["rule"] == best["rule"] for best in document["best"])
+    return result["method"] == "full" or any(
+        result["rule"] == best["rule"] for best in document["best"]
+    )
 
 
-def _document(design: PlanDesign, outcomes: Sequence[TrialOutcome], conditioning: float) -> MseDocument:
+def _document(
+    design: PlanDesign, outcomes: Sequence[TrialOutcome], conditioning: float
+) -> MseDocument:
     plan, years, best = design.plan, design.calendar.years, _best(outcomes)
     results = [outcome.result for outcome in outcomes]
     return {
@@ -180,7 +203,11 @@ def _document(design: PlanDesign, outcomes: Sequence[TrialOutcome], conditioning
         "max_risk": plan.max_risk,
         "on_failure": plan.assessment.on_failure,
         "rules": {
-            name: {"description": own.description, "family": own.family, "parameters": own.parameters}
+            name: {
+                "description": own.description,
+                "family": own.family,
+                "parameters": own.parameters,
+            }
             for name, own in design.rules.items()
         },
         "results": results,

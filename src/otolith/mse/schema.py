@@ -51,7 +51,8 @@ class OperatingSettings(Section):
         None, "Default: the config's `advice.projection.recruitment`."
     )
     biology: YearlyValues = setting(
-        "resampled", "Each year takes the biology of one of the config's `average_years`, or their mean."
+        "resampled",
+        "Each year takes the biology of one of the config's `average_years`, or their mean.",
     )
     selectivity: YearlyValues = setting("resampled", "The same, of its `selectivity_years`.")
     unreported_catch: Amount = setting(
@@ -66,7 +67,8 @@ class AssessmentSettings(Section):
     """How the stock is perceived."""
 
     method: Method = setting(
-        "full", "`full` refits the model, `shortcut` is the truth with `error`, `perfect` the truth."
+        "full",
+        "`full` refits the model, `shortcut` is the truth with `error`, `perfect` the truth.",
     )
     config: File | None = setting(None, "The model and its forecast. Default: the plan's.", _FULL)
     set: dict[str, Any] = setting(dict, "Keys to lay over that config.", _FULL)
@@ -102,7 +104,8 @@ class Management(Section):
     )
     interval: int = setting(1, "The years from one assessment to the next.", ge=1, le=20)
     between: Literal["constant", "projected"] = setting(
-        "constant", "Whether advice stays the same until the next assessment, or follows the forecast."
+        "constant",
+        "Whether advice stays the same until the next assessment, or follows the forecast.",
     )
     until_advice: Target | None = setting(
         None, "What is fished before the first advice acts. Default: `previous_f: 1`."
@@ -149,7 +152,8 @@ class Plan(Section):
     )
     max_risk: float = setting(0.05, "The highest Prob3 of a precautionary rule.", ge=0, le=1)
     periods: dict[str, Span] = setting(
-        dict, "Years of the rule, counted from 1. Rules are judged in the last. Default: 1-5, 6-10, 11+."
+        dict,
+        "Years of the rule, counted from 1. Rules are judged in the last. Default: 1-5, 6-10, 11+.",
     )
     operating: dict[str, OperatingSettings] = setting(
         dict, "Under names of your choice. The first is the baseline; the rest give what differs."

@@ -48,14 +48,18 @@ class Simulator:
     def run(self, trial: Trial, batch: Batch) -> BatchResult:
         design, key = self._design, (trial.operating, batch)
         if key not in self._truth:
-            self._truth = {key: design.operating[trial.operating].environment(batch, design.calendar)}
+            self._truth = {
+                key: design.operating[trial.operating].environment(batch, design.calendar)
+            }
         truth, files = self._truth[key], dict[str, str]()
         assessor = self._assessor(trial, truth, files)
         loop = ClosedLoop(design.plan, design.calendar, truth, assessor, design.rules[trial.rule])
         tables = loop.run(design.until_advice)
         if not np.isfinite([tables["ssb"], tables["catch"]]).all():
             raise NotConverged("The true stock has no finite size. Check its recruitment.")
-        packed = {n: base64.b64encode(x.astype("<f8").tobytes()).decode() for n, x in tables.items()}
+        packed = {
+            n: base64.b64encode(x.astype("<f8").tobytes()).decode() for n, x in tables.items()
+        }
         return {"tables": packed, "files": files}
 
     def _assessor(self, trial: Trial, truth: TrueEnvironment, files: dict[str, str]) -> Assessor:

@@ -20,7 +20,9 @@ _QUANTILES = tuple(Band.__annotations__)
 def csv_tables(
     document: MseDocument, calendar: Calendar, by_replicate: Sequence[tuple[RuleResult, Tables]]
 ) -> dict[str, str]:
-    parameters = list(dict.fromkeys(k for own in document["rules"].values() for k in own["parameters"]))
+    parameters = list(
+        dict.fromkeys(k for own in document["rules"].values() for k in own["parameters"])
+    )
     header = [*_WHICH, *(f"rule_{key}" for key in parameters), "precautionary", "period"]
     return {
         "mse_performance.csv": format_csv(
@@ -35,7 +37,15 @@ def csv_tables(
             (row for pair in by_replicate for row in _replicates(*pair, calendar)),
         ),
         "mse_assessments.csv": format_csv(
-            [*_WHICH, "replicate", "advice_year", "last_year", "converged", "estimated_ssb", "true_ssb"],
+            [
+                *_WHICH,
+                "replicate",
+                "advice_year",
+                "last_year",
+                "converged",
+                "estimated_ssb",
+                "true_ssb",
+            ],
             (row for pair in by_replicate for row in _assessments(*pair, calendar)),
         ),
     }

@@ -129,7 +129,9 @@ class TrueEnvironment(Environment):
         """By stock, the tables that neither the config nor a process of M sets."""
         found, continued = {}, self.assumptions.config.natural_mortality == "continued"
         for name, mean in self._conditions.stocks.items():
-            fields = [field for field in mean._fields if self._conditions.given(name, field) is None]
+            fields = [
+                field for field in mean._fields if self._conditions.given(name, field) is None
+            ]
             if continued and ("base_m", name) in self.draws.basis:
                 fields = [field for field in fields if field != "natural_mortality"]
             own = [state.stocks[name].year.biology for state in self.draws.states]

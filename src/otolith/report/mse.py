@@ -17,10 +17,10 @@ from otolith.report.page import Block, Heading, Page, PageSection, Table, Text, 
 _MOST_IN_TABLE, _MOST_LINES = 40, 5
 _SERIES = {"ssb": "SSB", "fbar": "Fbar", "catch": "Catch", "recruitment": "Recruitment"}
 _RISKS = (
-    "The risks are of true SSB below Blim, {blim}. Prob1 is the mean of the yearly risks, Prob2 the "
-    "chance of being below at least once, and Prob3 the highest yearly risk. Each has its Monte Carlo "
-    "error. Catch, SSB and Fbar are medians, and variability is the median change in catch from one "
-    "year to the next. Of a large grid the rules nearest the best are shown, and "
+    "The risks are of true SSB below Blim, {blim}. Prob1 is the mean of the yearly risks, Prob2 "
+    "the chance of being below at least once, and Prob3 the highest yearly risk. Each has its "
+    "Monte Carlo error. Catch, SSB and Fbar are medians, and variability is the median change in "
+    "catch from one year to the next. Of a large grid the rules nearest the best are shown, and "
     "mse_performance.csv has them all."
 )
 
@@ -52,13 +52,18 @@ def mse_page(document: MseDocument) -> Page:
 def _lead(document: MseDocument) -> list[Block]:
     first, *doubts = tables.verdict(document)
     size = (
-        f"{len(document['rules'])} rule(s) met the same {document['replicates']} replicates, from seed "
-        f"{document['seed']}, and acted from {document['first_advice_year']} to {document['years'][-1]}."
+        f"{len(document['rules'])} rule(s) met the same {document['replicates']} replicates, from "
+        f"seed {document['seed']}, and acted from {document['first_advice_year']} to "
+        f"{document['years'][-1]}."
     )
     warnings = [str(saved_warning(row)) for row in document["warnings"]]
     return [
         *([Text("Warnings about the input:", "warning", warnings)] if warnings else []),
-        Text(first, "bad" if document["best_rule"] is None else "warning" if doubts else "good", doubts),
+        Text(
+            first,
+            "bad" if document["best_rule"] is None else "warning" if doubts else "good",
+            doubts,
+        ),
         Text(" ".join([size, *tables.failures(document)])),
     ]
 
@@ -84,7 +89,9 @@ def _trade_offs(document: MseDocument) -> list[Block]:
             Panel(title, partial(risk, results), "Prob3, percent", "Median catch"),
             Panel("", variability, "Variability of catch, percent", "Median catch"),
         ]
-    caption = "Catch against risk and against its variability in the last period. Each point is a rule."
+    caption = (
+        "Catch against risk and against its variability in the last period. Each point is a rule."
+    )
     return [*charts("trade-offs", caption, panels, height=2.4)]
 
 
@@ -114,8 +121,9 @@ def _trajectories(document: MseDocument, leading: dict[str, list[RuleResult]]) -
         ratio = partial(_lines, document, results, "forecast_over_true_ssb")
         panels.append(Panel("Forecast over true SSB", ratio))
         caption = (
-            f"{title}: the medians of the leading rules. The bands hold the middle 50% and 90% of the "
-            f"replicates of '{results[0]['rule']}'. Grey lines are Blim, the highest risk allowed, and 1."
+            f"{title}: the medians of the leading rules. The bands hold the middle 50% and 90% of "
+            f"the replicates of '{results[0]['rule']}'. Grey lines are Blim, the highest risk "
+            "allowed, and a ratio of 1."
         )
         blocks += [Heading(title), *charts(f"trajectories {title}", caption, panels, height=1.9)]
     return blocks
@@ -138,7 +146,9 @@ def _lines(document: MseDocument, results: Sequence[RuleResult], quantity: str, 
 
 def _risk(document: MseDocument, results: Sequence[RuleResult], axes: Axes) -> None:
     for position, result in enumerate(results):
-        axes.plot(document["years"], 100 * floats(result["risk"]), label=result["rule"], **cue(position))
+        axes.plot(
+            document["years"], 100 * floats(result["risk"]), label=result["rule"], **cue(position)
+        )
     axes.axhline(100 * document["max_risk"], color=GREY, lw=0.8)
     axes.set_ylim(bottom=0)
 
@@ -147,7 +157,7 @@ def _perception(document: MseDocument, results: Sequence[RuleResult]) -> list[Bl
     if not (imperfect := [own for own in results if own["method"] != "perfect"]):
         return []
     text = (
-        "Bias is the median of perceived over true SSB, less 1. The sd and the autocorrelation are of "
-        "its log. Those of a full assessment are what the shortcut's error stands in for."
+        "Bias is the median of perceived over true SSB, less 1. The sd and the autocorrelation "
+        "are of its log. Those of a full assessment are what the shortcut's error stands in for."
     )
     return [Text(text), Table(*tables.perception(document, imperfect))]

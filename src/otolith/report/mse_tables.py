@@ -43,7 +43,9 @@ def _span(document: MseDocument, period: str) -> str:
     return f"{first}-{last}" if last > first else str(first)
 
 
-def performance(document: MseDocument, title: str, results: Sequence[RuleResult], period: str) -> Rows:
+def performance(
+    document: MseDocument, title: str, results: Sequence[RuleResult], period: str
+) -> Rows:
     rows = []
     for result in results:
         own = result["periods"][period]
@@ -80,7 +82,15 @@ def perception(document: MseDocument, results: Sequence[RuleResult]) -> Rows:
 
 
 def checks(document: MseDocument, results: Sequence[RuleResult]) -> Rows:
-    header = ["Operating model", "Method", "Rule", "Fits", "Failed", "Years at the highest F", "Closed"]
+    header = [
+        "Operating model",
+        "Method",
+        "Rule",
+        "Fits",
+        "Failed",
+        "Years at the highest F",
+        "Closed",
+    ]
     rows = []
     for own in results:
         counts = own["assessments"], own["failed_assessments"], own["years_at_max_fbar"]
@@ -105,12 +115,14 @@ def verdict(document: MseDocument) -> list[str]:
     own = [r for r in document["results"] if (r["rule"], r["method"]) == (name, method)]
     best = last_period(own[0])
     said = [
-        f"The best precautionary rule is '{name}' ({document['rules'][name]['description']}). It has "
-        f"the highest catch, {number(best['catch'])}, of those with a {judged}."
+        f"The best precautionary rule is '{name}' ({document['rules'][name]['description']}). "
+        f"It has the highest catch, {number(best['catch'])}, of those with a {judged}."
     ]
     risk = best["prob3"]
     if risk["estimate"] + 2 * risk["se"] > document["max_risk"]:
-        said.append(f"Its Prob3 of {probability(risk)}% is within two Monte Carlo errors of {limit}.")
+        said.append(
+            f"Its Prob3 of {probability(risk)}% is within two Monte Carlo errors of {limit}."
+        )
     elif (fewest := round(3 / max(document["max_risk"], 1e-9))) > document["replicates"]:
         said.append(f"It takes at least {fewest} replicates to show that a risk is below {limit}.")
     if failing := [f"'{result['operating']}'" for result in own if not result["precautionary"]]:
@@ -122,5 +134,12 @@ def failures(document: MseDocument) -> list[str]:
     if not (fits := document["assessments"]):
         return []
     failed = document["failed_assessments"]
-    then = "no catch was advised" if document["on_failure"] == "no_catch" else "the advice stayed as it was"
-    return [f"{fits - failed} of {fits} assessments converged." + (f" After the rest, {then}." if failed else "")]
+    then = (
+        "no catch was advised"
+        if document["on_failure"] == "no_catch"
+        else "the advice stayed as it was"
+    )
+    return [
+        f"{fits - failed} of {fits} assessments converged."
+        + (f" After the rest, {then}." if failed else "")
+    ]

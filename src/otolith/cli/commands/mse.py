@@ -35,7 +35,12 @@ def mse(
     terminal = Terminal(json, quiet)
     with refitting.runner(terminal, output, jobs, scheduler) as runner:
         document = otolith.run_mse(
-            file, overrides or (), replicates=replicates, seed=seed, runner=runner, warn=terminal.warn
+            file,
+            overrides or (),
+            replicates=replicates,
+            seed=seed,
+            runner=runner,
+            warn=terminal.warn,
         )
     page = otolith.mse_report(document, output)
     terminal.tell(f"Wrote {output / 'mse.json'}, its tables and {page.name}.")

@@ -18,7 +18,9 @@ from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 
 
-def sampled_rows(gear: Sampled, config: CompositionSettings, samples: Samples | None = None) -> Array:
+def sampled_rows(
+    gear: Sampled, config: CompositionSettings, samples: Samples | None = None
+) -> Array:
     """The years with a sample size and fish of at least two ages, by default in its own data."""
     samples = samples or gear.samples
     if samples.at_age is None or samples.sample_size is None:

@@ -10,7 +10,7 @@ from benchmarks.speed import commands, comparison, peers, scaling
 from benchmarks.speed.processes import Failure
 from benchmarks.speed.table import Line
 
-PARTS = ("recorded", "side-by-side", "commands", "scaling")
+PARTS = ("side-by-side", "commands", "scaling")
 
 
 def arguments() -> argparse.Namespace:
@@ -23,7 +23,6 @@ def arguments() -> argparse.Namespace:
     add("--parts", nargs="+", choices=PARTS, default=PARTS, help="default: all")
     add("--cases", nargs="+", metavar="GLOB", help="the cases to compare, such as 'sam/gom*'")
     add("--tasks", nargs="+", choices=comparison.TARGETS, default=list(comparison.TARGETS))
-    add("--newton-steps", type=int, default=3, help="that a peer takes after its search (3)")
     add("--runs", type=int, default=3, help="of each program side by side; the quickest counts (3)")
     return parser.parse_args()
 
@@ -33,10 +32,8 @@ def lines(part: str, options: argparse.Namespace) -> Iterator[Line]:
         return commands.lines()
     if part == "scaling":
         return scaling.lines()
-    if part == "recorded":
-        return comparison.recorded(peers.cases(options.cases or ["*"]), options.tasks)
-    cases = peers.cases(options.cases or peers.SIDE_BY_SIDE)
-    return comparison.side_by_side(cases, options.tasks, options.newton_steps, options.runs)
+    cases = peers.cases(options.cases or ["*"])
+    return comparison.side_by_side(cases, options.tasks, max(options.runs, 1))
 
 
 def main() -> int:

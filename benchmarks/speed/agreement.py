@@ -25,6 +25,9 @@ def agreement(task: str, peer: str, ours: Answer, theirs: Answer) -> Agreement:
         rho = ours["retro"]["rho"]
         gap = _largest(_gap(rho[name], x) for name, x in theirs["retro"]["rho"].items())
         return Agreement(gap < RHO, f"rho differs by {gap:.0e}")
+    if task == "refit":
+        gap = _largest(map(_gap, ours["refit"], theirs["refit"]))
+        return Agreement(gap < NLL, f"nll differs by {gap:.0e}")
     # SAM's residuals of the first two years mostly reflect the vague densities that it adds.
     return _residuals(ours, theirs, ours["years"][2] if peer == "sam" else -math.inf)
 

@@ -1,8 +1,11 @@
 """otolith's CPU time beside a peer's."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from pathlib import Path
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 
 from benchmarks.speed import peers
 from benchmarks.speed.agreement import agreement
@@ -10,56 +13,40 @@ from benchmarks.speed.peers import Answer, peer_of
 from benchmarks.speed.processes import run_module
 from benchmarks.speed.table import Line, heading, judged, row
 
-TARGETS = {"fit": 5, "retro": 5, "osa": 10}
+TARGETS = {
+    "fit": {"sam": 10, "wham": 25},
+    "retro": {"sam": 15, "wham": 25},
+    "osa": {"sam": 25, "wham": 30},
+    "refit": {"sam": 30, "wham": 50},
+}
 """How many times faster otolith is to be, in the geometric mean."""
-RECORDED_TARGET = 3
-"""The same against recorded times, which were not taken under this run's conditions."""
+WORST_CASE = {("osa", "sam"): 12}
+"""The same in every case. Elsewhere it is 1."""
 
 Ratios = dict[tuple[str, str], dict[str, float]]
 """By task and peer, then by case."""
 
 
-def recorded(cases: Sequence[str], tasks: Sequence[str]) -> Iterator[Line]:
-    yield Line("The peers' times are those recorded with the reference results.\n")
-    targets = dict.fromkeys(tasks, RECORDED_TARGET)
-    yield from _compare(cases, targets, 1, lambda case: ("recorded", peers.recorded(case)))
-
-
-def side_by_side(
-    cases: Sequence[str], tasks: Sequence[str], newton_steps: int, runs: int
-) -> Iterator[Line]:
-    found = {peer: peers.installed(peer) for peer in dict.fromkeys(map(peer_of, cases))}
-    for peer, versions in found.items():
-        absent = f"R lacks {peers.PACKAGES[peer]} or jsonlite, so its times are the recorded ones"
-        yield Line(f"{peer.upper()}: {versions or absent}.\n")
-
-    def theirs(case: str) -> tuple[str, Answer]:
-        if found[peer_of(case)] and case in peers.SIDE_BY_SIDE:
-            return "measured", peers.measured(case, tasks, newton_steps)
-        return "recorded", peers.recorded(case)
-
-    yield from _compare(cases, {task: TARGETS[task] for task in tasks}, runs, theirs)
-
-
-def _compare(
-    cases: Sequence[str],
-    targets: dict[str, int],
-    runs: int,
-    peer_answer: Callable[[str], tuple[str, Answer]],
-) -> Iterator[Line]:
+def side_by_side(cases: Sequence[str], tasks: Sequence[str], runs: int) -> Iterator[Line]:
+    for peer in dict.fromkeys(map(peer_of, cases)):
+        yield Line(f"{peer.upper()}: {peers.versions(peer)}.\n")
     ratios: Ratios = defaultdict(dict)
     yield from heading("case", "task", "otolith, s", "peer, s", "times faster", "answers")
     for case in cases:
-        origin, theirs = peer_answer(case)
-        if timed := [task for task in targets if task in theirs["cpu_seconds"]]:
-            ours = run_module("own", case, *timed).answer
-            for _ in range(runs - 1):  # in turns, so that a slow spell of the machine hits both
-                theirs = quickest(theirs, peer_answer(case)[1])
-                ours = quickest(ours, run_module("own", case, *timed).answer)
-            for task in timed:
-                yield compared(case, task, ours, theirs, origin, ratios)
+        # In turns, so that a slow spell of the machine hits both.
+        turns = [_answers(case, tasks) for _ in range(runs)]
+        ours, theirs = (reduce(quickest, answers) for answers in zip(*turns, strict=True))
+        for task in tasks:
+            yield compared(case, task, ours, theirs, ratios)
     yield Line()
-    yield from summary(ratios, targets)
+    yield from summary(ratios)
+
+
+def _answers(case: str, tasks: Sequence[str]) -> tuple[Answer, Answer]:
+    with TemporaryDirectory() as folder:
+        new_data = Path(folder) / "new_data.csv"
+        ours = run_module("own", case, new_data, *tasks).answer
+        return ours, peers.measured(case, new_data, tasks)
 
 
 def quickest(answer: Answer, again: Answer) -> Answer:
@@ -70,13 +57,11 @@ def quickest(answer: Answer, again: Answer) -> Answer:
     }
 
 
-def compared(
-    case: str, task: str, ours: Answer, theirs: Answer, origin: str, ratios: Ratios
-) -> Line:
+def compared(case: str, task: str, ours: Answer, theirs: Answer, ratios: Ratios) -> Line:
     """A row of the table. If the answers agree, its ratio joins `ratios`."""
     found = agreement(task, peer_of(case), ours, theirs)
     own, other = ours["cpu_seconds"][task], theirs["cpu_seconds"][task]
-    times = case, task, f"{own:.2f}", f"{other:.2f} {origin}"
+    times = case, task, f"{own:.3f}", f"{other:.2f}"
     if not found.same:
         why = "a better optimum" if found.better else "**they disagree**"
         return row(*times, "no ratio", f"{why}: {found.detail}", missed=not found.better)
@@ -84,16 +69,13 @@ def compared(
     return row(*times, f"{other / own:.1f}", found.detail)
 
 
-def summary(ratios: Ratios, targets: dict[str, int]) -> Iterator[Line]:
+def summary(ratios: Ratios) -> Iterator[Line]:
     yield from heading("task", "peer", "cases", "geometric mean", "worst case", "target")
-    for task, target in targets.items():
-        groups = {peer.upper(): own for (of, peer), own in ratios.items() if of == task}
-        if len(groups) > 1:
-            groups["both"] = {case: x for own in groups.values() for case, x in own.items()}
-        for peer, own in groups.items():
-            mean, worst = geometric_mean(own.values()), min(own, key=own.__getitem__)
-            yield judged(
-                *(task, peer, len(own), f"{mean:.1f}", f"{own[worst]:.1f} ({worst})"),
-                target=f"{target}, and none below 1",
-                met=mean >= target and own[worst] >= 1,
-            )
+    for (task, peer), own in ratios.items():
+        mean, worst = geometric_mean(own.values()), min(own, key=own.__getitem__)
+        target, least = TARGETS[task][peer], WORST_CASE.get((task, peer), 1)
+        yield judged(
+            *(task, peer.upper(), len(own), f"{mean:.1f}", f"{own[worst]:.1f} ({worst})"),
+            target=f"{target}, and none below {least}",
+            met=mean >= target and own[worst] >= least,
+        )

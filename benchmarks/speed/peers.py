@@ -1,49 +1,51 @@
-"""The peers' answers and times: as recorded in ../shared/reference/, or measured now."""
+"""The cases, and how a peer is run on one."""
 
-import json
 from collections.abc import Sequence
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from benchmarks.speed.processes import SHARED, Failure, run
+from benchmarks.speed.processes import CASES, SHARED, Failure, run
 
 Answer = dict[str, Any]
 """What a program found for a case and how long it took, with the keys of a reference file."""
 
+
+class Setup(NamedTuple):
+    config: Path
+    stock: str
+    """Its folder in ../shared/stocks/."""
+
+
+_HERE = Path(__file__).parent
 PACKAGES = {"sam": "stockassessment", "wham": "wham"}
-SIDE_BY_SIDE = (
-    "sam/gomcod",
-    "sam/nscod",
-    "sam/plaice",
-    "sam/snemayt",
-    "wham/snemayt-base",
-    "wham/snemayt-covariate-cpi",
-    "wham/snemayt-full-multinomial",
-    "wham/snemayt-naa-2dar1",
-)
+SETUPS = {
+    "sam/gomcod": Setup(CASES / "sam/gomcod.yaml", "gomcod"),
+    "sam/iceherring": Setup(CASES / "sam/iceherring.yaml", "iceherring"),
+    "sam/nscod": Setup(CASES / "sam/nscod.yaml", "nscod"),
+    "sam/snemayt": Setup(CASES / "sam/snemayt.yaml", "snemayt"),
+    "wham/pollock": Setup(_HERE / "cases/pollock.yaml", "pollock"),
+    "wham/snemayt-base": Setup(CASES / "wham/snemayt-base.yaml", "wham-snemayt"),
+    "wham/whitehake": Setup(_HERE / "cases/whitehake.yaml", "whitehake"),
+}
 """The cases that sam.R and wham.R can set up."""
 
-PEELS = 7
-_REFERENCE = SHARED / "reference"
+PEELS, DATA_SETS = 7, 3
 
 
 def cases(patterns: Sequence[str]) -> list[str]:
-    known = sorted(
-        f"{peer}/{path.stem}" for peer in PACKAGES for path in (_REFERENCE / peer).glob("*.json")
-    )
     for pattern in patterns:
-        if not any(fnmatch(case, pattern) for case in known):
-            raise Failure(f"No reference case in {_REFERENCE} matches '{pattern}'.")
-    return [case for case in known if any(fnmatch(case, pattern) for pattern in patterns)]
+        if not any(fnmatch(case, pattern) for case in SETUPS):
+            raise Failure(f"No case matches '{pattern}'. There are {', '.join(SETUPS)}.")
+    return [case for case in SETUPS if any(fnmatch(case, pattern) for pattern in patterns)]
 
 
 def peer_of(case: str) -> str:
     return case.partition("/")[0]
 
 
-def installed(peer: str) -> str | None:
-    """The versions of the peer and of what it runs on, if R finds them."""
+def versions(peer: str) -> str:
+    """Of the peer and of what it runs on."""
     script = (
         f"for (p in c('{PACKAGES[peer]}', 'TMB', 'jsonlite'))"
         "  cat(p, ' ', getNamespaceVersion(p), ', ', sep = '');"
@@ -52,15 +54,11 @@ def installed(peer: str) -> str | None:
     try:
         return run("Rscript", "-e", script).output
     except Failure:
-        return None
+        raise Failure(f"This needs Rscript, with {PACKAGES[peer]} and jsonlite.") from None
 
 
-def recorded(case: str) -> Answer:
-    return json.loads((_REFERENCE / f"{case}.json").read_text())
-
-
-def measured(case: str, tasks: Sequence[str], newton_steps: int) -> Answer:
+def measured(case: str, new_data: Path, tasks: Sequence[str]) -> Answer:
+    """`new_data` is the table of simulated observations that own.py wrote."""
     peer, name = case.split("/")
-    folder = SHARED / "stocks" / recorded(case)["stock"]
-    driver = Path(__file__).with_name("peer.R")
-    return run("Rscript", driver, peer, name, folder, newton_steps, PEELS, *tasks).answer
+    folder = SHARED / "stocks" / SETUPS[case].stock
+    return run("Rscript", _HERE / "peer.R", peer, name, folder, new_data, PEELS, *tasks).answer

@@ -1,4 +1,5 @@
-# How peer.R runs WHAM: on one core, without reference points, otherwise with its defaults.
+# How peer.R runs WHAM: on one core, without Newton steps or reference points, otherwise
+# with its defaults.
 
 suppressMessages(library(wham))
 
@@ -9,42 +10,28 @@ by_age <- function(...) {
   list(model = rep("age-specific", length(fixed)), initial_pars = start, fix_pars = fixed)
 }
 
-cold_pool <- function(folder) {
-  index <- read.csv(file.path(folder, "CPI.csv"))
-  list(
-    label = "CPI", year = index$Year, process_model = "ar1",
-    mean = cbind(index$CPI), logsigma = cbind(log(index$CPI_sigma)),
-    use_obs = cbind(as.integer(!is.na(index$CPI))),
-    recruitment_how = matrix("controlling-lag-1-linear")
-  )
-}
-
 set_up <- function(case, folder) {
-  base <- list(
-    file = "ex1_SNEMAYT.dat", selectivity = by_age(4:5, 4:5, 2:5),
-    NAA_re = list(sigma = "rec+1", cor = "iid"), age_comp = "logistic-normal-miss0"
-  )
-  changes <- switch(case,
-    "snemayt-base" = list(),
-    "snemayt-full-multinomial" = list(age_comp = "multinomial"),
-    "snemayt-naa-2dar1" = list(NAA_re = list(cor = "2dar1")),
-    "snemayt-covariate-cpi" = list(
-      file = "ex2_SNEMAYT.dat", selectivity = NULL,
-      age_comp = "logistic-normal-pool0", ecov = cold_pool(folder)
+  logistic <- list(model = rep("logistic", 3), initial_pars = rep(list(c(3, 1)), 3))
+  own <- switch(case,
+    "snemayt-base" = list(
+      file = "ex1_SNEMAYT.dat", selectivity = by_age(4:5, 4:5, 2:5),
+      age_comp = "logistic-normal-miss0"
     ),
+    "pollock" = list(file = "ASAP_POLLOCK_.dat", selectivity = logistic),
+    "whitehake" = list(file = "ASAP_WHITEHAKE_.dat", selectivity = logistic),
     stop("There is no set-up for ", case)
   )
-  settings <- modifyList(base, changes)
-  asap3 <- read_asap3_dat(file.path(folder, settings$file))
-  settings$file <- NULL
-  do.call(prepare_wham_input, c(list(asap3, recruit_model = 2), settings))
+  prepare_wham_input(
+    read_asap3_dat(file.path(folder, own$file)),
+    recruit_model = 2, NAA_re = list(sigma = "rec+1", cor = "iid"),
+    selectivity = own$selectivity, age_comp = own$age_comp
+  )
 }
 
-run_fit <- function(model, newton_steps) {
+run_fit <- function(model) {
   fit_wham(
     model,
-    n.newton = newton_steps, do.retro = FALSE, do.osa = FALSE, do.brps = FALSE,
-    MakeADFun.silent = TRUE
+    n.newton = 0, do.retro = FALSE, do.osa = FALSE, do.brps = FALSE, MakeADFun.silent = TRUE
   )
 }
 
@@ -62,15 +49,45 @@ series_of <- function(fitted) {
 }
 
 run_retro <- function(fitted, peels) {
-  fitted$peels <- retro(fitted, peels, MakeADFun.silent = TRUE, retro.silent = TRUE)
+  retro(fitted, peels, MakeADFun.silent = TRUE, retro.silent = TRUE)
+}
+
+rho_of <- function(fitted, peels) {
+  fitted$peels <- peels
   rho <- mohns_rho(fitted)
   list(ssb = rho$SSB, fbar = rho$Fbar, recruitment = rho$naa[[1]])
+}
+
+with_data <- function(observed, fitted) {
+  input <- fitted$input
+  for (own in split(observed, observed$source)) {
+    is_fleet <- startsWith(own$source[1], "fleet")
+    number <- as.integer(sub("[a-z]+", "", own$source[1]))
+    row <- match(own$year, fitted$years)
+    total <- is.na(own$age)
+    totals <- if (is_fleet) "agg_catch" else "agg_indices"
+    ages <- if (is_fleet) "catch_paa" else "index_paa"
+    input$data[[totals]][row[total], number] <- own$value[total]
+    input$data[[ages]][cbind(number, row, own$age)[!total, ]] <- own$value[!total]
+    input$data[[paste0("use_", ages)]][-row[!total], number] <- 0
+  }
+  input <- set_osa_obs(input)
+  input$par <- fitted$parList
+  input
+}
+
+run_refit <- function(input) {
+  built <- TMB::MakeADFun(
+    input$data, input$par,
+    map = input$map, random = input$random, DLL = "wham", silent = TRUE
+  )
+  nlminb(built$par, built$fn, built$gr, control = list(eval.max = 1000, iter.max = 1000))$objective
 }
 
 run_osa <- function(fitted) {
   rows <- make_osa_residuals(fitted, osa.opts = list(parallel = FALSE))$osa
   data.frame(
-    source = ifelse(rows$type == "Ecov", "covariate", sub("_", "", rows$fleet)),
+    source = sub("_", "", rows$fleet),
     year = fitted$years[1] + rows$year - 1, age = rows$age, residual = rows$residual
   )
 }

@@ -17,7 +17,8 @@ ANSWER = {
     "series": {"ssb": {"years": YEARS, "estimate": [50.0] * 10, "log_se": [0.1] * 10}},
     "retro": {"rho": {"ssb": 0.2, "fbar": -0.1}},
     "osa": [{"source": 1, "year": year, "age": 1, "residual": 0.5} for year in YEARS],
-    "cpu_seconds": {"fit": 2.0, "retro": 2.0, "osa": 2.0},
+    "cpu_seconds": {"fit": 2.0, "retro": 2.0, "osa": 2.0, "refit": 2.0},
+    "refit": [90.0, 95.0],
 }
 
 
@@ -35,7 +36,7 @@ def compare(speed, task, path=("nll",), value=100.0):
         place = place[key]
     place[path[-1]] = value
     ratios = defaultdict(dict)
-    return speed("comparison").compared("sam/cod", task, ours, theirs, "measured", ratios), ratios
+    return speed("comparison").compared("sam/cod", task, ours, theirs, ratios), ratios
 
 
 def cells(text):
@@ -48,7 +49,7 @@ def command(root, *words, **environment):
     return subprocess.run(words, cwd=root, env=env, capture_output=True, text=True, timeout=600)
 
 
-@pytest.mark.parametrize("task", ["fit", "retro", "osa"])
+@pytest.mark.parametrize("task", ["fit", "retro", "osa", "refit"])
 def test_answers_that_agree_give_a_ratio(speed, task):
     line, ratios = compare(speed, task)
     assert (cells(line.text)[4], line.missed) == ("6.0", False)
@@ -71,6 +72,8 @@ def test_answers_that_agree_give_a_ratio(speed, task):
         ("osa", ["osa", 2, "residual"], 0.53),
         ("osa", ["osa", 5, "residual"], None),
         ("osa", ["osa"], []),
+        ("refit", ["refit", 1], 95.001),
+        ("refit", ["refit", 0], None),
     ],
 )
 def test_answers_that_disagree_give_no_ratio(speed, task, path, value):
@@ -86,25 +89,21 @@ def test_a_better_optimum_is_shown_without_a_ratio(speed):
 
 @pytest.mark.parametrize(
     ("ratios", "mean", "missed"),
-    [((4, 9), "6.0", False), ((2, 8), "4.0", True), ((0.5, 200), "10.0", True)],
+    [((9, 16), "12.0", False), ((2, 8), "4.0", True), ((0.5, 200), "10.0", True)],
 )
 def test_the_target_is_on_the_geometric_mean_and_the_worst_case(speed, ratios, mean, missed):
     by_case = dict(zip("ab", ratios, strict=True))
-    *_, line = speed("comparison").summary({("fit", "sam"): by_case}, {"fit": 5})
+    *_, line = speed("comparison").summary({("fit", "sam"): by_case})
     assert (*cells(line.text)[3:5], line.missed) == (mean, f"{ratios[0]:.1f} (a)", missed)
 
 
-def test_without_r_the_times_are_the_recorded_ones(root, shared, tmp_path):
-    words = "--parts", "side-by-side", "--cases", "sam/snemayt", "--tasks", "fit"
-    done = command(root, *words, PATH=str(tmp_path))
-    assert "R lacks stockassessment" in done.stdout, done.stderr
-    (found,) = [cells(line) for line in done.stdout.splitlines() if line.startswith("| sam/")]
-    assert found[3] == "1.86 recorded"
-    assert float(found[4]) == pytest.approx(1.86 / float(found[2]), rel=0.1)
+def test_without_r_nothing_is_compared(root, tmp_path):
+    done = command(root, "--parts", "side-by-side", "--cases", "sam/snemayt", PATH=str(tmp_path))
+    assert done.returncode == 2 and "Rscript, with stockassessment" in done.stderr
 
 
 def test_an_unknown_case_is_named(root):
-    done = command(root, "--parts", "recorded", "--cases", "sam/kraken")
+    done = command(root, "--parts", "side-by-side", "--cases", "sam/kraken")
     assert done.returncode == 2 and "sam/kraken" in done.stderr
 
 

@@ -183,7 +183,8 @@ def fit(
             start, notices = _saved_start(stock, model)
         values = {**(start or {}), **(hold or {})}
         first = layout.starting_from(values)
-        template = template or (like and Template(like.model, like.laplace))
+        if template is None and like is not None:
+            template = Template(like.model, like.laplace)
         lent = template and template.recording_for(model, first)
         may_nest = template and start and not (lent or uncertainty)
         laplace = lent or (DeferredLaplace if may_nest else Laplace)(model.problem())

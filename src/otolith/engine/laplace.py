@@ -136,11 +136,11 @@ class Laplace:
     def expand(self, mode: Mode) -> Expansion:
         recording, point = self.recording, mode.point
         score, own, cross = point.frame.run(recording.mixed)
-        sensitivities = self.sensitivities(mode)
+        cross = recording.by_theta[1].dense(cross)
+        sensitivities = -mode.solved().solve(cross)
         direct, pull = self.pullback(point, mode.solved(), [recording.theta, recording.u])
         gradient = score + direct + (pull + point.gradient) @ sensitivities
-        schur = recording.by_theta[0].dense(own)
-        schur += recording.by_theta[1].matrix(cross).T @ sensitivities
+        schur = recording.by_theta[0].dense(own) + cross.T @ sensitivities
         return Expansion(mode, gradient, (schur + schur.T) / 2, sensitivities, pull)
 
     @np.errstate(all="ignore")

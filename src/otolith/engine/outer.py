@@ -241,16 +241,17 @@ class _Search:
         )
 
     def descend(self, aim: float, steps: int) -> None:
-        descent = self.descent
+        descent, moving, steepest = self.descent, self.moving(), self.steepest()
         for _ in range(steps):
-            if self.steepest() < aim or descent.stuck or self.iterations >= _ITERATIONS:
+            if steepest < aim or descent.stuck or self.iterations >= _ITERATIONS:
                 return
             before = descent.theta
             self.iterations += 1
-            if descent.step(self.moving()):
+            if descent.step(moving):
                 self.pins.watch(descent.theta - before)
-            self.progress("outer", self.iterations, descent.at.mode.nll, self.steepest())
-            if self.give_up and self.give_up(descent.at, self.moving()):
+                moving, steepest = self.moving(), self.steepest()
+            self.progress("outer", self.iterations, descent.at.mode.nll, steepest)
+            if self.give_up and self.give_up(descent.at, moving):
                 raise _GivenUp
 
     def unfinished(self) -> Optimum:

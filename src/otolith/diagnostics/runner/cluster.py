@@ -43,7 +43,7 @@ def _in_turn(
     """Each task that finishes is released, and makes room for another."""
     # As a task rather than scattered data, the context outlives the worker that holds it.
     shared = client.submit(bytes, packed, pure=False)
-    waiting, names = iter(orders), {}
+    waiting, names = iter(orders), dict[str, str]()
     running = distributed.as_completed(loop=client.loop)
 
     def top_up() -> None:

@@ -144,5 +144,6 @@ class States:
         if self.all_years and self.columns:
             return [f"{self.name}[{column}]" for column in self.columns]
         suffixes = [f",{column}" for column in self.columns] if self.columns else [""]
-        table = [[f"{self.name}[{year}{suffix}]" for suffix in suffixes] for year in self.years]
+        heads = [f"{self.name}[{year}" for year in self.years.tolist()]
+        table = [[f"{head}{suffix}]" for suffix in suffixes] for head in heads]
         return self._of_cells(np.array(table, dtype=object)).tolist()

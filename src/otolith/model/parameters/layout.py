@@ -1,7 +1,7 @@
 """Where each parameter and state sits in the two vectors that the engine works on."""
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 
 import autograd.numpy as anp
 import numpy as np
@@ -10,7 +10,7 @@ from otolith.engine import Boundaries
 from otolith.model.parameters.blocks import Block, Entry, Point, States
 from otolith.model.parameters.correlation import standard_nll
 from otolith.model.parameters.registry import Registry
-from otolith.model.parameters.scales import REAL, Array, Limit
+from otolith.model.parameters.scales import REAL, Array, Limit, Scale
 
 
 class Vector:
@@ -93,8 +93,9 @@ class Layout:
     def boundaries(self) -> Boundaries:
         """The natural limits at which the optimiser may pin parameters."""
 
-        def end(entry: Entry, limit: Limit | None, otherwise: float) -> float:
-            return float(entry.scale.estimation(limit.value)) if limit else otherwise
+        @cache
+        def end(scale: Scale, limit: Limit | None, otherwise: float) -> float:
+            return float(scale.estimation(limit.value)) if limit else otherwise
 
         def estimated(blocks: list[Block]) -> list[Entry]:
             found = dict.fromkeys(entry for block in blocks for entry in block.entries)
@@ -107,7 +108,7 @@ class Layout:
                 undefined.append((tuple((e.index, -1) for e in estimated(needs)), lost))
         entries = self.theta.entries
         return Boundaries(
-            self.theta.padded([end(e, e.scale.floor, -np.inf) for e in entries], -np.inf),
-            self.theta.padded([end(e, e.scale.ceiling, np.inf) for e in entries], np.inf),
+            self.theta.padded([end(e.scale, e.scale.floor, -np.inf) for e in entries], -np.inf),
+            self.theta.padded([end(e.scale, e.scale.ceiling, np.inf) for e in entries], np.inf),
             undefined,
         )

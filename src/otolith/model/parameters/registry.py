@@ -66,11 +66,14 @@ class Registry:
 
         starts = scale.estimation(np.broadcast_to(start, len(labels)))
         entries: dict[int, Entry] = {}
+        key, stated = config.key, [n for n in _SETTINGS if any(x is not None for x in given[n])]
         for positions in sets.values():
             whole = len(positions) == len(labels)
-            name = config.key + ("" if whole else f"[{describe([labels[i] for i in positions])}]")
-            own = {key: _agreed(config, key, [given[key][i] for i in positions]) for key in given}
-            entry = Entry(name, config, scale, float(starts[positions].mean()), time=time)
+            name = key + ("" if whole else f"[{describe([labels[i] for i in positions])}]")
+            own = dict.fromkeys(_SETTINGS)
+            own |= {n: _agreed(config, n, [given[n][i] for i in positions]) for n in stated}
+            mean = starts[positions].mean() if len(positions) > 1 else starts[positions[0]]
+            entry = Entry(name, config, scale, float(mean), time=time)
             entries.update(dict.fromkeys(positions, self._enter(entry, own)))
         return Block([entries[i] for i in range(len(labels))], scale, scalar=members is None)
 
@@ -127,7 +130,8 @@ class Registry:
                     )
                 listed.update(positions)
                 group[positions] = min(positions, default=0)
-        return np.unique(group, return_inverse=True)[1]
+            group = np.unique(group, return_inverse=True)[1]
+        return group
 
     def _by_member(self, config: Parameter, field: str, labels: list[Label]) -> list[Any]:
         given = getattr(config, field)

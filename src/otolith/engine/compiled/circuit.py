@@ -98,6 +98,7 @@ class _Terms:
         self._first = first = dict(zip((*given, *steps), starts, strict=False))
         self._inside, self._results = starts[len(given)], starts[-len(outputs) - 1]
         self._size = starts[-1]
+        self._readers = np.zeros(self._size, dtype=np.int32)
         parts = [
             (first[step], each)
             for step in steps
@@ -126,8 +127,8 @@ class _Terms:
 
     def bypass(self) -> None:
         """Leave out the values that are multiples of others. A constant is a multiple of one."""
-        terms = np.bincount(self._out, minlength=self._size).astype(np.int32)
-        terms[self._results :] = 0
+        terms = np.zeros(self._size, dtype=np.int32)
+        terms[self._results :] = 1
         source, scale = np.arange(self._size, dtype=np.int32), np.ones(self._size)
         for step in self._given:
             if step.tier == Tier.CONSTANT:
@@ -140,12 +141,13 @@ class _Terms:
         """The terms that are needed, in order, and how many lead up to each period's end."""
         of_values = np.full(self._size, NEVER, dtype=np.int32)
         of_values[self._results :] = periods
-        of_terms = np.empty(self._count, dtype=np.int32)
-        tables = address(of_values), address(of_terms)
+        totals = np.zeros(periods.max(initial=0) + 1, dtype=np.int32)
+        tables = map(address, (of_values, totals, self._readers))
         self._loops.first_needed(*self._arrays, self._count, *tables)
-        ends = np.bincount(of_terms, minlength=NEVER)[: periods.max(initial=0) + 1].cumsum()
-        order = of_terms.astype(np.int16).argsort(kind="stable")
-        return order[: ends[-1]].astype(np.int32), ends.tolist()
+        ends = totals.cumsum(dtype=np.int32)
+        starts, order = ends - totals, np.empty(ends[-1], dtype=np.int32)
+        self._loops.sort(address(self._out), self._count, *map(address, (of_values, starts, order)))
+        return order, ends.tolist()
 
     def table(self, order: np.ndarray, given: list[slice], results: int) -> tuple[np.ndarray, int]:
         """The terms by their places in the program's memory, and the place of zero."""
@@ -154,11 +156,9 @@ class _Terms:
         fixed = [np.arange(place.start, place.stop) for place in given]
         places[ONE], places[RESERVED : self._inside] = zero + ONE, np.concatenate(fixed)
         places[self._results :] = -1 - results - np.arange(self._size - self._results)
-        readers = np.bincount(self._x[order], minlength=self._size).astype(np.int32)
-        readers += np.bincount(self._y[order], minlength=self._size)
-        readers[ZERO : self._inside] = _ENDLESS
+        self._readers[ZERO : self._inside] = _ENDLESS
         spare, table = np.empty(self._size, np.int32), np.empty((len(order), 4), np.int32)
-        terms, values = (address(order), len(order)), map(address, (places, readers, spare))
+        terms, values = (address(order), len(order)), map(address, (places, self._readers, spare))
         size = self._program.size
         end = self._loops.allocate(*self._arrays, *terms, *values, size, address(table))
         self._program.allocate(end - size)

@@ -26,8 +26,10 @@ def bypass(
 ) -> None:
     """Let terms read the `source` of any value that is only a multiple of another.
 
-    `terms` counts each value's terms.
+    `terms` is where each value's terms are counted. One that starts above zero is never bypassed.
     """
+    for k in range(count):
+        terms[out[k]] += 1
     for k in range(count):
         weight = weights[k] * scale[x[k]] * scale[y[k]]
         x[k], y[k], weights[k] = source[x[k]], source[y[k]], weight
@@ -43,14 +45,30 @@ def first_needed(
     y: Integers,
     count: int,
     of_values: Integers,
-    of_terms: Integers,
+    totals: Integers,
+    readers: Integers,
 ) -> None:
-    """Carry the outputs' periods back: a term belongs to the first period that needs it."""
+    """Carry the outputs' periods back: a value belongs to the first period that needs it.
+
+    It counts the terms of each period in `totals`, and those that read each value in `readers`.
+    """
     for k in range(count - 1, -1, -1):
         period = of_values[out[k]]
-        of_terms[k] = period
-        of_values[x[k]] = min(of_values[x[k]], period)
-        of_values[y[k]] = min(of_values[y[k]], period)
+        if period < NEVER:
+            totals[period] += 1
+            readers[x[k]] += 1
+            readers[y[k]] += 1
+            of_values[x[k]] = min(of_values[x[k]], period)
+            of_values[y[k]] = min(of_values[y[k]], period)
+
+
+def sort(out: Integers, count: int, of_values: Integers, starts: Integers, order: Integers) -> None:
+    """List the terms that are needed, from the `starts` of their periods."""
+    for k in range(count):
+        period = of_values[out[k]]
+        if period < NEVER:
+            order[starts[period]] = k
+            starts[period] += 1
 
 
 def allocate(

@@ -33,7 +33,8 @@ class BandPattern:
         """The factor of the matrix plus `damping` times the identity, if positive definite."""
         band, n = np.zeros((self.size, self.stride)), self.size
         if self.loops:
-            values = np.ascontiguousarray(values, dtype=float)
+            # Compiled code checks nothing, so the reshape checks the number of values.
+            values = np.ascontiguousarray(values, dtype=float).reshape(self.places.shape)
             entries = address(values), address(self.places), len(self.places)
             ok = self.loops.factorise(*entries, damping, address(band), n, self.reach)
             return CompiledBandFactor(self, band) if ok else None

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from otolith.engine.factor import BandLayout
+from otolith.engine.factor import BandLayout, one_group_after_another
 
 
 @pytest.mark.parametrize(
@@ -40,3 +40,10 @@ def test_against_the_dense_inverse(size, width, border, banded, either_path):
     close(covariances, np.diag(left @ inverse @ right.T))
     assert layout.factorise(matrix[rows, cols], -0.6) is None
     assert layout.factorise(np.nan * matrix[rows, cols]) is None
+
+
+def test_groups_that_only_a_global_state_joins_are_ordered_apart():
+    """Two walks, of the even and of the odd states, both tied to the last."""
+    rows, cols = np.array([2, 4, 3, 5, 6, 6]), np.array([0, 2, 1, 3, 0, 1])
+    time = one_group_after_another(rows, cols, np.array([0, 0, 1, 1, 2, 2, np.nan]))
+    assert np.argsort(time).tolist() == [0, 2, 4, 1, 3, 5, 6] and np.isnan(time[6])

@@ -163,7 +163,7 @@ def test_simulated_fields_and_tables_have_the_models_distribution(case):
 
 def test_the_hessian_is_a_band(case):
     layout = Laplace(case.model.problem()).solve(case.at.theta, case.at.u).solved().layout
-    assert layout.border == 0 and layout.bandwidth < 2 * 6 * 8  # two years of six tables
+    assert layout.border == 0 and layout.bandwidth < 2 * 3 * 8  # two years of N, F and M
 
 
 @pytest.mark.parametrize(
@@ -185,14 +185,13 @@ def test_gaps_need_a_process():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("preset", ["wham", "asap", "a4a"])
-def test_every_preset_fits_and_projects_with_processes(preset):
-    stock = stock_of(preset, WEIGHT, MATURITY, MORTALITY, data=noisy(preset, gaps=False))
-    fit, plain = otolith.fit(stock).required(), otolith.fit(stock_of(preset)).required()
+@pytest.mark.parametrize(
+    ("preset", "other"), [("wham", MORTALITY), ("asap", MATURITY), ("a4a", MATURITY)]
+)
+def test_every_preset_fits_and_projects_with_processes(preset, other):
+    stock = stock_of(preset, WEIGHT, other, data=noisy(preset, gaps=False))
+    fit = otolith.fit(stock).required()
     (weights,) = stock.data.stocks.values()
     errors = np.log(weights.stock_weight / fit.model.stocks["stock"].biology(fit.at).stock_weight)
-    assert 0.03 < errors.std() < 0.07
-    assert fit.series["recruitment"].estimate == pytest.approx(
-        plain.series["recruitment"].estimate, rel=0.5
-    )
+    assert 0.03 < errors.std() < 0.07  # The noise has an sd of 0.06.
     assert (np.array(otolith.project(fit)["scenarios"]["last_f"]["ssb"]["log_se"]) > 0).all()

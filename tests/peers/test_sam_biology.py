@@ -56,5 +56,4 @@ def test_the_forecasts(shared, fit, scenario, choice):
             ("upper", "high", 0.063),
         ):
             gap = abs(np.log(np.divide(own[key], expected[peer_key])))
-            print(choice, name, key, gap.max().round(4), (gap / error / sd).max().round(1))
             assert (gap < 4 * error * sd).all(), (name, key)

@@ -92,6 +92,9 @@ class Cells:
         self.refuse(values > highest, cause, remedy)
         if not gaps:
             remedy = "Fill it in: the model needs every value."
+            if what in ("maturity", "stock weight", "natural mortality"):
+                key = f"biology.{what.replace(' ', '_')}.model"
+                remedy = f"Fill it in, or let the model estimate the table: set {key} to process."
             self.refuse(np.isnan(values), f"A value of {what} is missing.", remedy)
         return values
 

@@ -68,6 +68,19 @@ class BandLayout:
         return Factor(self, band, coupling, corner, pivots) if isfinite(pivots.sum()) else None
 
 
+def one_group_after_another(rows: np.ndarray, cols: np.ndarray, time: np.ndarray) -> np.ndarray:
+    """Times that keep apart the groups of states that no entry joins, which narrows the band."""
+    timed = np.isfinite(time)
+    rows, cols = (index[timed[rows] & timed[cols]] for index in (rows, cols))
+    group = np.arange(len(time))
+    while (group[rows] != group[cols]).any():
+        ends = group[rows], group[cols]
+        np.minimum.at(group, np.maximum(*ends), np.minimum(*ends))
+        while (group[group] != group).any():
+            group = group[group]
+    return np.where(timed, np.argsort(np.lexsort((time, group))), np.nan)
+
+
 @dataclass(eq=False)
 class Factor:
     """The factors of A (`band`) and S (`corner`), and W (`coupling`)."""

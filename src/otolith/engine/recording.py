@@ -11,7 +11,7 @@ from otolith.engine.compiled.loading import is_available
 from otolith.engine.compiled.program import Program
 from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.derive import Forward, Jacobian, gradients
-from otolith.engine.factor import BandLayout
+from otolith.engine.factor import BandLayout, one_group_after_another
 from otolith.engine.graph import Graph, Step, Tier
 from otolith.engine.linear import scaling
 from otolith.engine.record import RecordingError, Tracer, tracing
@@ -107,8 +107,9 @@ class Recording:
 
     @cached_property
     def layout(self) -> BandLayout:
-        time = np.asarray(self.problem.time, dtype=float)
-        return BandLayout(self._triangle.rows, self._triangle.cols, time, bool(self.workspace))
+        rows, cols = self._triangle.rows, self._triangle.cols
+        time = one_group_after_another(rows, cols, np.asarray(self.problem.time, dtype=float))
+        return BandLayout(rows, cols, time, bool(self.workspace))
 
     @cached_property
     def newton_cost(self) -> float:

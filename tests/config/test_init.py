@@ -170,14 +170,16 @@ def test_month_zero_gets_a_time_aloud(init, shared, tmp_path):
 def test_a_region_for_each_asap_file(init, shared, tmp_path):
     for name in ("north", "south"):
         shutil.copy(shared / f"stocks/bsb/{name}.dat", tmp_path)
-    stock, notices = init(tmp_path / "north.dat", tmp_path / "south.dat", preset="asap")
+    stock, _ = init(tmp_path / "north.dat", tmp_path / "south.dat", preset="asap")
     assert list(stock.config.stocks) == ["north", "south"]
+    assert stock.config.stocks["south"].recruitment.penalty is not None
+    _, notices = init(tmp_path / "north.dat", tmp_path / "south.dat")
     assert "'south REC CPA' to fleet -2" in notices
 
 
 def test_asap_blocks_fixed_values_links_and_lambdas(shared):
     path = shared / "stocks/gomcod/GOMCOD_ASAP.dat"
-    file, draft = read_asap(path), Draft({"preset": "asap"})
+    file, draft = read_asap(path), Draft({"preset": "wham"})
     file["index_fleet"][file.used_indices[0]] = 1
     file["lambda_catch"][0] = 2
     file["block_of_year"][0] = [1] * 5 + [3] * 5 + [1] * (int(file["n_years"]) - 10)

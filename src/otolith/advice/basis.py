@@ -186,6 +186,11 @@ class Basis:
         """Its expectation is linear in the effects' terms and in last year's log, or else the logs
         of a curve's parameters are. So a few values of the model's own equation give the rest."""
         name, recruitment = stock.name, stock.recruitment
+        if recruitment.curve:
+            # No covariate need reach back to the first year, whose recruits are not predicted.
+            years = self.model.data.years[np.maximum(self.conditions["reference"].rows, 1)]
+            logs = recruitment.curve_parameters(at, recruitment.effects.lagged(at, years))
+            yield ("curve", name), "log", anp.array([anp.mean(anp.exp(x)) for x in logs])
         if not (recruitment.states or recruitment.mean):
             return
         zero = dict.fromkeys(recruitment.effects.terms, _ZERO)
@@ -200,11 +205,6 @@ class Basis:
         yield ("memory", name), "real", terms(zero, _ONE) - intercept
         for term, values in _unit_values(recruitment.effects).items():
             yield ("slope", name, term), "real", terms(values) - intercept
-        if recruitment.curve:
-            # No covariate need reach back to the first year, whose recruits are not predicted.
-            years = self.model.data.years[np.maximum(self.conditions["reference"].rows, 1)]
-            logs = recruitment.curve_parameters(at, recruitment.effects.lagged(at, years))
-            yield ("curve", name), "log", anp.array([anp.mean(anp.exp(x)) for x in logs])
 
     def _linearise(self) -> dict[Key, Array]:
         """For each entry, how it moves on its scale with each of some independent errors."""

@@ -17,6 +17,9 @@ from otolith.model.state import State
 def describe_likelihood(model: Model, state: State) -> LikelihoodParts:
     """The `likelihood` key of `results.json`."""
     flat, penalised = _states_without_density(model, state)
+    penalised |= dict.fromkeys(model.penalties.keys, 1)
+    if model.config.objective and model.config.objective.constants != "exact":
+        penalised[f"objective.constants: {model.config.objective.constants}"] = 1
     return {
         "observations": {o.name: _observed(o, state) for o in model.observations},
         # The prior of a random effect is integrated over, and so is part of the model.

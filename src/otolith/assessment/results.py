@@ -11,6 +11,7 @@ from otolith.assessment.messages import message_row
 from otolith.assessment.result_file import VERSIONS, plain
 from otolith.documents.common import AdviceStamp, Header, YearlyIntervals
 from otolith.documents.fit import FitDocument, ParameterRow
+from otolith.model.objective import by_component
 from otolith.model.sums import total
 
 
@@ -78,6 +79,9 @@ def results(fit: Fit) -> FitDocument:
     }
     if biology := latent_estimates(fit):
         document["biology"] = biology
+    if model.config.objective:
+        document["objective"] = fit.nll
+        document["objective_components"] = by_component(components, model.data)
     return plain(document)
 
 

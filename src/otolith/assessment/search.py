@@ -35,6 +35,7 @@ def find_optimum(search: Search, first: Point, correction: Array | None, warm: b
 def _by_any_route(search: Search, first: Point) -> Optimum:
     """The first route that converges, unless another has failed at a truly better point."""
     layout = search.model.layout
+    first = search.through(_phases(layout), first)
     failed: list[Optimum] = []
     degenerate: list[Optimum] = []
     for stages in _routes(layout):
@@ -55,6 +56,12 @@ def _by_any_route(search: Search, first: Point) -> Optimum:
         if resumed.converged or not any(optimum.mode.ok for optimum in failed):
             failed.append(resumed)
     return min(failed, key=lambda optimum: optimum.nll)
+
+
+def _phases(layout: Layout) -> list[Stage]:
+    """One stage for each of the config's phases but the last, which is the full search."""
+    phases = layout.theta.padded([entry.phase for entry in layout.theta.entries], 1)
+    return [Stage(held=phases > phase) for phase in np.unique(phases)[:-1]]
 
 
 def _routes(layout: Layout) -> Iterator[list[Stage]]:

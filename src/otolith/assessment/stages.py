@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 
 from otolith.assessment.degeneracy import Watch
+from otolith.assessment.knife_edges import sharpened
+from otolith.assessment.undetermined import with_undetermined_held
 from otolith.engine import Laplace, Optimum, optimise
 from otolith.engine.outer import AIM, Progress
 from otolith.model.graph import Model
@@ -46,6 +48,22 @@ class Search:
         self, start: Point, correction: Array | None = None, patience: int = PATIENT
     ) -> Optimum:
         """The full search, with everything free. See `Watch` for its `patience`."""
+        if self.model.penalties.softened:
+            start = self.through([Stage(held=~self.free)], start)
+        if self.model.config.undetermined == "fail":
+            return self._descend(start, correction, patience)
+        sharpen = partial(sharpened, self.model, self.laplace, free=self.free)
+        optimum = self._descend(sharpen(start), correction, patience)
+        reached = Point(optimum.theta, optimum.u)
+        if not optimum.converged and (sharper := sharpen(reached)) is not reached:
+            optimum = self._descend(sharper, None, patience)
+
+        def resume(at: Point, held: Array) -> Optimum:
+            return replace(self, free=self.free & ~held)._descend(at, None, patience)
+
+        return with_undetermined_held(self.model, self.laplace, optimum, resume)
+
+    def _descend(self, start: Point, correction: Array | None, patience: int) -> Optimum:
         return self._optimise(
             self.laplace,
             start.theta,
@@ -65,7 +83,8 @@ class Search:
             for index, value in stage.values.items():
                 if self.free[index]:
                     theta[index] = np.clip(value, layout.lower[index], layout.upper[index])
-            laplace, free = self.laplace.with_inputs(stage.inputs), self.free & ~stage.held
+            laplace = self.laplace.with_inputs({**self.model.penalties.softened, **stage.inputs})
+            free = self.free & ~stage.held
             reached = self._optimise(
                 laplace, theta, start.u, free=free, rough=True, give_up=Watch(layout, IMPATIENT)
             )

@@ -80,6 +80,8 @@ class _Applier:
     def survey(self, survey: SurveyData, settings: SurveySettings) -> SurveyData:
         if settings.time is not None:
             survey = replace(survey, time=None if settings.time == "mean" else settings.time)
+        elif settings.month is not None:
+            survey = replace(survey, time=(settings.month - 1) / 12)
         unknown = survey.time is not None and np.isnan(survey.time)
         if unknown and settings.needs_time(survey.at_age is not None):
             cause = f"The data do not say when in the year '{survey.name}' takes place."

@@ -7,7 +7,12 @@ from otolith.config.edits import fitted_at_age
 from otolith.config.settings.gear import FleetSettings, SurveySettings
 from otolith.config.settings.observation import AtAgeSettings, Observed
 from otolith.config.settings.parameter import Parameter, ProcessSettings
-from otolith.config.settings.population import PopulationSettings, Survival
+from otolith.config.settings.population import (
+    CURVES,
+    PopulationSettings,
+    RecruitmentSettings,
+    Survival,
+)
 from otolith.config.settings.schema import Config, CovariateSettings
 from otolith.config.settings.section import Section
 from otolith.config.settings.selectivity import CurveSettings, SelectivitySettings
@@ -90,13 +95,19 @@ def _by_siblings(section: Section) -> Reasons:
         case CurveSettings(deviations=None):
             return idle("without deviations", "deviations_in", "deviations_on")
         case Parameter(fixed=float() | int()):
-            return idle("on a fixed parameter", "start", "lower", "upper", "prior")
+            return idle(
+                "on a fixed parameter", "start", "lower", "upper", "prior", "penalty", "phase"
+            )
         case SurveySettings(use=False):
             return idle("", *SurveySettings.model_fields.keys() - {"use"})
         case SurveySettings(catchability_smooth=smooth) if smooth:
             return idle("beside catchability_smooth", "catchability", "catchability_ceiling")
+        case SurveySettings(time=time) if time is not None:
+            return idle("beside time", "month")
         case AtAgeSettings(sd=sd) if sd.given:
             return idle("beside sd", "sd_smooth")
+        case RecruitmentSettings(penalty=penalty) if penalty and section.model in CURVES:
+            return idle("beside penalty", "deviations", "first_year")
         case Survival(deviations=None):
             return idle("with deterministic survival", "with_recruitment", "deviations_away")
         case CovariateSettings(latent=False):
@@ -141,7 +152,9 @@ def _unmeasured(
 ) -> Reasons:
     aged = samples.at_age is not None
     if (measures := survey.measured(aged)) != "selected":
-        keys = ["ages", "selectivity", "plus_group"] + ([] if survey.needs_time(aged) else ["time"])
+        keys = ["ages", "selectivity", "plus_group"] + (
+            [] if survey.needs_time(aged) else ["time", "month"]
+        )
         return dict.fromkeys(keys, f"with measures: {measures}")
     if samples.ages[1] == data.ages[-1] and survey.plus_group != config.plus_group:
         return {"plus_group": "at the model's oldest age, where the stock's plus_group decides"}

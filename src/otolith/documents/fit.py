@@ -75,6 +75,9 @@ class FitDocument(Header):
     nll: Number
     joint_nll: Number
     nll_components: dict[str, Number]
+    objective: NotRequired[Number]
+    objective_components: NotRequired[dict[str, Number]]
+    """Both only where the config has `objective`."""
     aic: Number
     likelihood: LikelihoodParts
     n_fixed: int

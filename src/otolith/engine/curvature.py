@@ -75,12 +75,17 @@ def _symmetric(matrix: np.ndarray) -> np.ndarray:
     return (matrix + matrix.T) / 2
 
 
+def flat_directions(hessian: np.ndarray) -> np.ndarray:
+    """The eigenvectors, as columns, whose curvature is flat or negative."""
+    values, vectors = np.linalg.eigh(hessian)
+    return vectors[:, values < _FLAT + 1e-13 * values.max(initial=0)]
+
+
 def flat_parameters(hessian: np.ndarray) -> np.ndarray:
     """A mask of the parameters that take part in flat or negative directions."""
     if not np.isfinite(hessian).all():
         return ~np.isfinite(hessian.diagonal())
-    values, vectors = np.linalg.eigh(hessian)
-    loadings = np.abs(vectors[:, values < _FLAT + 1e-13 * values.max(initial=0)])
+    loadings = np.abs(flat_directions(hessian))
     loadings *= np.sqrt(np.abs(hessian.diagonal()) + _WEAK)[:, None]
     return (loadings > 0.2 * loadings.max(axis=0, initial=0)).any(axis=1)
 

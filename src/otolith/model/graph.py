@@ -19,6 +19,7 @@ from otolith.errors import Notice
 from otolith.model.fishing.fleet import Fleet, years_with_catch
 from otolith.model.fishing.gear import Gear
 from otolith.model.fishing.survey import Survey
+from otolith.model.objective import constants
 from otolith.model.observations.biology import table_values
 from otolith.model.observations.build import observations
 from otolith.model.parameters.blocks import START, Point
@@ -26,6 +27,7 @@ from otolith.model.parameters.layout import Layout
 from otolith.model.parameters.process import Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import Array
+from otolith.model.penalties.terms import Penalties
 from otolith.model.population.biology import without_gaps
 from otolith.model.population.covariates import CovariateSeries
 from otolith.model.population.stock import Population
@@ -82,6 +84,9 @@ class Model:
             registry, config, data, self.fleets, self.surveys, self.covariates, start
         )
         self.observations += [table_values(registry, table) for table in self.latent_tables]
+        parts = self.fleets.values(), self.surveys.values(), self.stocks.values()
+        self.penalties = Penalties(registry, config, data, *parts, start)
+        self._constants = constants(config.objective, self.observations)
         self.layout = Layout(registry)
         self._registry = registry
 
@@ -154,7 +159,9 @@ class Model:
 
     @property
     def inputs(self) -> dict[str, Array]:
-        return {o.input_name(k): value for o in self.observations for k, value in o.inputs.items()}
+        observed = {o.input_name(k): x for o in self.observations for k, x in o.inputs.items()}
+        added = {f"{name}/constant": np.array([x]) for name, x in self._constants.items()}
+        return observed | added | self.penalties.inputs
 
     @property
     def tables(self) -> dict[str, Array]:
@@ -167,7 +174,9 @@ class Model:
         state = self.state(at)
         realised = self.processes(state)
         terms = sum_by_key((r.process.name, r.process.nll(at, r.deviations)) for r in realised)
-        return terms | self.other_terms(state, inputs)
+        terms |= self.other_terms(state, inputs)
+        added = ((name, inputs[f"{name}/constant"][0]) for name in self._constants)
+        return sum_by_key([*terms.items(), *added])
 
     def other_terms(self, state: State, inputs: Mapping[str, Array]) -> dict[str, Array]:
         """All terms but those of the `processes`."""
@@ -184,7 +193,7 @@ class Model:
             terms[observation.name] = observation.nll(state, own)
         if self.layout.priors:
             terms["priors"] = self.layout.prior_nll(at)
-        return terms
+        return terms | self.penalties(state)
 
     def problem(self) -> Problem:
         start = self.layout.start

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from otolith.engine.ops import frozen
 from otolith.model.parameters.scales import Array
 
 Key = TypeVar("Key")
@@ -25,3 +26,8 @@ def total(values: Iterable[Array]) -> Array:
 def over_ages(table: Array) -> Array:
     """The sum over the last axis. With many draws, a product is the fastest way to it."""
     return table @ np.ones(table.shape[-1])
+
+
+def largest_over_ages(table: Array) -> Array:
+    """The highest value of each row. A tie takes the derivative of the youngest age."""
+    return over_ages(table * frozen(lambda x: np.eye(x.shape[-1])[x.argmax(axis=-1)], table))

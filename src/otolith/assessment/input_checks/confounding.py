@@ -34,7 +34,9 @@ class _Rules:
     def __init__(self, model: Model) -> None:
         self.model, self.config = model, model.config
         entries = model.layout.entries
-        self._held = {e.config.key for e in entries if e.fixed or e.prior or e.uses > 1}
+        self._held = {
+            e.config.key for e in entries if e.fixed or e.prior or e.penalty or e.uses > 1
+        }
         self._estimated = {e.config.key for e in entries} - self._held
 
     def free(self, *parameters: Parameter | None) -> bool:
@@ -102,7 +104,7 @@ class _Rules:
     def _n_free(self, section: Section) -> int:
         keys = {part.key for part in section.walk()}
         entries = (e for e in self.model.layout.entries if e.config.key in keys)
-        return sum(not (e.fixed or e.prior or e.uses > 1) for e in entries)
+        return sum(not (e.fixed or e.prior or e.penalty or e.uses > 1) for e in entries)
 
     def _factors_by_age(self, gear: GearSettings) -> tuple[str, int]:
         """The key of what multiplies a gear's selectivity, and how many free levels it has."""

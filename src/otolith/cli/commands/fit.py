@@ -37,6 +37,8 @@ def summary(results: FitDocument) -> Iterator[RenderableType]:
     """The last years' estimates, if they can be trusted, and the verdict."""
     if results["converged"]:
         yield _recent_years(results)
+        if "objective" in results:
+            yield _objective(results)
         yield (
             f"nll {results['nll']:.4f}, AIC {results['aic']:.2f}, {results['n_fixed']} parameters, "
             f"{results['n_random']} random effects, {results['cpu_seconds']['fit']:.1f} CPU seconds"
@@ -47,6 +49,14 @@ def summary(results: FitDocument) -> Iterator[RenderableType]:
     for held in results["pinned"] if results["converged"] else ():
         yield f"[ held ] {held['name']} {held['meaning']}"
     yield "Converged." if results["converged"] else "Not converged: do not use these estimates."
+
+
+def _objective(results: FitDocument) -> RenderableType:
+    parts = {name: value for name, value in results["objective_components"].items() if value}
+    rows = [
+        [name, f"{value:.4f}"] for name, value in (*parts.items(), ("total", results["objective"]))
+    ]
+    return table("Objective function", ["Component", "Value"], rows)
 
 
 def _recent_years(results: FitDocument) -> RenderableType:

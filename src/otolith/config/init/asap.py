@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from otolith.config.init.asap_model.translate import add_asap_model
+from otolith.config.init.asap_source import CURVE_ROWS, AsapSource
 from otolith.config.init.draft import Draft, span_or_list
 from otolith.config.init.sam_keys import by_member
 from otolith.config.settings.presets import PRESETS
@@ -18,18 +20,7 @@ from otolith.data.grid import labels, show, span_of
 from otolith.data.stock import Samples, StockData
 from otolith.errors import Location, Notice
 
-_PARAMETERS = {
-    "logistic": {"a50": 0, "width": 1},
-    "double_logistic": {"a50": 2, "width": 3, "a50_down": 4, "width_down": 5},
-}
-"""Each parameter's row in a selectivity table, after those of the ages."""
 _NARROWEST = 0.01
-_ALWAYS_USED = (
-    "biology and spawning time",
-    "weight pointers",
-    "catches, discards and indices with their units and months",
-    "age ranges",
-)
 _NEVER_USED = (
     "initial guesses, since starting values come from the data",
     "phases, but for whether a selectivity is fixed",
@@ -42,13 +33,13 @@ _NEVER_USED = (
 
 def add_asap_settings(draft: Draft, files: Sequence[AsapFile], data: StockData) -> None:
     """Add what the files say about the model. They are in the order of the data's regions."""
-    separable = PRESETS[draft.settings["preset"]]["fleet_defaults"]["observed_as"] == "total"
-    for number, (region, file) in enumerate(zip(data.stocks, files, strict=True)):
-        translator = _AsapTranslator(draft, file, data, region, separable)
-        translator.fbar(first=number == 0)
-        translator.fleets()
-        translator.surveys()
-        translator.account()
+    preset = draft.settings["preset"]
+    if preset == "asap":
+        add_asap_model(draft, files, data)
+    else:
+        separable = PRESETS[preset]["fleet_defaults"]["observed_as"] == "total"
+        for region, file in zip(data.stocks, files, strict=True):
+            _AsapTranslator(draft, file, data, region, separable=separable).translate()
     if any(fleet.discards for fleet in data.fleets.values()):
         draft.put(
             ("data", "discards"), True, "With false, only the landings are fitted, as in WHAM."
@@ -56,32 +47,19 @@ def add_asap_settings(draft: Draft, files: Sequence[AsapFile], data: StockData) 
 
 
 @dataclass
-class _AsapTranslator:
-    draft: Draft
-    file: AsapFile
-    data: StockData
-    region: str
-    separable: bool
-    used: list[str] = field(default_factory=lambda: list(_ALWAYS_USED))
-    overrode: list[str] = field(default_factory=list)
-    unused: list[str] = field(default_factory=list)
+class _AsapTranslator(AsapSource):
+    """Takes from a file what applies to the model of another preset."""
 
-    @property
-    def fleet_names(self) -> list[str]:
-        return [name for name, fleet in self.data.fleets.items() if fleet.region == self.region]
+    separable: bool = True
 
-    def fbar(self, first: bool) -> None:
-        ages = self.data.ages
-        cells = self.file.fields["fbar_ages"].whole("the ages of mean F", 1, len(ages))
-        span = span_or_list(ages[cells.min() - 1 : cells.max()].tolist())
-        if first:
-            self.draft.put(("fbar_ages",), span)
-        if span == self.draft.settings["fbar_ages"]:
-            self.used.append("the ages of mean F")
-        else:
-            self.overrode.append("the ages of mean F, by those of the first file")
+    def translate(self) -> None:
+        self.fbar_ages()
         if self.file["fbar_weighting"] != 1:
-            self.overrode.append("the weighting of mean F, which is a plain mean here")
+            self.overrode.append("the weighting of mean F, unless you set `fbar_weighting`")
+        self.fleets()
+        self.surveys()
+        self.unused += _NEVER_USED
+        self.account()
 
     def fleets(self) -> None:
         fleets = {name: self.widened(self.data.fleets[name]) for name in self.fleet_names}
@@ -125,10 +103,7 @@ class _AsapTranslator:
         return replace(fleet, ages=ages)
 
     def surveys(self) -> None:
-        surveys = [survey for survey in self.data.surveys.values() if survey.region == self.region]
-        used = {self.file.location("index_data", i): i for i in self.file.used_indices}
-        for survey in surveys:
-            i = used[survey.location or Location(self.file.path)]
+        for i, survey in self.indices():
             path, month = ("surveys", survey.name), float(self.file["index_month"][i])
             if survey.time is not None and np.isnan(survey.time):
                 time = 0 if month < 1 else 1
@@ -161,7 +136,10 @@ class _AsapTranslator:
 
     def weight(self, path: KeyPath, name: str, position: int) -> None:
         weight = float(self.file[name][position])
-        if weight <= 0:
+        if weight == 0 and path[0] == "surveys":
+            self.draft.put((*path, "total", "weight"), 0, "Its lambda is 0: only its ages count.")
+            self.used.append(f"the lambda of 0 for '{path[1]}', which leaves its totals out")
+        elif weight <= 0:
             self.overrode.append(f"the lambda of {weight:g} for '{path[1]}', by 1")
         elif weight != 1:
             self.draft.put((*path, "edits"), [{"of": "total", "weight": weight}])
@@ -180,23 +158,24 @@ class _AsapTranslator:
         code = self.file.fields[f"{kind}_form"][position].whole("the selectivity forms", 1, 3)
         form, table = FORMS[int(code)], self.file.fields[f"{kind}_selectivity"][position]
         ages, first = labels(samples.ages).tolist(), int(self.data.ages[0])
+        what = f"the selectivity of '{samples.name}'"
         if len(ages) == 1:
             return {"form": "by_age", "by_age": 1}
         if form == "by_age":
             rows = {age: age - first for age in ages}
             fixed = self.fixed(table, rows, aged, samples.name)
-            values = {age: self.bounded(value, 0, 1, samples.name) for age, value in fixed.items()}
+            values = {age: self.bounded(value, 0, 1, what) for age, value in fixed.items()}
             shares = {age: f"{share} age{age}" for age in ages if share and age not in fixed}
             setting = {"fixed": by_member(values, len(ages)), "share": shares or None}
             setting = {key: value for key, value in setting.items() if value is not None}
             return {"form": form} | ({"by_age": setting} if setting else {})
-        named = {name: len(self.data.ages) + row for name, row in _PARAMETERS[form].items()}
+        named = {name: len(self.data.ages) + row for name, row in CURVE_ROWS[form].items()}
         curve: dict[str, Any] = {"form": form}
         for name, value in self.fixed(table, named, aged, samples.name).items():
             if name.startswith("a50"):  # the file counts ages from 1
                 curve[name] = value + first - 1
             else:
-                curve[name] = self.bounded(value, _NARROWEST, np.inf, samples.name)
+                curve[name] = self.bounded(value, _NARROWEST, np.inf, what)
         return curve | {n: {"share": f"{share} {n}"} for n in named if share and n not in curve}
 
     def fixed(self, table: Cells, rows: dict[Any, int], aged: bool, name: str) -> dict[Any, float]:
@@ -207,22 +186,6 @@ class _AsapTranslator:
             self.overrode.append(f"{cause} at the file's initial values")
             free = set()
         return {key: float(table.values[row, 0]) for key, row in rows.items() if key not in free}
-
-    def bounded(self, value: float, lowest: float, highest: float, name: str) -> float:
-        if (inside := min(max(value, lowest), highest)) != value:
-            self.overrode.append(f"a selectivity value of {value:g} for '{name}', by {inside:g}")
-        return inside
-
-    def account(self) -> None:
-        lists = {
-            "Used": self.used,
-            "Overridden": self.overrode,
-            "Left unused": [*self.unused, *_NEVER_USED],
-        }
-        for title, items in lists.items():
-            if items:
-                cause = f"{title}: {'; '.join(dict.fromkeys(items))}."
-                self.draft.notices.append(Notice(cause, "", Location(self.file.path)))
 
 
 def assume_time(draft: Draft, survey: str, time: float, where: Location | None) -> None:

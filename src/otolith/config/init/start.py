@@ -202,6 +202,10 @@ def _fill_gaps(draft: Draft, data: StockData) -> None:
     for name, survey in data.surveys.items():
         keys = draft.settings.get("surveys", {}).get(name, {})
         of_ssb = survey.at_age is None and keys.get("measures", "ssb") == "ssb"
-        if survey.time is not None and np.isnan(survey.time) and not ("time" in keys or of_ssb):
+        if (
+            survey.time is not None
+            and np.isnan(survey.time)
+            and not (keys.keys() & {"time", "month"} or of_ssb)
+        ):
             assume_time(draft, name, 0.5, survey.location)
     draft.settings = {key: draft.settings[key] for key in _ORDER} | draft.settings

@@ -14,6 +14,7 @@ from otolith.config.settings.parameter import (
     SmoothSettings,
     parameter,
 )
+from otolith.config.settings.penalties import CeilingPenalty, StepPenalty
 from otolith.config.settings.section import Section, setting
 from otolith.config.settings.selectivity import SelectivitySettings
 from otolith.config.settings.sources import Table
@@ -70,6 +71,10 @@ class Fishing(Section):
         "no catch observation takes the nearest earlier year's.",
         model=("separable",),
     )
+    steps: StepPenalty | None = setting(
+        None, "A penalty on the yearly changes in log `annual_f`.", {"model": ("separable",)}
+    )
+    ceiling: CeilingPenalty | None = setting(None, "A penalty on F above a ceiling.")
     smooth: SmoothSettings | None = setting(None, "Log F.", {"model": ("smooth",)})
     level: Reverting = setting(Reverting, "Mean log F.", {"model": ("separable_ar1",)})
     pattern: Reverting = setting(
@@ -96,6 +101,10 @@ class FleetSettings(GearSettings):
         "The fraction of its F that comes before spawning: a number, one for each age, or a "
         "Lowestoft file. Default: the stock's.",
     )
+    fitted_ages: Span | None = setting(
+        None,
+        "The ages that its observed catch covers, if it also kills others. Default: its `ages`.",
+    )
     discards: Observed | None = setting(
         None, "How discards are fitted, where the data have them apart. Default: as the landings."
     )
@@ -107,6 +116,13 @@ class SurveySettings(GearSettings):
     use: bool = setting(True, "With `false` the survey is left out.")
     time: Annotated[float, Field(ge=0, le=1)] | Literal["mean"] | None = setting(
         None, "Fraction of the year, or the `mean` over the year. Default: the data's."
+    )
+    month: float | None = setting(
+        None,
+        "In place of `time`: the time is (month - 1) / 12. As in ASAP, month 0 then lies before 1 "
+        "January, and has more fish than that day.",
+        gt=-12,
+        le=24,
     )
     plus_group: bool | None = setting(
         None,
@@ -126,6 +142,9 @@ class SurveySettings(GearSettings):
     )
     catchability_deviations: ProcessSettings | None = setting(
         None, "Process error in log catchability; one series for each catchability."
+    )
+    catchability_steps: StepPenalty | None = setting(
+        None, "Log catchability takes a penalised step at each observation after the first."
     )
     catchability_smooth: SmoothSettings | None = setting(
         None, "Log catchability as splines, in place of `catchability`."

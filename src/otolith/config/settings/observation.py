@@ -86,6 +86,14 @@ class TotalSettings(Section):
     sd_scale: Parameter | None = setting(
         None, "Multiplies the given standard deviations. Write `{}` to estimate it."
     )
+    weight: float = setting(
+        1.0,
+        "Multiplies the whole term. With 0 the totals are left out, and compositions stay.",
+        ge=0,
+    )
+    offset: float = setting(
+        0.0, "Added to the observed and the predicted total, so that a 0 is an observation.", ge=0
+    )
 
 
 class CompositionSettings(Section):
@@ -110,6 +118,13 @@ class CompositionSettings(Section):
     power: Parameter = parameter("The power of a Tweedie, between 1 and 2.")
     add_to_observed: float = setting(0.0, "Added to observed proportions, then rescaled.", ge=0)
     add_to_predicted: float = setting(0.0, "Added to predicted proportions, then rescaled.", ge=0)
+    floor: float = setting(
+        0.0,
+        "The least that a predicted proportion can be. With one, fish at ages of zero selectivity "
+        "and years with a single age are fitted, not left out.",
+        ge=0,
+        lt=1,
+    )
     rescale: bool = setting(
         True,
         "With `false`, a row of proportions that sums to less than 1 counts for that much less.",

@@ -18,6 +18,15 @@ class Prior(Section):
     sd: float = setting(..., "Standard deviation on the scale of estimation.", gt=0)
 
 
+class Penalty(Section):
+    """A weighted penalty on the distance of a parameter's log from the log of a centre."""
+
+    centre: Values = setting(..., "In the parameter's own units. Members without one are free.")
+    cv: Values = setting(1.0, "The CV about the centre.")
+    weight: Values = setting(1.0, "Multiplies the penalty. With 0 there is none.")
+    origin: float = setting(0.0, "Taken from both before their logs, as for an age not from 1.")
+
+
 class Parameter(Section):
     """One parameter, or one for each age or year.
 
@@ -35,6 +44,10 @@ class Parameter(Section):
     lower: Values = setting(None, "Lower bound.")
     upper: Values = setting(None, "Upper bound.")
     prior: Prior | dict[Label, Prior] | None = setting(None, "A prior.")
+    penalty: Penalty | None = setting(None, "A lognormal penalty, whatever the parameter's range.")
+    phase: PositiveInt | dict[Label, PositiveInt] | None = setting(
+        None, "The stage of the search from which it is estimated. Default: the first."
+    )
     share: str | dict[Label, str] | None = setting(
         None, "A label of your choice. All parameters with the same label, anywhere, are one."
     )

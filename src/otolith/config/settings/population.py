@@ -10,6 +10,7 @@ from otolith.config.settings.parameter import (
     SmoothSettings,
     parameter,
 )
+from otolith.config.settings.penalties import FirstYearPenalty, RecruitmentPenalty
 from otolith.config.settings.section import Section, setting
 from otolith.config.settings.spans import Spans
 
@@ -50,6 +51,9 @@ class RecruitmentSettings(Section):
         "Process error around that expectation. With `null`, recruitment is exactly `mean`.",
         {"model": ("random_walk", "mean", "ar1", *CURVES)},
     )
+    penalty: RecruitmentPenalty | None = setting(
+        None, "A penalty about the curve, in place of `deviations`.", {"model": CURVES}
+    )
     mean: Parameter = parameter(
         "Median recruitment. Group it by years for periods.", model=("mean", "ar1")
     )
@@ -80,7 +84,10 @@ class RecruitmentSettings(Section):
         "Share of unfished recruitment at 20% of unfished SSB.", form=("steepness",)
     )
     unfished: Parameter = parameter("Unfished recruitment.", form=("steepness",))
-    unfished_years: Spans | None = setting(
+    unfished_in: Literal["recruits", "ssb"] = setting(
+        "recruits", "With `ssb`, `unfished` is the unfished SSB.", {"form": ("steepness",)}
+    )
+    unfished_years: Literal["last"] | Spans | None = setting(
         None,
         "Years whose mean biology defines the unfished stock. Default: all.",
         {"model": ("mean", "ar1", *CURVES)},
@@ -136,6 +143,7 @@ class InitialNumbers(Section):
         "flat prior. One for each age.",
         {"model": ("by_age",)},
     )
+    penalty: FirstYearPenalty | None = setting(None, "A penalty on the numbers at age.")
     numbers_away: Parameter = parameter(
         "Numbers outside the spawning region, where fish can start a year there.",
         model=("by_age", "earlier_recruits", "smooth"),

@@ -32,6 +32,17 @@ class CurveSettings(Section):
     width: Parameter = parameter("One over the slope, rising.", form=_RISING)
     a50_down: Parameter = parameter("Age at half selection, falling.", form=_FALLING)
     width_down: Parameter = parameter("One over the slope, falling.", form=_FALLING)
+    knife_edge: float = setting(
+        0.1,
+        "The width at which a limb counts as a step, and is pinned. Below the default, "
+        "neighbouring ages may no longer tell where the edge lies.",
+        {"form": (*_RISING, "decreasing_logistic")},
+        gt=0,
+        lt=1,
+    )
+    peak_at_one: bool = setting(
+        False, "Divide the curve by its highest value.", {"form": ("double_logistic",)}
+    )
     peak: Parameter = parameter("Age at which the plateau begins.", form=_DOME)
     plateau: Parameter = parameter("Its share of the ages above the peak.", form=_DOME)
     spread: Parameter = parameter("Twice the variance of the rising limb.", form=_DOME)

@@ -1,11 +1,13 @@
 """A fishery: F = level x effort x selectivity, and the catch that it takes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from otolith.config.settings.biology import LognormalTable
 from otolith.config.settings.gear import FleetSettings
 from otolith.config.settings.selectivity import SelectivitySettings
-from otolith.config.settings.spans import describe
+from otolith.config.settings.spans import describe, span_within
 from otolith.data.stock import FleetData, Samples, StockData
 from otolith.model.fishing import levels
 from otolith.model.fishing.gear import Gear, Sampled
@@ -41,13 +43,12 @@ class Fleet(Gear):
         if curve is None and model == "separable":
             curve = SelectivitySettings()
             curve.place((*config.key.split("."), "selectivity"), {})
+        killed = samples.killed_fraction
+        self._killed = np.ones((1, 1)) if killed is None else killed
+        self._effort_by_year = effort = self._effort(config)[:, None] if model == "effort" else None
         # What multiplies the level and never changes.
-        self._known = (
-            np.ones((1, 1)) if samples.killed_fraction is None else samples.killed_fraction
-        )
-        if model == "effort":
-            self._known = self._known * self._effort(config)[:, None]
-        self.possible &= self._known > 0
+        known = self._killed if effort is None else self._killed * effort
+        self.possible &= known > 0
 
         # Shapes are relative to their peak, and the level is matched where the fishing is.
         shape = rough_f / (rough_f * self.taken).max(axis=1, keepdims=True)
@@ -58,7 +59,7 @@ class Fleet(Gear):
         if curve:
             peak = (rough_f * self.taken).sum(axis=1) / (shape * self.taken).sum(axis=1)
             rough_f = np.tile(peak[:, None], len(data.ages))
-        known = np.where(self._known > 0, self._known, self._known.mean())
+        known = np.where(known > 0, known, known.mean())
         guess = np.log(rough_f / known)[:, self.taken]
 
         self._caught = years_with_catch(data)
@@ -125,8 +126,8 @@ class Fleet(Gear):
             raise config.fishing.problem("model", cause, "Add it, or choose another model.")
         return effort
 
-    def f(self, at: Point, selectivity: Array | None) -> Array:
-        """By year and age."""
+    def encountered(self, at: Point, selectivity: Array | None) -> Array:
+        """F before any fish are released alive. A row or a column may stand for all."""
         f = self.level(at)
         if f.shape[1] == 1:
             f = f if self.taken.all() else f * self.taken
@@ -134,7 +135,12 @@ class Fleet(Gear):
             f = f @ np.eye(len(self.ages))[self.taken]
         if selectivity is not None:
             f = f * selectivity
-        known = self._known * np.ones(self.possible.shape)
+        return f if self._effort_by_year is None else f * self._effort_by_year
+
+    def f(self, at: Point, selectivity: Array | None) -> Array:
+        """By year and age."""
+        f = self.encountered(at, selectivity)
+        known = self._killed * np.ones(self.possible.shape)
         return f if f.shape == known.shape and (known == 1).all() else f * known
 
     def tables(self, at: Point) -> FleetBiology:
@@ -165,16 +171,19 @@ class Fleet(Gear):
 
 
 class CatchPart(Sampled):
-    """A fleet's landings or its dead discards, where the two are observed apart."""
+    """What is observed of a fleet's catch: its landings or its dead discards, or some ages."""
 
     def __init__(self, fleet: Fleet, samples: Samples, data: StockData) -> None:
-        super().__init__(samples, data)
-        self._fleet = fleet
+        self._fleet, self._is_discards = fleet, samples is not fleet.data
+        ages = span_within(fleet.config, "fitted_ages", samples.ages)
+        super().__init__(replace(samples, ages=ages) if ages else samples, data)
         self.taken &= fleet.taken
         self.possible = fleet.possible & self.taken & (self._share(fleet.data.landed_fraction) > 0)
 
     def _share(self, landed: Array) -> Array:
-        return landed if self.samples is self._fleet.data else 1 - landed
+        if self._is_discards:
+            return 1 - landed
+        return landed if self._fleet.data.discards else np.ones(())
 
     def numbers(self, state: State) -> Array:
         fleet = self._fleet.name

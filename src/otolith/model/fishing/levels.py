@@ -89,11 +89,16 @@ class Annual(Level):
             )
             self._source = own[np.maximum(np.searchsorted(own, self._source, "right") - 1, 0)]
         rows, self._row = np.unique(self._source, return_inverse=True)
-        idle = np.flatnonzero(catch[rows] == 0).tolist()
+        # A step to an F of 0 would have no log.
+        stepped = config.steps is not None and config.steps.weight > 0
+        idle = [] if stepped else np.flatnonzero(catch[rows] == 0).tolist()
         start = np.exp(guess).mean(axis=1)[rows]
         self._f = registry.add(
             config.annual_f, _ANNUAL_F, start, years[rows], "each", dict.fromkeys(idle, 0.0)
         )
+        if stepped and self._f.on_bound.any():
+            cause = "an F that is fixed at 0 has no log."
+            raise config.problem("steps", cause, "Fix it at a small value, or remove the penalty.")
         if borrowed := np.delete(years, rows).tolist():
             cause = f"no catch is observed in {describe(borrowed)}, so F is that of the nearest"
             remedy = f"If there was no fishing, set `annual_f.fixed: {{{borrowed[0]}: 0}}`."
@@ -104,6 +109,10 @@ class Annual(Level):
 
     def __call__(self, at: Point) -> Array:
         return self._f(at)[self._row][:, None]
+
+    def log_steps(self, at: Point) -> Array:
+        logs = self._f.raw(at)[self._row]
+        return logs[1:] - logs[:-1]
 
 
 class Smoothed(Level):

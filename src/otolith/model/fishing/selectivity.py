@@ -6,10 +6,11 @@ import numpy as np
 from otolith.config.settings.selectivity import CurveSettings, SelectivitySettings
 from otolith.config.settings.spans import Label, describe
 from otolith.model.fishing.selectivity_curves import FORMS
-from otolith.model.parameters.blocks import Block, Point
+from otolith.model.parameters.blocks import Block, Entry, Point
 from otolith.model.parameters.process import Deviations, Realised
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import SHARE, Array
+from otolith.model.sums import largest_over_ages
 
 
 class Curve:
@@ -36,11 +37,14 @@ class Curve:
         self.yearly = self._sizes.ndim == 2 or config.deviations is not None
         scaled = config.form == "length_logistic"
         self._constants = {"reference_length": config.reference_length} if scaled else {}
+        self._peak_at_one = config.peak_at_one and config.form == "double_logistic"
         self._blocks: dict[str, Block] = {}
         self.possible = taken.copy()
         if self._form:
             typical = np.atleast_2d(self._sizes).mean(axis=0)
             for name, (scale, start) in self._form.parameters(typical, rough).items():
+                if name in ("width", "width_down"):
+                    scale = scale.with_floor(config.knife_edge, "a knife edge")
                 self._blocks[name] = registry.add(getattr(config, name), scale, start)
             members: list[Label] = list(self._blocks)
         else:
@@ -65,6 +69,13 @@ class Curve:
             )
             self._spread = np.eye(len(members))[free]
 
+    @property
+    def limbs(self) -> list[tuple[Entry, Entry]]:
+        """The `a50` and the `width` of each logistic limb."""
+        entries = {name: block.entries[0] for name, block in self._blocks.items()}
+        pairs = ("a50", "width"), ("a50_down", "width_down")
+        return [(entries[a50], entries[width]) for a50, width in pairs if a50 in entries]
+
     def __call__(self, at: Point) -> Array:
         """One row, or one for each of its years if it is `yearly`."""
         shift = self.deviations(at) @ self._spread if self.deviations else None
@@ -79,6 +90,8 @@ class Curve:
             if self._form
             else values["by_age"]
         )
+        if self._peak_at_one:
+            curve = curve / largest_over_ages(curve)[:, None]
         return curve if shift is None or self._on_parameters else curve * anp.exp(shift)
 
 
@@ -95,7 +108,7 @@ def _by_age(
     values = fixed.values() if isinstance(fixed, dict) else [fixed]
     peak = int(np.argmax(rough * (taken & ~unseen)))
     # Selectivity multiplies a free F or catchability, so something must set its level.
-    anchored = any(values) or config.by_age.share or config.by_age.prior
+    anchored = any(values) or config.by_age.share or config.by_age.prior or config.by_age.penalty
     if not anchored:
         group = registry.groups(config.by_age, config.by_age.groups or "each", ages)
         hold.update(dict.fromkeys(np.flatnonzero(group == group[peak]).tolist(), 1.0))

@@ -31,10 +31,9 @@ def _age(ages: Array) -> Scale:
 
 
 def _width(ages: Array) -> Scale:
-    # Any narrower, and neighbouring ages would no longer tell where the edge lies.
-    floor = Limit(0.1, "a knife edge")
+    """Its floor is the config's `knife_edge`."""
     ceiling = Limit(len(ages) * (1 - 1e-5), "its upper end: the curve is nearly flat")
-    return Scale(0.0, float(len(ages)), False, floor, ceiling)
+    return Scale(0.0, float(len(ages)), ceiling=ceiling)
 
 
 def _rising(ages: Array, rough: Array) -> Parameters:

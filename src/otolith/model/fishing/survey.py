@@ -5,8 +5,10 @@ from collections.abc import Callable
 import autograd.numpy as anp
 import numpy as np
 
+from otolith.config.edits import fitted_at_age
 from otolith.config.settings.gear import SurveySettings
 from otolith.data.stock import StockData, SurveyData
+from otolith.model.fishing.catchability_steps import CatchabilitySteps
 from otolith.model.fishing.gear import Gear
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.process import Deviations, Realised
@@ -104,6 +106,8 @@ class Survey(Gear):
             means = np.ma.masked_invalid(ratio).mean(axis=0)
             q = np.minimum(np.exp(means.filled(means.mean())), 0.5 * scale.upper)
             held = {0: 1.0} if self.is_catch_total else {}
+            if not (config.total.weight or fitted_at_age(self.samples, config)):
+                held = {0: float(q[0])}  # Compositions say nothing of its level.
             self._q = registry.add(
                 config.catchability, scale, q[0] if ages is None else q, ages, groups, held
             )
@@ -117,6 +121,9 @@ class Survey(Gear):
             members = ["all"] if ages is None else ages
             self.deviations = Deviations(registry, deviations, self.years, members)
         self.effects = Effects(registry, config.effects, covariates)
+        self.steps = config.catchability_steps and CatchabilitySteps(
+            registry, config.catchability_steps, self.years, np.isfinite(ratio).any(axis=1)
+        )
 
     def _log_ratio(self, start: State) -> Array:
         """Log of observed over available, by year and age; NaN where nothing is observed."""
@@ -165,6 +172,8 @@ class Survey(Gear):
             parts.append(self._smooth(at)[self._rows])
         if self.deviations:
             parts.append(self.deviations(at))
+        if self.steps:
+            parts.append(self.steps(at))
         if self.effects:
             parts.append(self.effects(at, self.effects.lagged(at, self.years))[:, None])
         return self._scale.natural(total(parts))

@@ -40,7 +40,8 @@ def observations(
             lognormal = observed.at_age.distribution == "lognormal"
             yield (AtAge if lognormal else LogRatios)(registry, observed.at_age, gear, kind, start)
             return
-        yield Total(registry, observed.total, gear, kind, config.bias_correction.observation)
+        if observed.total.weight:
+            yield Total(registry, observed.total, gear, kind, config.bias_correction.observation)
         if observed.composition and len(sampled_rows(gear, observed.composition)):
             yield Composition(registry, observed.composition, gear)
 
@@ -49,7 +50,8 @@ def observations(
     for name, fleet in fleets.items():
         with findings.collect():
             discards = fleet.data.discards
-            landings = CatchPart(fleet, fleet.data, data) if discards else fleet
+            in_part = discards or config.fleets[name].fitted_ages is not None
+            landings = CatchPart(fleet, fleet.data, data) if in_part else fleet
             found += of(landings, fleet.config, "catch")
             if discards and (observed := config.fleets[name].discards):
                 found += of(CatchPart(fleet, discards, data), observed, "catch")

@@ -7,6 +7,7 @@ import numpy as np
 
 from otolith.config.settings.observation import CompositionSettings
 from otolith.data.stock import Samples, StockData
+from otolith.engine.ops import maximum
 from otolith.errors import suggest
 from otolith.model import compositions
 from otolith.model.compositions.base import ZERO
@@ -25,8 +26,9 @@ def sampled_rows(
     samples = samples or gear.samples
     if samples.at_age is None or samples.sample_size is None:
         return np.zeros(0, dtype=int)
-    n_seen = ((samples.at_age > 0) & gear.possible).sum(axis=1)
-    needed = 1 if config.add_to_observed else 2
+    counted = gear.taken if config.floor else gear.possible
+    n_seen = ((samples.at_age > 0) & counted).sum(axis=1)
+    needed = 1 if config.add_to_observed or (config.floor and gear.taken.sum() > 1) else 2
     return np.flatnonzero((samples.sample_size > ZERO) & (n_seen >= needed))
 
 
@@ -53,6 +55,8 @@ class Composition(Observation):
         self.seen = gear.possible[self._cells]
 
         table = np.nan_to_num(samples.at_age[self._cells])
+        if config.floor:
+            self.seen = self.seen | (table > 0)
         if n_lost := int(((table > 0) & ~self.seen).sum()):
             cause = f"{n_lost} positive proportions are at ages of zero selectivity, and left out."
             registry.warn("dropped", config, "", cause)
@@ -89,6 +93,8 @@ class Composition(Observation):
         at_age = self.gear.at_age(state, self.gear.samples.at_age_units)
         amounts, seen = self._observed_rows(state, at_age), self._design(state, self.seen)
         proportions = amounts / anp.sum(amounts, axis=1, keepdims=True)
+        if self._config.floor:
+            proportions = maximum(proportions, self._config.floor * seen)
         return _with_constant(proportions, self._config.add_to_predicted, seen)
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:

@@ -48,7 +48,8 @@ class Total(Observation):
         if config.units and config.units != self.units:
             cause = f"the data give this total in {self.units}."
             raise config.problem("units", cause, "Remove `units`, which is for sums over ages.")
-        self._rows = np.flatnonzero(self._totals > 0)
+        self.weight, self._offset = config.weight, config.offset
+        self._rows = np.flatnonzero(self._totals + self._offset > 0)
         if not len(self._rows):
             raise config.problem("", "there is no positive total.", "Check the data and `edits`.")
         if samples.total is None:
@@ -58,7 +59,8 @@ class Total(Observation):
                 registry.tell(
                     config, "", cause, "If they are not 0, drop those years with `edits`."
                 )
-        self.years, observed = gear.years[self._rows], self._totals[self._rows]
+        self.years, self.observed = gear.years[self._rows], self._totals[self._rows]
+        observed = self.observed + self._offset
         self.seen = np.ones(len(observed), dtype=bool)
         self.inputs = self._as_inputs(observed)
         self._weighting = known_variance(
@@ -71,8 +73,8 @@ class Total(Observation):
         return {"value": value, "keep": np.ones(len(value))}
 
     def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
-        found = totals(samples, self.units, self.gear.stock_weight, self.gear.ages)
-        same_years = np.array_equal(found > 0, self._totals > 0)
+        found = totals(samples, self.units, self.gear.stock_weight, self.gear.ages) + self._offset
+        same_years = np.array_equal(np.flatnonzero(found > 0), self._rows)
         return self._as_inputs(found[self._rows]) if same_years else None
 
     def _add_sd(self, registry: Registry, config: TotalSettings) -> None:
@@ -103,7 +105,7 @@ class Total(Observation):
 
     def _moments(self, state: State) -> tuple[Array, Array]:
         """The mean and sd of `value`."""
-        predicted = self._observed_rows(state, self.gear.total(state, self.units))
+        predicted = self._observed_rows(state, self.gear.total(state, self.units)) + self._offset
         sd = self._design(state, self._sd(state.at))
         if not self._logged:
             return predicted, sd * predicted
@@ -112,17 +114,21 @@ class Total(Observation):
 
     def nll(self, state: State, inputs: Mapping[str, Array]) -> Array:
         mean, sd = self._moments(state)
-        return anp.sum(inputs["keep"] * (standard_nll((inputs["value"] - mean) / sd) + anp.log(sd)))
+        each = standard_nll((inputs["value"] - mean) / sd) + anp.log(sd)
+        return self.weight * anp.sum(inputs["keep"] * each)
 
     def fitted(self, state: State) -> Fitted:
         predicted = self.gear.total(state, self.units)[self._rows]
-        sd = self._sd(state.at) if self._logged else None
-        return Fitted(self._totals[self._rows], predicted, sd)
+        # The weight acts on the residuals as a smaller variance would.
+        sd = self._sd(state.at) / np.sqrt(self.weight) if self._logged else None
+        return Fitted(self.observed + self._offset, predicted + self._offset, sd)
 
     def draw(self, state: State, rng: np.random.Generator) -> Array:
-        drawn = rng.normal(*self._moments(state))
+        mean, sd = self._moments(state)
+        drawn = rng.normal(mean, sd / np.sqrt(self.weight))
         # A normal draw can fall below zero, which no input file could hold.
-        return np.exp(drawn) if self._logged else np.where(drawn > 0, drawn, np.nan)
+        drawn = np.exp(drawn) if self._logged else np.where(drawn > 0, drawn, np.nan)
+        return np.maximum(drawn - self._offset, 0.0)
 
     def simulate(self, state: State, rng: np.random.Generator, data: StockData) -> StockData:
         totals = self._totals.copy()

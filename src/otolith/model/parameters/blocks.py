@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import autograd.numpy as anp
 import numpy as np
@@ -37,6 +38,15 @@ class InputTable:
         return at.inputs.get(self.name, self.values)
 
 
+class Centred(NamedTuple):
+    """The penalty of one scalar parameter, in its own units."""
+
+    centre: float
+    cv: float
+    weight: float
+    origin: float
+
+
 @dataclass(eq=False)
 class Entry:
     """One scalar parameter. All numbers are on its scale of estimation."""
@@ -49,6 +59,8 @@ class Entry:
     lower: float = -np.inf
     upper: float = np.inf
     prior: tuple[float, float] | None = None
+    penalty: Centred | None = None
+    phase: int = 1
     random: bool = False
     time: float = np.nan
     uses: int = 1

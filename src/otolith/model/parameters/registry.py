@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from otolith.config.settings.parameter import Groups, Parameter
+from otolith.config.settings.parameter import Groups, Parameter, Penalty
 from otolith.config.settings.section import Section
 from otolith.config.settings.spans import Label, describe, select
 from otolith.errors import Location, Notice
-from otolith.model.parameters.blocks import Block, Entry, InputTable, States
+from otolith.model.parameters.blocks import Block, Centred, Entry, InputTable, States
 from otolith.model.parameters.scales import Array, Scale
 
-_SETTINGS = ("start", "fixed", "lower", "upper", "prior", "share")
+_SETTINGS = ("start", "fixed", "lower", "upper", "prior", "share", "phase")
 
 
 class Registry:
@@ -49,10 +49,12 @@ class Registry:
         """
         self.claimed.add(config.key)
         labels: list[Label] = [""] if members is None else np.asarray(members).tolist()
-        given = {name: self._by_member(config, name, labels) for name in _SETTINGS}
-        # One start for all members is no word on any of them.
+        given = {name: self.by_member(config, name, labels) for name in _SETTINGS}
+        given["penalty"] = self._penalties(config.penalty, labels)
+        # One start for all members is no word on any of them, and nor is a phase.
         blanket = members is not None and not isinstance(config.start, dict)
-        own_settings = [name for name in _SETTINGS if not (blanket and name == "start")]
+        silent = ("phase", "start") if blanket else ("phase",)
+        own_settings = [name for name in given if name not in silent]
         for position, value in (hold or {}).items():
             if all(given[name][position] is None for name in own_settings):
                 given["fixed"][position] = value
@@ -66,11 +68,11 @@ class Registry:
 
         starts = scale.estimation(np.broadcast_to(start, len(labels)))
         entries: dict[int, Entry] = {}
-        key, stated = config.key, [n for n in _SETTINGS if any(x is not None for x in given[n])]
+        key, stated = config.key, [n for n in given if any(x is not None for x in given[n])]
         for positions in sets.values():
             whole = len(positions) == len(labels)
             name = key + ("" if whole else f"[{describe([labels[i] for i in positions])}]")
-            own = dict.fromkeys(_SETTINGS)
+            own = dict.fromkeys(given)
             own |= {n: _agreed(config, n, [given[n][i] for i in positions]) for n in stated}
             mean = starts[positions].mean() if len(positions) > 1 else starts[positions[0]]
             entry = Entry(name, config, scale, float(mean), time=time)
@@ -133,7 +135,8 @@ class Registry:
             group = np.unique(group, return_inverse=True)[1]
         return group
 
-    def _by_member(self, config: Parameter, field: str, labels: list[Label]) -> list[Any]:
+    def by_member(self, config: Section, field: str, labels: list[Label]) -> list[Any]:
+        """A key's value for each member; None where a mapping leaves one out."""
         given = getattr(config, field)
         if not isinstance(given, dict):
             return [given] * len(labels)
@@ -142,6 +145,12 @@ class Registry:
             for position in self.select(config, field, str(spans).split(","), labels):
                 values[position] = value
         return values
+
+    def _penalties(self, config: Penalty | None, labels: list[Label]) -> list[Centred | None]:
+        if config is None:
+            return [None] * len(labels)
+        columns = (self.by_member(config, field, labels) for field in ("centre", "cv", "weight"))
+        return [_centred(config, *row) for row in zip(*columns, strict=True)]
 
     def _enter(self, entry: Entry, own: dict[str, Any]) -> Entry:
         """Register an entry, or find the one it shares, and apply the user's settings."""
@@ -156,6 +165,23 @@ class Registry:
             known.uses += 1
         _apply(known, config, own)
         return known
+
+
+def _centred(
+    config: Penalty, centre: float | None, cv: float | None, weight: float | None
+) -> Centred | None:
+    if centre is None or weight == 0:
+        return None
+    for field, value, least in (
+        ("centre", centre, config.origin),
+        ("cv", cv, 0),
+        ("weight", weight, 0),
+    ):
+        if value is None or value <= least:
+            cause = f"it must be above {least:g} for every member that has a centre."
+            raise config.problem(field, cause, "Give such a value.")
+    assert cv is not None and weight is not None
+    return Centred(centre, cv, weight, config.origin)
 
 
 def _agreed(config: Parameter, field: str, values: list[Any]) -> Any:
@@ -187,6 +213,12 @@ def _apply(entry: Entry, config: Parameter, own: dict[str, Any]) -> None:
     if own["prior"] is not None:
         entry.prior = on_scale("prior", own["prior"].median, closed=False), own["prior"].sd
         entry.start = entry.start if entry.fixed else entry.prior[0]
+    if own["penalty"] is not None:
+        if scale.lower < own["penalty"].origin:
+            cause = "the parameter can be negative, so it has no log."
+            raise config.problem("penalty", cause, "Use a `prior`.")
+        entry.penalty = own["penalty"]
+    entry.phase = max(entry.phase, own["phase"] or 1)
     entry.random |= bool(config.random)
     if entry.random and (entry.lower > -np.inf or entry.upper < np.inf):
         raise config.problem("random", "a random effect cannot have bounds.", "Use a `prior`.")

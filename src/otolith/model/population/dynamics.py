@@ -75,7 +75,7 @@ class Year:
 
     def survive(self, numbers: Numbers, t: float) -> Numbers:
         """Survival while no fish move: N(t) = N exp(-t Z)."""
-        if t < _MOMENT:
+        if abs(t) < _MOMENT:
             return numbers
         return {r: n * anp.exp(-t * self.z(r)) for r, n in numbers.items()}
 

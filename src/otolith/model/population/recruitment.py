@@ -35,7 +35,9 @@ class Recruitment:
         if not 1 <= first < n_years:
             cause = f"it must lie between {data.years[1]} and {data.years[-1]}."
             raise config.problem("first_year", cause, "Change it, or leave it out.")
-        self.rows = np.arange(n_years if self.model == "fixed_effects" else first, n_years)
+        self.penalty = config.penalty if self.model in CURVES else None
+        all_free = self.model == "fixed_effects" or self.penalty is not None
+        self.rows = np.arange(n_years if all_free else first, n_years)
         """The years in which the model, not a free parameter, gives the recruitment."""
         self.years = data.years[self.rows]
         self.lag = int(data.ages[0]) if config.lag is None else config.lag
@@ -52,11 +54,13 @@ class Recruitment:
         if self.model == "smooth":
             smooth = required(config, config.smooth)
             self._smooth = Smooth(registry, smooth, self.years, data.ages[:1], logs)
-        elif self.model != "fixed_effects":
+        elif not all_free:
             self._add_expectation(registry, logs, rough_ssb)
         elif config.effects:
             cause = "free recruitments leave nothing for a covariate to explain."
             raise config.problem("effects", cause, "Use `model: mean`.")
+        elif self.penalty:
+            self.curve = StockRecruit(registry, config, guess, rough_ssb, unfished_spr)
         self.effects = Effects(registry, config.effects, covariates)
         for effect in config.effects.values():
             if effect.acts_as != "controlling" and not (self.curve and "beta" in self.curve.names):

@@ -53,8 +53,10 @@ class Population:
         }
         """Of the fleets at home that do not take the stock's fractions."""
         self._check_spawning_time()
+        chosen = own.recruitment.unfished_years or "0+"
+        unfished_years = int(data.years[-1]) if chosen == "last" else chosen
         self._unfished_rows = registry.select(
-            own.recruitment, "unfished_years", own.recruitment.unfished_years or "0+", data.years
+            own.recruitment, "unfished_years", unfished_years, data.years
         ) or list(range(len(data.years)))
         rough_ssb = (guess * (biology.maturity * biology.spawning_weight)).sum(axis=1)
         self.recruitment = Recruitment(

@@ -24,7 +24,7 @@ class BevertonHolt(SteepnessCurve):
     """R = alpha S / (1 + x)."""
 
     name = "beverton_holt"
-    steepness = Scale(0.2, 1.0, False, _LEAST_STEEPNESS, Limit(0.99999, f"1: {NO_DEPENDENCE}"))
+    steepness = Scale(0.2, 1.0, True, _LEAST_STEEPNESS, Limit(0.99999, f"1: {NO_DEPENDENCE}"))
 
     def parameters(self, typical_ssb: float) -> Parameters:
         scale, beta = density_dependence(1.3 / typical_ssb)
@@ -38,7 +38,8 @@ class BevertonHolt(SteepnessCurve):
         return (anp.exp(log["alpha"]) - 1 / spr) / anp.exp(log["beta"])
 
     def from_steepness(self, h: Array) -> tuple[Array, Array]:
-        return anp.log(4 * h / (1 - h)), anp.log((5 * h - 1) / (1 - h))
+        rest = 1 - h + 1e-18  # Both stay finite at a steepness of 1, and their ratio is right.
+        return anp.log(4 * h / rest), anp.log((5 * h - 1) / rest)
 
 
 class Ricker(SteepnessCurve):

@@ -10,7 +10,7 @@ from otolith.engine.ops import frozen
 from otolith.errors import suggest
 from otolith.model import stock_recruit
 from otolith.model.choices import named_classes
-from otolith.model.parameters.blocks import Point
+from otolith.model.parameters.blocks import START, Point
 from otolith.model.parameters.registry import Registry
 from otolith.model.parameters.scales import POSITIVE, Array
 from otolith.model.stock_recruit.base import (
@@ -60,25 +60,25 @@ class StockRecruit:
         self.names = ["alpha", *own]
         f = np.exp(self._log_f(self._log_typical, {k: np.log(x) for k, (_, x) in own.items()}))
         own = {"alpha": (POSITIVE, typical_r / typical_s / f), **own}
-        self._by_steepness = None
+        self._by_steepness, self._in_ssb = None, config.unfished_in == "ssb"
         if config.form == "steepness" and config.model in STEEPNESS_CURVES:
             if config.depensation != "none":
                 cause = "steepness and unfished recruitment are those of a curve without it."
                 raise config.problem("depensation", cause, "Use `form: alpha_beta`.")
             assert isinstance(self.shape, SteepnessCurve)
             self._by_steepness = self.shape.from_steepness
-            own = {
-                "steepness": (self.shape.steepness, 0.7),
-                "unfished": (POSITIVE, 1.3 * typical_r),
-            }
+            unfished = 1.3 * typical_r * (unfished_spr(START) if self._in_ssb else 1.0)
+            own = {"steepness": (self.shape.steepness, 0.7), "unfished": (POSITIVE, unfished)}
         self._blocks = [registry.add(getattr(config, key), *own[key]) for key in own]
+        self._is_flat = bool(self._by_steepness and self._blocks[0].on_bound[0] > 0)
 
     def log_parameters(self, at: Point) -> list[Array]:
         if not self._by_steepness:
             return [block.log(at) for block in self._blocks]
         (h, unfished), log_spr = self._blocks, anp.log(self._spr(at))
         per_recruit, at_unfished = self._by_steepness(h(at))
-        return [per_recruit - log_spr, at_unfished - (unfished.log(at) + log_spr)]
+        log_ssb = unfished.log(at) if self._in_ssb else unfished.log(at) + log_spr
+        return [per_recruit - log_spr, at_unfished - log_ssb]
 
     def _log_f(self, log_s: Array, log: Logs) -> Array:
         return total(factor.log_f(log_s, log) for factor in self._factors)
@@ -86,6 +86,8 @@ class StockRecruit:
     def log_recruits(self, logs: Sequence[Array], ssb: Array) -> Array:
         """log R = log alpha + log S + log f(S)."""
         log, log_s = dict(zip(self.names, logs, strict=True)), anp.log(ssb)
+        if self._is_flat:  # Leaving SSB out keeps the derivatives sparse.
+            return log["alpha"] - log["beta"] + np.zeros(np.shape(ssb))
         return log["alpha"] + log_s + self._log_f(log_s, log)
 
     def equilibrium(self, logs: Sequence[Array], spr: Array) -> Array:

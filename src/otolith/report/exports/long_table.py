@@ -14,6 +14,7 @@ from otolith.assessment.tables import fitted_rows
 from otolith.data.tabular.csv_text import format_csv
 from otolith.data.written import Written
 from otolith.errors import InputError, Notice
+from otolith.model.penalties.numbers import log_expected_recruits
 from otolith.model.state import State
 from otolith.model.sums import total
 
@@ -141,8 +142,12 @@ def _recruitment_deviations(fit: Fit, state: State) -> Iterator[Row]:
     """Log recruitment less what the model expects of it. Under a random walk, that is the step."""
     for name, stock in fit.model.stocks.items():
         recruitment, own = stock.recruitment, state.stocks[name]
-        if recruitment.states:
-            area = name if len(state.stocks) > 1 else None
+        area = name if len(state.stocks) > 1 else None
+        if recruitment.penalty:
+            deviations = np.log(own.recruits) - log_expected_recruits(stock, state.at, own)
+            for year, value in zip(fit.model.data.years, deviations, strict=True):
+                yield _row("RECRUITMENT", "recruitment_deviations", year, value, area=area)
+        elif recruitment.states:
             deviations = recruitment.deviations(state.at, np.log(own.recruits), own.ssb)[:, 0]
             for year, value in zip(recruitment.years, deviations, strict=True):
                 yield _row("RECRUITMENT", "recruitment_deviations", year, value, area=area)

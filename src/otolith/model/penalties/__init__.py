@@ -1,0 +1,1 @@
+"""Penalties: weighted terms of the objective that draw estimates towards expected values."""

@@ -10,7 +10,7 @@ from otolith.assessment import saved
 from otolith.assessment.fit import Fit
 from otolith.assessment.results import advice_stamp
 from otolith.report.page import Block, Page, PageSection, Picture, Table, Text, write_page
-from otolith.report.sections import advice, estimation, refits, residuals
+from otolith.report.sections import advice, eqsim, estimation, refits, residuals
 from otolith.report.sections.data import data
 from otolith.report.sections.fishing import fishing
 from otolith.report.sections.fits import fits
@@ -30,6 +30,7 @@ _DIAGNOSTICS: dict[str, Callable[..., Iterable[Block]]] = {
 }
 _ADVICE: dict[str, Callable[..., Iterable[Block]]] = {
     "refpoints.json": advice.reference_points,
+    "eqsim.json": eqsim.stochastic_points,
     "projection.json": advice.projections,
 }
 _PARTS = {_OSA: residuals.one_step_ahead, **_DIAGNOSTICS, **_ADVICE}

@@ -54,7 +54,7 @@ def run(
     errors: dict[str, Exception] = {}
     if fit.converged:
         runner = partial(refitting.runner, terminal, output, jobs, scheduler)
-        for name, step in _steps(terminal, fit, output, seed, runner).items():
+        for name, step in _steps(terminal, fit, output, seed, jobs, runner).items():
             try:
                 step()
             except Exception as error:
@@ -70,10 +70,10 @@ def run(
 
 
 def _steps(
-    terminal: Terminal, fit: "Fit", output: Path, seed: int, runner: Callable[[], Any]
+    terminal: Terminal, fit: "Fit", output: Path, seed: int, jobs: int, runner: Callable[[], Any]
 ) -> dict[str, Callable[[], object]]:
     """By the name of the command that does the same."""
-    from otolith.cli.commands import osa, project, refpoints
+    from otolith.cli.commands import eqsim, osa, project, refpoints
     from otolith.diagnostics.listed import diagnostic
 
     def refits(name: str) -> None:
@@ -92,6 +92,8 @@ def _steps(
     if config.advice.written:
         steps["refpoints"] = partial(refpoints.run, terminal, fit, output)
         steps["project"] = partial(project.run, terminal, fit, output, seed=seed)
+    if config.advice.eqsim.written:
+        steps["eqsim"] = partial(eqsim.run, terminal, fit, output, seed, jobs)
     return steps
 
 

@@ -10,7 +10,6 @@ from otolith.advice import tables
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series
 from otolith.diagnostics.refit import HEADLINE
 from otolith.documents.advice import (
-    AdviceHeader,
     ProjectedSeries,
     ProjectionDocument,
     RefpointsDocument,
@@ -25,11 +24,11 @@ from otolith.report.page import Block, Heading, Table, Text
 _PAST_YEARS = 15
 
 
-def _tables(
-    fit: Fit, document: AdviceHeader, made: Iterable[tables.AdviceTable]
+def advice_tables(
+    fit: Fit, notices: list[str], made: Iterable[tables.AdviceTable]
 ) -> Iterator[Block]:
-    if document["notices"]:
-        yield Text("Notes:", "warning", document["notices"])
+    if notices:
+        yield Text("Notes:", "warning", notices)
     units = fit.stock.config.data.units
     named = {"Biomass and catch are in": units.biomass, "Recruits are in": units.numbers}
     if said := [f"{words} {unit}." for words, unit in named.items() if unit]:
@@ -42,7 +41,7 @@ def _tables(
 
 def reference_points(fit: Fit, document: RefpointsDocument) -> Iterator[Block]:
     yield Heading("Reference points and status")
-    yield from _tables(fit, document, tables.refpoints_tables(document))
+    yield from advice_tables(fit, document["notices"], tables.refpoints_tables(document))
     for stock, status in with_stocks(document["status"], document["status_by_stock"]).items():
         if status:
             x, y = f"SSB / {status['ssb_reference']}", f"F / {status['f_reference']}"
@@ -125,7 +124,7 @@ def kobe(status: StockStatus, axes: Axes) -> None:
 def projections(fit: Fit, document: ProjectionDocument) -> Iterator[Block]:
     labels, scenarios = Labels(fit), document["scenarios"]
     yield Heading("Catch options and projections" if document["ices"] else "Projections")
-    yield from _tables(fit, document, tables.projection_tables(document))
+    yield from advice_tables(fit, document["notices"], tables.projection_tables(document))
     for stock, past in total_and_stocks(fit) if scenarios else ():
         own = {
             n: s["by_stock"][stock] if stock else tables.projected(s) for n, s in scenarios.items()

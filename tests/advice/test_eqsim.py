@@ -145,7 +145,9 @@ def test_fp05_caps_fmsy_and_the_range_follows(sample):
     found = eqsim(sample, blim=blim, msy_btrigger=blim)
     points, run = found["points"], found["runs"]["msy"]
     assert points["fmsy"] == points["fmsy_upper"] == points["fp05"] < found["uncapped"]["fmsy"]
-    lower, top = np.interp([points["fmsy_lower"], points["fmsy"]], run["fbar"], run["landings"]["p50"])
+    lower, top = np.interp(
+        [points["fmsy_lower"], points["fmsy"]], run["fbar"], run["landings"]["p50"]
+    )
     assert lower / top == pytest.approx(0.95, abs=0.01)
 
 
@@ -203,7 +205,14 @@ def test_from_the_sample_stock_to_the_report_and_to_catch_options(tmp_path, monk
     assert ran.code == 1 and "Blim is a judgement" in ran.err and "lowest_ssb" in ran.out
     found = json.loads((tmp_path / "results/eqsim.json").read_text())
     assert set(found["uncapped"]) == {"fmsy", "fmsy_lower", "fmsy_upper"}
-    assert set(found["points"]) == {*found["uncapped"], "blim", "bpa", "flim", "fp05", "msy_btrigger"}
+    assert set(found["points"]) == {
+        *found["uncapped"],
+        "blim",
+        "bpa",
+        "flim",
+        "fp05",
+        "msy_btrigger",
+    }
     assert None not in found["points"].values()
 
     assert "eqsim.json" in cli("report", "stock.yaml", "--json").json["included"]

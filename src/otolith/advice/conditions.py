@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from otolith.config.settings.advice import Advice, Averaging, LastYears
+from otolith.config.settings.advice import Advice, Averaging
 from otolith.config.settings.section import Section
-from otolith.config.settings.spans import describe, limits, select
+from otolith.config.settings.spans import LastYears, describe, limits, select
 from otolith.errors import Notice, suggest
 from otolith.model.graph import Model
 from otolith.model.parameters.scales import Array

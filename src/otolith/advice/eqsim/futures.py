@@ -89,7 +89,9 @@ class Futures:
         for t in range(lag, config.years):
             if t > lag:
                 older = year.aged(numbers)
-                numbers = year.recruited(older, self._recruits(t, parents[0]) if lag else np.zeros(()))
+                numbers = year.recruited(
+                    older, self._recruits(t, parents[0]) if lag else np.zeros(())
+                )
             previous, unfished = year, self._unfished(t)
             f = self._intended(t, target, previous, unfished, numbers)
             f = f * np.exp(self.noise.log_f[t])
@@ -103,7 +105,9 @@ class Futures:
                 found["ssb"].append(ssb)
                 found["recruitment"].append(numbers[_HOME][..., 0].copy())
             if t + delay in kept:
-                for name, weight in self._yields(t, t + delay, f, year.mean_numbers(numbers)).items():
+                for name, weight in self._yields(
+                    t, t + delay, f, year.mean_numbers(numbers)
+                ).items():
                     found[name].append(weight)
         return {name: np.stack(by_year, axis=-1) for name, by_year in found.items()}
 

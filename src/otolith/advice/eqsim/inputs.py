@@ -72,7 +72,9 @@ class FittedHistory:
         """Of years with a catch. The key of the same name in `advice` may name others too."""
         if own := rows_of(self.config, field, self.years[self.catch_rows]):
             return self.catch_rows[own]
-        general = np.intersect1d(rows_of(self.advice, field, self.years) or default, self.catch_rows)
+        general = np.intersect1d(
+            rows_of(self.advice, field, self.years) or default, self.catch_rows
+        )
         if not len(general):
             cause = f"`advice.{field}` has no year with a catch."
             raise self.config.problem(field, cause, "Give years with a catch here.")
@@ -107,7 +109,9 @@ class FittedHistory:
         f = np.stack([state.f[name][f_rows] for name in fleets], axis=1)
         landed = np.stack([state.fleets[name].landed[f_rows] for name in fleets], axis=1)
         catch_weight = np.stack([self._catch_weight(name) for name in fleets], axis=1)
-        landing_weight = np.stack([own.data.landing_weight[rows] for own in fleets.values()], axis=1)
+        landing_weight = np.stack(
+            [own.data.landing_weight[rows] for own in fleets.values()], axis=1
+        )
         landing_weight = _gaps_filled(landing_weight)
         tables = stock.year.biology
         biology = Biology(*(table[rows] for table in tables))._replace(
@@ -144,8 +148,12 @@ class FittedHistory:
             cause = "Fbar is weighted as in the fitted years, and not by the simulated stock."
             yield config.notice("selectivity_years", cause)
         if self.pairs.lag == 0 and stock.year.biology.maturity[self.biology_rows, 0].any():
-            cause = "recruits are mature in the year of their birth, but cannot be their own parents."
-            yield config.warning("eqsim", "lag", cause, "Check the lag and the first age's maturity.")
+            cause = (
+                "recruits are mature in the year of their birth, but cannot be their own parents."
+            )
+            yield config.warning(
+                "eqsim", "lag", cause, "Check the lag and the first age's maturity."
+            )
 
 
 def _gaps_filled(weights: Array) -> Array:

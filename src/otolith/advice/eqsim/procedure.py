@@ -93,7 +93,9 @@ class Procedure:
         config, found = self.config, self.points["points"] | self.points["uncapped"]
         if beyond := [label for key, label in _LABELS.items() if found[key] == np.inf]:
             cause = f"the grid of F ends before {' and '.join(beyond)}."
-            yield config.warning("eqsim", "max_fbar", cause, "Raise it, if a higher F is plausible.")
+            yield config.warning(
+                "eqsim", "max_fbar", cause, "Raise it, if a higher F is plausible."
+            )
         for key, risk in (("flim", LIMIT_RISK), ("fp05", PRECAUTIONARY_RISK)):
             if np.isnan(found[key]):
                 cause = f"the risk is over {risk:.0%} even at F = 0, so there is no {_LABELS[key]}."
@@ -113,7 +115,9 @@ class Procedure:
         config, biomass, curves = self.config, self.biomass, self.futures.curves
         if biomass.blim_basis == PROVISIONAL:
             cause = "Blim is a judgement, and none is given. The hockey stick's break stands in."
-            remedy = f"Look at the pairs, and give an SSB or one of: {', '.join(biomass.candidates)}."
+            remedy = (
+                f"Look at the pairs, and give an SSB or one of: {', '.join(biomass.candidates)}."
+            )
             yield config.warning("eqsim", "blim", cause, remedy)
         ssb = self.pairs.ssb[self.pairs.fitted]
         at_an_end = not 1.001 * ssb.min() < biomass.candidates["breakpoint"] < 0.999 * ssb.max()

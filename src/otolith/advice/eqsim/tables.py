@@ -70,7 +70,9 @@ def _triggers(document: EqsimDocument) -> AdviceTable:
 
 
 def _points(document: EqsimDocument) -> AdviceTable:
-    settings, points, errors = (document[key] for key in ("settings", "points", "monte_carlo_error"))
+    settings, points, errors = (
+        document[key] for key in ("settings", "points", "monte_carlo_error")
+    )
     trigger = document["trigger"]["basis"]
     biomass = [
         ("Blim", settings["blim"], points["blim"]),
@@ -107,7 +109,11 @@ def eqsim_files(document: EqsimDocument) -> dict[str, str]:
     rows: list[list[object]] = []
     for name, run in document["runs"].items():
         spreads = cast(Mapping[str, Mapping[str, list[float]]], run)
-        columns = [run["fbar"], run["risk"], *(spreads[q][s] for q in QUANTITIES for s in STATISTICS)]
+        columns = [
+            run["fbar"],
+            run["risk"],
+            *(spreads[q][s] for q in QUANTITIES for s in STATISTICS),
+        ]
         rows += [[name, *row] for row in zip(*columns, strict=True)]
     return {
         "eqsim.csv": format_csv(header, rows),

@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from otolith.config.settings.eqsim import Eqsim
 from otolith.config.settings.section import Section, setting
-from otolith.config.settings.spans import Spans
+from otolith.config.settings.spans import Years
 from otolith.config.settings.targets import (
     BELOW_LIMIT,
     SSB_YEAR,
@@ -21,14 +22,6 @@ from otolith.config.settings.targets import (
     Target,
 )
 
-
-class LastYears(Section):
-    """The latest years of the model, so that a config need not change from year to year."""
-
-    last: int = setting(..., "How many.", ge=1)
-
-
-Years = Spans | LastYears
 AmountsByAge = list[Amount] | dict[str, list[Amount]] | None
 PositivesByAge = list[Positive] | dict[str, list[Positive]] | None
 SharesByAge = list[Share] | dict[str, list[Share]] | None
@@ -263,6 +256,7 @@ class Advice(Section):
     stocks: dict[str, GivenBiology] = setting(dict, "Given biology for one stock, by name.")
     fleets: dict[str, GivenFleet] = setting(dict, "Given values for a fleet, by name.")
     reference_points: ReferencePoints = setting(ReferencePoints, "Reference points.")
+    eqsim: Eqsim = setting(Eqsim, "Stochastic reference points.")
     status: Status = setting(Status, "Stock status.")
     projection: Projection = setting(Projection, "Projections.")
     ices: Ices | None = setting(None, "Make the ICES tables.")

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import AfterValidator
 
-from otolith.config.settings.section import Section
+from otolith.config.settings.section import Section, setting
 
 Label = int | str
 """A span, or a name where the members are named (the parameters of a curve, say)."""
@@ -34,6 +34,15 @@ def _checked(span: Label) -> Label:
 
 Span = Annotated[Label, AfterValidator(_checked)]
 Spans = Span | list[Span]
+
+
+class LastYears(Section):
+    """The latest years of the model, so that a config need not change from year to year."""
+
+    last: int = setting(..., "How many.", ge=1)
+
+
+Years = Spans | LastYears
 
 
 def select(spans: Label | Sequence[Label], members: Sequence[Label]) -> list[int]:

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from cli.running import append, cli
-from scipy import optimize
+from scipy import interpolate, optimize
 
 import otolith
 from otolith.advice.eqsim.biomass import BiomassPoints
@@ -77,7 +77,7 @@ def test_a_future_follows_the_equations(sample, lag, as_in_eqsim):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("path", ["configs/wham.yaml", "sample_data/truth/fleets.yaml"])
+@pytest.mark.parametrize("path", ["configs/wham.yaml", "configs/fleet-sum.yaml"])
 def test_without_noise_any_fit_settles_where_its_per_recruit_sums_say(assess, path):
     assessed = assess(path)
     year = int(assessed.fit.model.data.years[assessed.fit.model.has_catch][-1])
@@ -124,10 +124,11 @@ def test_errors_have_their_sd_and_autocorrelation(sample):
     assert futures.curves.autocorrelation(pairs) == pytest.approx(0.6, abs=0.04)
 
 
-def test_the_seed_sets_the_numbers_and_the_jobs_do_not(sample):
-    first = eqsim(sample, samples=140)
-    assert first == eqsim(sample, samples=140, jobs=3, seed=0)
-    assert first["points"]["fp05"] != eqsim(sample, samples=140, seed=1)["points"]["fp05"]
+def test_the_seed_sets_the_numbers_and_the_jobs_do_not(sample, monkeypatch):
+    monkeypatch.setattr("otolith.advice.eqsim.runs._CELLS_AT_ONCE", 3000)
+    first = eqsim(sample)
+    assert first == eqsim(sample, jobs=3)
+    assert first["points"]["fp05"] != eqsim(sample, seed=1)["points"]["fp05"]
 
 
 @pytest.mark.slow
@@ -145,9 +146,8 @@ def test_fp05_caps_fmsy_and_the_range_follows(sample):
     found = eqsim(sample, blim=blim, msy_btrigger=blim)
     points, run = found["points"], found["runs"]["msy"]
     assert points["fmsy"] == points["fmsy_upper"] == points["fp05"] < found["uncapped"]["fmsy"]
-    lower, top = np.interp(
-        [points["fmsy_lower"], points["fmsy"]], run["fbar"], run["landings"]["p50"]
-    )
+    median = interpolate.CubicSpline(run["fbar"], run["landings"]["p50"])
+    lower, top = median([points["fmsy_lower"], points["fmsy"]])
     assert lower / top == pytest.approx(0.95, abs=0.01)
 
 

@@ -11,7 +11,7 @@ from otolith.assessment.fit import Fit
 from otolith.config.settings.spans import describe
 from otolith.errors import Notice
 from otolith.model.parameters.scales import Array
-from otolith.model.population.dynamics import Biology
+from otolith.model.population.dynamics import Biology, Year
 from otolith.model.state import State
 
 _DEFAULT_YEARS = 5
@@ -116,7 +116,7 @@ class FittedHistory:
         tables = stock.year.biology
         biology = Biology(*(table[rows] for table in tables))._replace(
             spawning_weight=_gaps_filled(tables.spawning_weight[rows]),
-            f_before_spawning=np.repeat(_mean(tables.f_before_spawning[f_rows]), len(rows), axis=0),
+            f_before_spawning=np.repeat(_f_before_spawning(stock.year, f_rows), len(rows), axis=0),
             m_before_spawning=np.repeat(_mean(tables.m_before_spawning[rows]), len(rows), axis=0),
         )
         return Windows(
@@ -154,6 +154,15 @@ class FittedHistory:
             yield config.warning(
                 "eqsim", "lag", cause, "Check the lag and the first age's maturity."
             )
+
+
+def _f_before_spawning(year: Year, rows: Array) -> Array:
+    """The mean share. Where fleets have their own, it is that of their F together."""
+    usual = _mean(year.biology.f_before_spawning[rows])
+    if year.f_until_spawning is None:
+        return usual
+    before, whole = (_mean(f[rows]) for f in (year.f_until_spawning, year.fishing[year.home]))
+    return np.divide(before, whole, out=usual, where=whole > 0)
 
 
 def _gaps_filled(weights: Array) -> Array:

@@ -29,6 +29,7 @@ _PUBLIC = {
     "reuse": "assessment.saved",
     "write_report": "report.stock",
     "refpoints": "advice.documents",
+    "eqsim": "advice.eqsim.document",
     "project": "advice.documents",
     "Runner": "diagnostics.runner",
     "retro": "diagnostics.retro",

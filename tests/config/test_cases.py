@@ -48,7 +48,7 @@ def model_settings(stock):
     return {".".join(path): node.value for path, node in leaves if "edits" not in path}
 
 
-@pytest.mark.parametrize("peer", ["sam", "wham"])
+@pytest.mark.parametrize("peer", ["sam", "wham", "eqsim"])
 def test_every_reference_has_a_case(shared, peer):
     assert names(peer) == sorted(path.stem for path in (shared / "reference" / peer).glob("*.json"))
 

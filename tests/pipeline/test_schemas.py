@@ -50,6 +50,7 @@ MAKERS = {
         fit, parameters=["recruitment.deviations.sd"], values=[0.3]
     ),
     "refpoints": lambda fit, _: otolith.refpoints(fit),
+    "eqsim": lambda fit, _: otolith.eqsim(fit),
     "projection": lambda fit, _: otolith.project(fit),
     "study": lambda _, folder: study(folder),
     "mse": lambda _, folder: plans.run(

@@ -25,6 +25,7 @@ COMMANDS = [
     "osa",
     "refits",
     "refpoints",
+    "eqsim",
     "project",
     "compare",
     "export",

@@ -3,7 +3,7 @@
 from pydantic import TypeAdapter
 from pydantic.json_schema import JsonSchemaValue
 
-from otolith.documents import advice, checks, fit, mse, refits, residuals, study
+from otolith.documents import advice, checks, eqsim, fit, mse, refits, residuals, study
 
 DOCUMENTS: dict[str, type] = {
     "results": fit.FitDocument,
@@ -19,6 +19,7 @@ DOCUMENTS: dict[str, type] = {
     "leave_out": refits.LeaveOutDocument,
     "profile": refits.ProfileDocument,
     "refpoints": advice.RefpointsDocument,
+    "eqsim": eqsim.EqsimDocument,
     "projection": advice.ProjectionDocument,
     "study": study.StudyDocument,
     "mse": mse.MseDocument,

@@ -67,6 +67,9 @@ def of_fit(fit: Fit) -> list[Notice]:
 def _accepting_nothing(stock: Stock, found: list[Notice]) -> Iterator[Notice]:
     """Only a note: a warning that is gone, with its year perhaps, must not fail a pipeline."""
     for entry in stock.config.accept_warnings:
+        # The warnings of `eqsim` come after those of the fit.
+        if entry.partition("/")[0] == "eqsim":
+            continue
         if not any(_accepts(entry, warning) for warning in warnings(found)):
             yield stock.config.notice("accept_warnings", f"'{entry}' matches no warning.")
 

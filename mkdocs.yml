@@ -20,6 +20,7 @@ nav:
       - diagnostics.md
       - residuals.md
       - advice.md
+      - eqsim.md
       - report.md
       - pipelines.md
       - studies.md

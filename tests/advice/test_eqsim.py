@@ -15,6 +15,7 @@ from otolith.advice.eqsim.recruitment import Curves, Pairs, autoregressive, best
 
 SMALL = {"samples": 40, "years": 40, "kept_years": 20, "grid_points": 25, "max_fbar": 1.2}
 SMALL |= {"curves": ["hockey_stick"], "blim": "lowest_ssb"}
+FEWER = "--set", "advice.eqsim={samples: 60, years: 70}"
 
 
 def eqsim(assessed, seed=0, jobs=1, **settings):
@@ -201,7 +202,7 @@ def test_bad_settings_are_refused(sample, settings, words):
 def test_from_the_sample_stock_to_the_report_and_to_catch_options(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     otolith.init_example(tmp_path / "stock.yaml")
-    ran = cli("eqsim", "stock.yaml", "--fail-on-warning")
+    ran = cli("eqsim", "stock.yaml", "--fail-on-warning", *FEWER)
     assert ran.code == 1 and "Blim is a judgement" in ran.err and "lowest_ssb" in ran.out
     found = json.loads((tmp_path / "results/eqsim.json").read_text())
     assert set(found["uncapped"]) == {"fmsy", "fmsy_lower", "fmsy_upper"}
@@ -215,7 +216,7 @@ def test_from_the_sample_stock_to_the_report_and_to_catch_options(tmp_path, monk
     }
     assert None not in found["points"].values()
 
-    assert "eqsim.json" in cli("report", "stock.yaml", "--json").json["included"]
+    assert "eqsim.json" in cli("report", "stock.yaml", "--json", *FEWER).json["included"]
     drawn = {path.stem for path in (tmp_path / "results/figures").glob("eqsim-*")}
     assert drawn == {"eqsim-stock-recruit", "eqsim-yield", "eqsim-risk"}
 

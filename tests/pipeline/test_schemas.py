@@ -19,6 +19,7 @@ CONFIG, RESULTS = SAVED / "stock.yaml", SAVED / "results.json"
 ADVICE = [
     "advice.reference_points.agreed={fmsy: 0.22, blim: 180000, msy_btrigger: 260000}",
     "advice.ices={intermediate: {catch: 1e9}, tac: 60000, tac_steps: [0]}",
+    "advice.eqsim={samples: 40, years: 60}",
 ]
 OPEN = {"RefpointsDocument", "ReplicateRow"}
 """The types whose keys depend on the config."""

@@ -42,7 +42,7 @@ def eqsim_tables(document: EqsimDocument) -> Iterator[AdviceTable]:
         ["Candidate", "Suits a stock where", "SSB"],
         [[name, _CANDIDATES[name], whole(ssb)] for name, ssb in candidates],
         2,
-        ["Choose one, or any SSB, with `advice.eqsim.blim`."],
+        ["Choose one, or any SSB, with the key advice.eqsim.blim."],
     )
     yield _curves(document)
     yield _triggers(document)

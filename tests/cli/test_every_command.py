@@ -24,6 +24,7 @@ QUICK = {
     "simulate": ["stock.yaml", "--replicates", "1"],
     "leave-out": ["stock.yaml", "--survey", "spring"],
     "profile": ["stock.yaml", "--parameter", "recruitment.deviations.sd", "--values", "0.5"],
+    "eqsim": ["stock.yaml", "--set", "advice.eqsim={samples: 40, years: 60}"],
     "study": ["study.yaml"],
 }
 """The arguments of a short run. Any other command takes the config alone."""

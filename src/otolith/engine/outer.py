@@ -24,6 +24,7 @@ _FIRM = 0.02  # a learnt curvature weaker than this cannot vouch for an optimum
 _ITERATIONS, _ROUNDS = 400, 12
 _PATIENCE = 40  # steps on the learnt curvature before it is replaced by the true one
 _FINISHING_STEPS = 8
+_LITTLE_GAIN = 1.0  # in nll, over a whole round of steps: the sign of a curved valley
 _ROUGH, _ROUGH_STEPS = 0.05, 60  # the gradient and the number of steps that end a rough search
 
 
@@ -186,8 +187,10 @@ class _Search:
         """Search to the end, and return the Hessian of the parameters still moving there."""
         descent, pins = self.descent, self.pins
         for _ in range(_ROUNDS):
-            nll = descent.at.mode.nll
+            nll, theta = descent.at.mode.nll, descent.theta
             self.approach(_NEAR if measure else aim)
+            if self.steepest() > _NEAR and nll - descent.at.mode.nll < _LITTLE_GAIN:
+                pins.follow_valley(self.moving(), descent.theta - theta)
             moving = self.moving()
             if not measure and self.steepest() < aim and self.is_firm():
                 return descent.hessian(moving)

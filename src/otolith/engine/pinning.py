@@ -13,9 +13,11 @@ import numpy as np
 
 from otolith.engine.inner import Mode
 from otolith.engine.trust import Descent
+from otolith.engine.valley import follow_profile
 
 _CRAWL = 0.2  # steps at least this long, all one way, look like a drift to the limit
 _CRAWL_STEPS = 3
+_NOTICEABLE = 0.01  # the least progress along a valley that gives it a direction
 _FADED = 0.3  # a drifting parameter's gradient is about the gain that is left
 _WEAK = 0.02  # curvature below which a settled parameter may really be at its limit
 _PROBES = (0.3, 0.55, 0.75)  # how far in to look, as shares of the way from the limit to zero
@@ -50,6 +52,7 @@ class Pins:
         self._sides: dict[int, int] = {}
         self._releases: Counter[int] = Counter()
         self._streak = np.zeros(len(free))
+        self._profiled = np.zeros(len(free), dtype=bool)
         self._pin_arrivals(np.ones(len(free), dtype=bool))
 
     @property
@@ -85,6 +88,17 @@ class Pins:
         self._try_limits(
             [(int(i), int(direction[i])) for i in np.flatnonzero(drifting)], -self._tie
         )
+
+    def follow_valley(self, moving: np.ndarray, travelled: np.ndarray) -> None:
+        """Profile the parameter that has travelled furthest towards a limit, once for each."""
+        ahead = np.where(travelled > 0, self._limits.upper, self._limits.lower)
+        distance = np.where(moving & np.isfinite(ahead) & ~self._profiled, abs(travelled), 0.0)
+        index = int(np.argmax(distance))
+        if distance[index] > _NOTICEABLE:
+            self._profiled[index] = True
+            values = _strides(self._descent.theta[index], ahead[index])
+            follow_profile(self._descent, moving, index, values)
+            self._pin_arrivals(np.arange(len(moving)) == index)
 
     def settle(self, moving: np.ndarray, hessian: np.ndarray) -> bool:
         """At a stationary point, pin what has come to rest short of its limit."""
@@ -144,9 +158,7 @@ class Pins:
 
     def _walk(self, mode: Mode, index: int, target: float, ceiling: float = np.inf) -> Mode:
         """Move one parameter in strides, as the inner problem stiffens. Stop above `ceiling`."""
-        start = mode.theta[index]
-        strides = max(int(np.ceil(abs(target - start) / _STRIDE)), 1)
-        for value in np.linspace(start, target, strides + 1)[1:]:
+        for value in _strides(mode.theta[index], target):
             theta = mode.theta.copy()
             theta[index] = value
             mode = self._descent.laplace.solve(theta, mode.u)
@@ -216,3 +228,8 @@ class Pins:
             values = abs(share) * np.where(np.isfinite(limits), limits, 0.0)
             theta[orphans] = values.clip(descent.lower[orphans], descent.upper[orphans])
             yield theta
+
+
+def _strides(start: float, target: float) -> np.ndarray:
+    count = max(int(np.ceil(abs(target - start) / _STRIDE)), 1)
+    return np.linspace(start, target, count + 1)[1:]

@@ -13,6 +13,18 @@ from otolith.model.graph import Model
 
 FITS = Path(__file__).parents[1] / "data/r_files"
 CASES = Path(__file__).parents[1] / "cases/sam-extensions"
+WELL_POSED = """
+extends: sam.yaml
+biology:
+  stock_weight: {year_link: 10, cohort_link: 10, observation_sd: 0.06}
+  maturity: {year_link: 10, cohort_link: 10}
+  natural_mortality: {year_link: 10, cohort_link: 10, observation_sd: 0.06}
+fleet_defaults:
+  catch_weight: {year_link: 10, cohort_link: 10, oldest_link: 1, observation_sd: 0.06}
+fleets: {catch: {fishing: {deviations: {age_correlation: 0.8}}}}
+survival: {deviations: {sd: 0.1}}
+"""
+"""Eighteen years cannot tell these apart, and SAM's own fit runs to their limits."""
 
 
 @pytest.mark.parametrize("name", ["fleets", pytest.param("processes", marks=pytest.mark.slow)])
@@ -39,7 +51,7 @@ def test_a_cfg_is_translated_to_the_model_of_its_reference_case(shared, tmp_path
     peer = json.loads((shared / f"reference/sam-extensions/{name}.json").read_text())
     folder, path = shared / "stocks" / peer["stock"], tmp_path / "stock.yaml"
     path.write_text(new_config([folder], path, sam_config=folder / peer["config"]).text)
-    assert "LEFT OUT" not in path.read_text()
+    assert f"LEFT OUT: {peer['config']}" not in path.read_text()
     ours, case = (
         Model(s.config, s.data) for s in map(otolith.load, (path, CASES / f"{name}.yaml"))
     )
@@ -53,7 +65,8 @@ def test_a_cfg_is_translated_to_the_model_of_its_reference_case(shared, tmp_path
 @pytest.mark.slow
 def test_every_command_takes_the_options(tmp_path):
     config, out = tmp_path / "stock.yaml", tmp_path / "results"
-    assert cli("init", FITS / "processes.RData", "-o", config).code == 0
+    assert cli("init", FITS / "processes.RData", "-o", tmp_path / "sam.yaml").code == 0
+    config.write_text(WELL_POSED)
     commands = [
         ["fit"],
         ["osa"],

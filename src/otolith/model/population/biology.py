@@ -15,12 +15,16 @@ from otolith.data.stock import BiologyData, StockData
 from otolith.model.parameters.blocks import Point, States
 from otolith.model.parameters.lattice import Lattice
 from otolith.model.parameters.registry import Registry
-from otolith.model.parameters.scales import POSITIVE, PROCESS_SD, Array, Scale
+from otolith.model.parameters.scales import POSITIVE, PROCESS_SD, Array, Limit, Scale
 
 EXTRA_YEARS = 10
 """Rows without data, which keep the field's edge away from the last year. SAM has the same."""
 TABLES = ("natural_mortality", "maturity", "stock_weight", "spawning_weight")
-_LINK = POSITIVE.with_floor(1e-7, "zero: the table shows no such link")
+_LINK = Scale(
+    0.0,
+    floor=Limit(1e-7, "zero: the table shows no such link"),
+    ceiling=Limit(1e8, "infinity: the linked cells deviate as one"),
+)
 _PROPORTION = Scale(0.0, 1.0)
 _FIRST_LINK = 10.0
 

@@ -1,12 +1,9 @@
 """Configs that are written from a loaded stock."""
 
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from otolith.config.init.draft import Draft, spans
+from otolith.config.init.draft import Draft
 from otolith.config.load import Stock
 from otolith.config.parsing.layers import read_layers
 from otolith.config.parsing.shapes import shape_of
@@ -18,7 +15,7 @@ from otolith.config.settings.section import KeyPath
 from otolith.data.checks import Findings
 from otolith.data.grid import Grid, span_of
 from otolith.data.lowestoft.writer import format_input
-from otolith.data.stock import FleetData, Floats, Samples, StockData
+from otolith.data.stock import FleetData, Samples, StockData
 from otolith.data.tabular.covariances import format_matrices
 from otolith.data.tabular.side_files import format_covariate, format_tags
 from otolith.data.tabular.tidy_writer import write_tidy
@@ -109,7 +106,7 @@ def _gear(
     given: dict[str, Any] | None, samples: Samples, data: StockData, files: dict[str, str]
 ) -> dict[str, Any]:
     _without_edits(gear := given or {})
-    if edits := _weights(samples, data, files) + _variances(samples, data):
+    if edits := _weights(samples, data, files):
         gear["edits"] = edits
     if isinstance(samples, FleetData) and samples.f_before_spawning is not None:
         name = gear["f_before_spawning"] = f"pf-{list(data.fleets).index(samples.name) + 1}.dat"
@@ -122,34 +119,23 @@ def _gear(
 
 
 def _weights(samples: Samples, data: StockData, files: dict[str, str]) -> list[dict[str, Any]]:
-    """Edits that give back the weights and correlations, from files that are added to `files`."""
+    """Edits that give back the weights, variances and correlations. Their files join `files`."""
     cells = Grid(span_of(data.years), span_of(data.ages)).index(Grid(samples.years, samples.ages))
     edits = []
-    for of, weights in ("at_age", samples.at_age_weighting), ("total", samples.total_weighting):
-        if weights is not None:
-            own = weights[cells[: weights.ndim]]
-            name = f"weights-{sum(file.startswith('weights') for file in files) + 1}.dat"
+    for action, of, table in (
+        ("weights", "at_age", samples.at_age_weighting),
+        ("weights", "total", samples.total_weighting),
+        ("variances", "at_age", samples.at_age_variance),
+        ("variances", "total", samples.total_variance),
+    ):
+        if table is not None:
+            own = table[cells[: table.ndim]]
+            name = f"{action}-{sum(file.startswith(action) for file in files) + 1}.dat"
             files[name] = "\n".join(format_rows(own.reshape(len(own), -1))) + "\n"
-            edits.append({"of": of, "weights": name})
+            edits.append({"of": of, action: name})
     if samples.at_age_correlation is not None:
         name = f"correlations-{sum(file.startswith('correlations') for file in files) + 1}.dat"
         own = samples.at_age_correlation[(*cells, cells[1])]
         files[name] = format_matrices(own, samples.years[0])
         edits.append({"correlations": name})
-    return edits
-
-
-def _variances(samples: Samples, data: StockData) -> list[dict[str, Any]]:
-    """One edit for all the years that have one known variance at the same ages."""
-    edits = []
-    for of, known in ("at_age", samples.at_age_variance), ("total", samples.total_variance):
-        years: dict[tuple[float, *tuple[int, ...]], list[int]] = defaultdict(list)
-        rows: Floats = np.empty((0, 0)) if known is None else known.reshape(len(known), -1)
-        for year, row in zip(data.years.tolist(), rows, strict=False):
-            for value in np.unique(row[row > 0]).tolist():
-                ages = data.ages[row == value].tolist() if of == "at_age" else []
-                years[value, *ages].append(year)
-        for (value, *ages), own in years.items():
-            edit = {"of": of, "years": spans(own), "variance": value}
-            edits.append(edit | ({"ages": spans(ages)} if ages else {}))
     return edits

@@ -30,6 +30,7 @@ _DISTANCE = Scale(
     floor=Limit(1e-6, "zero: these ages' errors are the same"),
     ceiling=Limit(25.0, "infinity: these ages' errors are independent"),
 )
+_EXTRA_SD = POSITIVE.with_floor(1e-3, "zero: the model passes through these observations")
 _POWER = POSITIVE.with_floor(1e-6, "zero: the variance is proportional to the prediction")
 
 
@@ -152,7 +153,7 @@ class AtAge(LogTable):
             cells[np.ix_(rows, columns)] = free[np.ix_(rows, columns)]
             free &= ~cells
             if (cells & self.seen).any():
-                self._extra_sd.append((registry.add(extra.factor, POSITIVE, 1.0), cells))
+                self._extra_sd.append((registry.add(extra.factor, _EXTRA_SD, 1.0), cells))
             elif rows and columns:
                 cause = "its cells are missing, have weights, or belong to an earlier entry."
                 registry.warn("no_effect", extra, "", cause, "Remove it.")

@@ -14,6 +14,7 @@ nav:
       - formats.md
       - warnings.md
       - from-sam.md
+      - from-asap.md
       - r-files.md
       - peers.md
       - convergence.md
@@ -27,6 +28,7 @@ nav:
       - cluster.md
   - The model:
       - model.md
+      - penalties.md
       - compositions.md
       - biology.md
       - papers.md

@@ -54,6 +54,34 @@ def test_a_guess_without_a_log_is_refused_at_its_line(tmp_path):
         initialised(path, tmp_path)
 
 
+def test_reference_points_with_bycatch_discards_and_a_weighted_mean_f(tmp_path):
+    made = made_up_file.fields() | {"directed_fleet": [0, 1], "fbar_weighting": 3}
+    made["catch"][0, :, -1] /= 20
+    fit = otolith.fit(initialised(made_up_file.write(made, tmp_path), tmp_path)).required()
+    points, state = otolith.refpoints(fit), fit.model.state(fit.at)
+    bycatch, directed = (f[-1] for f in state.f.values())
+    f = directed * points["f40"]["estimate"] / directed.max()
+    m, (of_total, _, of_ssb, of_january) = (
+        made["natural_mortality"][-1],
+        made["weights"][[2, 0, 1, 0], -1],
+    )
+    z = m + bycatch + f
+
+    def spr(z):
+        spawners = survivorship(z) * np.exp(-made["spawning_time"] * z)
+        return np.sum(spawners * made["maturity"][-1] * of_ssb)
+
+    assert spr(z) / spr(m) == pytest.approx(0.4)
+    released = made["released"][1, -1]
+    landed = f * (1 - released) / (1 - released + released * made["release_mortality"][1])
+    ypr = np.sum(survivorship(z) * of_total * landed * (1 - np.exp(-z)) / z)
+    assert points["yield40"]["estimate"] / points["ssb40"]["estimate"] == pytest.approx(
+        ypr / spr(z)
+    )
+    weights = np.exp(-z[:3]) * of_january[1:4]
+    assert points["fbar40"]["estimate"] == pytest.approx(np.average((z - m)[1:4], weights=weights))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("off", ["recruitment_deviations", "stock_recruit_scale"])
 def test_a_fit_keeps_to_the_constraint_on_recruitment(tmp_path, off):

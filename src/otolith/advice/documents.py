@@ -88,7 +88,7 @@ def _curve(references: References) -> dict[str, np.ndarray]:
     curve = {
         "f": f,
         "fbar": per_recruit.fbar(f),
-        "spr_ratio": state.ssb() / state.ssb()[0],
+        "spr_ratio": state.ssb() / per_recruit.unfished().ssb(),
         "ssb_per_recruit": state.ssb() / state.recruitment(),
         "yield_per_recruit": state.catch() / state.recruitment(),
     }

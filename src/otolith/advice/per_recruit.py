@@ -6,6 +6,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.advice.basis import Basis, Draws, Period
+from otolith.advice.conditions import check_names
 from otolith.config.settings.spans import describe
 from otolith.engine.ops import maximum
 from otolith.model.parameters.scales import Array
@@ -14,9 +15,19 @@ from otolith.model.state import StockState
 from otolith.model.sums import total
 
 
+def _varied(basis: Basis, f: dict[str, Array]) -> dict[str, Array]:
+    """The F of all but the `fixed_fleets`."""
+    config = basis.config.reference_points
+    check_names(config, "fixed_fleets", "fleet", f)
+    if f.keys() <= set(config.fixed_fleets):
+        raise config.problem("fixed_fleets", "no fleet is left to vary.", "Remove one.")
+    return {name: x for name, x in f.items() if name not in config.fixed_fleets}
+
+
 def reference_age(basis: Basis, period: Period) -> int:
     """The position of the first age at which the averaged F of all fleets is highest."""
     f = Draws(basis, np.zeros((1, basis.n_errors))).f(period)
+    f = _varied(basis, f) if period == "reference" else f
     conditions, by_age = basis.conditions[period], total(f.values())[0]
     if not by_age @ basis.model.fbar_weights > 1e-7:
         years = describe(conditions.described()["selectivity_years"].tolist())
@@ -46,19 +57,36 @@ class Equilibrium:
         return total(r * per_recruit[n] for n, r in self.recruits.items() if stock in (None, n))
 
 
+def _after_one_year(survival: Array) -> Array:
+    """1 at the youngest age, and S[a-1] at the others; the oldest is divided by 1 - S[A]."""
+    oldest = survival[:, -2:-1] / (1 - survival[:, -1:])
+    return anp.concatenate([np.ones((len(survival), 1)), survival[:, :-2], oldest], axis=1)
+
+
 class PerRecruit:
     def __init__(self, draws: Draws, age: int) -> None:
         self._draws, self._model = draws, draws.basis.model
         f = draws.f("reference")
-        at_age = total(f.values())[:, age : age + 1]
-        self.pattern = {name: x / at_age for name, x in f.items()}
+        self._config, varied = draws.basis.config.reference_points, _varied(draws.basis, f)
+        at_age = total(varied.values())[:, age : age + 1]
+        self.pattern = {name: x / at_age for name, x in varied.items()}
         """F by fleet and age, when their sum is one at the reference age."""
-        yield_of = draws.basis.config.reference_points.yield_of
-        self._counted = draws.basis.conditions["reference"].shares[yield_of]
+        self._fixed = {name: x for name, x in f.items() if name not in varied}
+        shares = draws.basis.conditions["reference"].shares[self._config.yield_of]
+        self._counted = {name: shares[name] for name in varied}
+
+    def _by_fleet(self, f: Array) -> dict[str, Array]:
+        return {name: x * f[:, None] for name, x in self.pattern.items()} | self._fixed
+
+    def unfished(self) -> Equilibrium:
+        """Without any fleet, the fixed ones too."""
+        return self._under({name: 0 * x for name, x in self.pattern.items()}, on_curve=False)
 
     def __call__(self, f: Array, on_curve: bool = False) -> Equilibrium:
         """With mean recruitment, or with that which the stock-recruit curves sustain."""
-        by_fleet = {name: x * f[:, None] for name, x in self.pattern.items()}
+        return self._under(self._by_fleet(f), on_curve)
+
+    def _under(self, by_fleet: dict[str, Array], on_curve: bool) -> Equilibrium:
         stocks = {name: self._per_recruit(name, by_fleet) for name in self._model.stocks}
         state = self._draws.state("reference", by_fleet, stocks, {})
         recruits, spr, ypr = {}, {}, {}
@@ -73,11 +101,13 @@ class PerRecruit:
 
     def fbar(self, f: Array, region: str | None = None) -> Array:
         """Mean F, with any weighting taken from the equilibrium under mean recruitment."""
-        by_fleet = {name: x * f[:, None] for name, x in self.pattern.items()}
-        stocks = {}
+        by_fleet, stocks = self._by_fleet(f), {}
         for name in self._model.stocks:
             own, level = self._per_recruit(name, by_fleet), self._draws["recruits", name]
-            stocks[name] = StockState(own.year, {r: n * level for r, n in own.numbers.items()})
+            numbers = own.numbers
+            if self._config.fbar_numbers == "single_year":
+                numbers = {name: _after_one_year(anp.exp(-own.year.z(name)))}
+            stocks[name] = StockState(own.year, {r: n * level for r, n in numbers.items()})
         return self._draws.state("reference", by_fleet, stocks, {}).fbar(region)
 
     def replacement(self, f: Array, stock: str) -> Array:

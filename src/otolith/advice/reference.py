@@ -142,6 +142,8 @@ class References:
         on_curve = kind is MSY
         yields = self.estimates(_GRID, on_curve).catch()
         what = "yield" if on_curve else "yield per recruit"
+        if capped := self._cap(kind, yields, what):
+            return capped
         if np.isnan(yields).any():
             raise NoSolution("the stock-recruit curve never levels off, so it has no equilibrium")
         if yields.max() <= 0:
@@ -159,6 +161,18 @@ class References:
             )
             self.notices.append(Notice(cause))
         return found[best]
+
+    def _cap(self, kind: PointKind, yields: Array, what: str) -> tuple[Condition, Array] | None:
+        """The config's cap, if yield rises all the way to it."""
+        cap = self.config.caps.get("fmsy" if kind is MSY else "fmax")
+        if cap is None or not (np.diff(yields[cap >= _GRID]) > 0).all():
+            return None
+        if not _falling_yield(kind is MSY, self.estimates)(np.array([cap]))[0] < 0:
+            return None
+        cause = f"{kind.label} is no peak but the cap of {cap:g}, where {what} still rises."
+        remedy = "Do not base advice on it."
+        self.notices.append(self.config.notice("caps", cause, remedy))
+        return lambda _: lambda f: f - cap, np.array([cap])
 
     def _peak_near(self, top: int, on_curve: bool, yields: Array) -> tuple[Condition, Array]:
         condition: Condition = partial(_falling_yield, on_curve)
@@ -206,7 +220,7 @@ class References:
         """SSB per recruit without fishing."""
 
         def values(errors: Array) -> dict[tuple[str | None, str], Array]:
-            state = PerRecruit(Draws(self.basis, errors), self.age)(np.zeros(len(errors)))
+            state = PerRecruit(Draws(self.basis, errors), self.age).unfished()
             return {(g, "spr0"): state.ssb(g) / state.recruitment(g) for g in self.groups}
 
         return linearised(values, self.basis.n_errors)
@@ -253,7 +267,7 @@ class References:
 
 
 def _lost_spawners(share: float, per_recruit: PerRecruit) -> Equation:
-    unfished = per_recruit(np.zeros(1)).ssb()
+    unfished = per_recruit.unfished().ssb()
     return lambda f: share - per_recruit(f).ssb() / unfished
 
 

@@ -96,6 +96,19 @@ class ReferencePoints(Averaging):
     yield_of: Literal["catch", "landings", "landings_at_catch_weight"] = setting(
         "catch", "What counts as yield. `landings_at_catch_weight` is SAM's behaviour."
     )
+    fixed_fleets: list[str] = setting(
+        list, "Fleets whose F stays as it is while the others' varies, and whose catch is no yield."
+    )
+    caps: dict[Literal["fmax", "fmsy"], Positive] = setting(
+        dict,
+        "An F at the reference age that stands in for `fmax` or `fmsy`, with a warning, if yield "
+        "rises all the way to it. ASAP's are 10 and 3.",
+    )
+    fbar_numbers: Literal["equilibrium", "single_year"] = setting(
+        "equilibrium",
+        "The numbers behind `fbar_weighting`. `single_year` is ASAP's behaviour: each age counts "
+        "by one year's survival from the age before.",
+    )
     agreed: AgreedPoints = setting(AgreedPoints, "Agreed values.")
 
 

@@ -68,6 +68,11 @@ def _add_reference_points(source: ModelSource) -> None:
     draft, file, path = source.draft, source.file, ("advice", "reference_points")
     draft.put((*path, "average_years"), {"last": 1}, "ASAP uses the last year alone.")
     draft.put((*path, "spr_percent"), [40, 30])
+    comment = "Where ASAP's search for a peak ends. Remove this to be told that there is none."
+    draft.put((*path, "caps"), {"fmax": 10, "fmsy": 3}, comment)
+    if "fbar_weighting" in draft.settings:
+        comment = "ASAP's slip. Remove it to weight mean F by the numbers in equilibrium."
+        draft.put((*path, "fbar_numbers"), "single_year", comment)
     pointers, weights = file.fields["weight_pointers"], file["weights"][:, -1]
     numbers = pointers.whole("the weight pointers", 1, len(weights))
     of_total_catch = weights[numbers[-4] - 1]
@@ -80,3 +85,8 @@ def _add_reference_points(source: ModelSource) -> None:
             draft.put(
                 ("advice", "fleets", name), {"catch_weight": of_total_catch.tolist()}, comment
             )
+    directed = file["directed_fleet"] == 1
+    if directed.any() and not directed.all():
+        bycatch = np.array(source.fleet_names)[~directed].tolist()
+        before = draft.settings["advice"]["reference_points"].get("fixed_fleets", [])
+        draft.put((*path, "fixed_fleets"), [*before, *bycatch], "These are not directed.")

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from otolith.assessment.faults import fault, listed
 from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
 from otolith.model.graph import Model
-from otolith.model.parameters.layout import Vector
+from otolith.model.parameters.layout import Layout
+
+_UNDETERMINED = "is not determined by the data, affects neither F nor numbers"
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,12 @@ def judge(model: Model, laplace: Laplace, optimum: Optimum) -> Verdict:
         else:
             gradient = f"{optimum.max_gradient:.1e}" if optimum.stage != "inner" else ""
             checks.append(Check(stage, title, True, gradient if stage == "outer" else ""))
-    return Verdict(checks, _held(model.layout.theta, optimum))
+    return Verdict(checks, _held(model.layout, optimum))
 
 
-def _held(theta: Vector, optimum: Optimum) -> list[Held]:
+def _held(layout: Layout, optimum: Optimum) -> list[Held]:
+    theta = layout.theta
+
     def held(index: int, status: str, meaning: str) -> Held:
         entry = theta.entries[index]
         return Held(entry.name, status, float(entry.scale.natural(optimum.theta[index])), meaning)
@@ -82,8 +86,10 @@ def _held(theta: Vector, optimum: Optimum) -> list[Held]:
         found.append(
             held(index, "pinned", f"ran to {limit.meaning}. It is held at {limit.value:.7g}.")
         )
+    of_processes = {index for _, orphans in layout.boundaries().undefined for index in orphans}
     for index in optimum.orphans:
-        found.append(held(index, "undefined", "then has no meaning, and is held where it was."))
+        why = "then has no meaning" if index in of_processes else _UNDETERMINED
+        found.append(held(index, "undefined", f"{why}, and is held where it was."))
     for index, side in optimum.at_bound.items():
         bound = "lower" if side < 0 else "upper"
         found.append(held(index, "at_bound", f"ran to its `{bound}` bound, and is held there."))

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import autograd.numpy as anp
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from otolith.assessment import reml
 from otolith.assessment.input_checks.names import check_names
 from otolith.assessment.nesting import nested_optimum
 from otolith.assessment.result_file import saved_estimates
@@ -88,7 +89,8 @@ class Fit:
 
     @property
     def notices(self) -> list[Notice]:
-        return [*self.stock.notices, *self.model.notices, *self.extra_notices]
+        of_reml = reml.notices(self.model, self.optimum)
+        return [*self.stock.notices, *self.model.notices, *self.extra_notices, *of_reml]
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -186,16 +188,19 @@ def fit(
         if template is None and like is not None:
             template = Template(like.model, like.laplace)
         lent = template and template.recording_for(model, first)
-        may_nest = template and start and not (lent or uncertainty)
+        restricted = reml.applies(model)
+        may_nest = template and start and not (lent or uncertainty or restricted)
         laplace = lent or (DeferredLaplace if may_nest else Laplace)(model.problem())
         free = np.array([name not in (hold or ()) for name in layout.theta.names], bool)
-        search = Search(model, laplace, free, uncertainty, progress)
+        search = Search(model, laplace, free, uncertainty and not restricted, progress)
         optimum = None
         if template and may_nest:
             optimum = nested_optimum(search, template, values, correction)
         if optimum is None and chosen_start:
             optimum = search.descend(first, correction)
         optimum = optimum or find_optimum(search, first, correction, warm=bool(start))
+        if restricted and optimum.converged:
+            optimum = reml.restricted_optimum(replace(search, uncertainty=uncertainty), optimum)
         result = Fit(stock, model, laplace, optimum, extra_notices=notices)
         if uncertainty and optimum.converged:
             _ = result.series

@@ -9,96 +9,152 @@ from dataclasses import replace
 
 import numpy as np
 
+from otolith.assessment import fingerprint
+from otolith.assessment.faults import listed
 from otolith.assessment.stages import Search
-from otolith.engine import Optimum, optimise
+from otolith.config.load import Stock
+from otolith.documents.reml import RemlParts
+from otolith.engine import Laplace, Optimum
+from otolith.engine.objective import Objective
 from otolith.engine.restricted import RestrictedOptimum, Restriction
+from otolith.errors import Notice
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Entry
 from otolith.model.parameters.scales import Array
-from otolith.model.parameters.variances import variances
+from otolith.model.parameters.variances import variance_mask, without_variances
 
-_WIDEST_LOG_SE = 1.0
-"""Beyond this, the likelihood of a log tends to level off, and its integral has no finite value."""
+_WIDEST_SE = 1.0
+"""Beyond this, the likelihood of a log tends to level off, and its integral to be infinite."""
 _YEAR = re.compile(r"\[(\d+)\]$")
 
 
-def restricted_optimum(search: Search, ordinary: Optimum) -> Optimum:
+def applies(model: Model) -> bool:
+    """Whether REML is asked for, and there is a variance for it to estimate."""
+    return model.config.reml and bool(variance_mask(model.config, model.layout).any())
+
+
+def objective_of(model: Model, laplace: Laplace, free: Array) -> Objective:
+    """The ordinary likelihood, with the model's bounds and natural limits."""
+    layout = model.layout
+    limits = replace(layout.boundaries(), typical=layout.theta.start)
+    pinnable = None if model.config.strict else limits
+    return Objective(laplace, free, layout.lower, layout.upper, pinnable)
+
+
+def restriction_of(model: Model, ordinary: Objective, integrated: Array) -> Restriction:
+    """`integrated` lists positions. The objective may have more parameters than the model."""
+    theta, size = model.layout.theta, len(ordinary.free)
+    mask, uniform, times = np.zeros(size, bool), np.zeros(size, bool), np.full(size, np.nan)
+    mask[integrated], times[: theta.size] = True, theta.times
+    for entry in theta.entries:
+        uniform[entry.index] = _has_uniform_prior(entry)
+        # A parameter of one year lies among that year's states, which keeps their Hessian banded.
+        if (member := _YEAR.search(entry.name)) and int(member[1]) in model.data.years:
+            times[entry.index] = int(member[1])
+    return Restriction(ordinary, mask, uniform, times)
+
+
+def restricted_optimum(search: Search, ordinary: Optimum) -> RestrictedOptimum:
     """The REML optimum, from a converged maximum likelihood one."""
-    layout = search.model.layout
-    integrated = _integrable(search, ordinary)
-    while integrated.any():
-        optimum = _descend(search, ordinary, integrated)
-        outside = (optimum.theta < layout.lower) | (optimum.theta > layout.upper)
-        if not (outside & integrated).any():
-            return optimum
-        integrated = integrated & ~outside  # The integral knows of no bounds.
-    return search.descend(_start(ordinary), ordinary.correction)
+    objective = objective_of(search.model, search.laplace, search.free)
+    integrated, iterations = _integrable(search, ordinary), ordinary.iterations
+    assert ordinary.correction is not None
+    while True:
+        restriction = restriction_of(search.model, objective, integrated)
+        found = restriction.objective.minimum(
+            *restriction.split(ordinary.theta, ordinary.u),
+            correction=ordinary.correction[np.ix_(restriction.outer, restriction.outer)],
+            progress=search.progress,
+            hessian=search.uncertainty,
+            aim=search.aim,
+        )
+        optimum, iterations = restriction.as_ordinary(found), iterations + found.iterations
+        # The integral knows of no bounds, and has no value along a flat direction.
+        outside = (optimum.theta < objective.lower) | (optimum.theta > objective.upper)
+        unfit = np.isin(integrated, [*np.flatnonzero(outside), *optimum.flat])
+        if not unfit.any():
+            # A refit begins with maximum likelihood, so it is that curvature which it borrows.
+            return replace(optimum, iterations=iterations, correction=ordinary.correction)
+        integrated = integrated[~unfit]
 
 
-def _start(optimum):
-    from otolith.model.parameters.blocks import Point
-    return Point(optimum.theta, optimum.u)
-
-
-def variance_mask(model: Model) -> Array:
-    """Which of the fixed effects are sds, correlations or dispersions."""
-    theta = model.layout.theta
-    return np.isin(np.arange(theta.size), [e.index for e in variances(model.config, theta.entries)])
-
-
-def has_uniform_prior(entry: Entry) -> bool:
+def _has_uniform_prior(entry: Entry) -> bool:
     """The likelihood of a logit levels off at an end of its range, so a flat prior cannot serve."""
     scale = entry.scale
     return scale.name == "logit" and bool(scale.floor or scale.ceiling) and not entry.prior
 
 
 def _integrable(search: Search, ordinary: Optimum) -> Array:
-    """A mask of the fixed effects to integrate out."""
-    model, estimated = search.model, ordinary.estimated
-    integrated = search.free & ~variance_mask(model)
+    """The positions of the fixed effects to integrate out."""
+    layout = search.model.layout
+    integrable = search.free & ~variance_mask(search.model.config, layout)
+    integrable[[*ordinary.at_bound, *ordinary.orphans]] = False
     # The exact part of the Hessian, which does not depend on the way that the search took.
-    among = np.flatnonzero(integrated & estimated)
+    among = np.flatnonzero(integrable & ordinary.estimated)
     curvature = search.laplace.expand(ordinary.mode).curvature[np.ix_(among, among)]
-    variance = np.full(len(estimated), np.inf)
+    variance = np.full(layout.theta.size, np.inf)
     variance[among] = np.linalg.pinv(curvature, hermitian=True).diagonal()
-    for entry in model.layout.theta.entries:
-        if entry.index in ordinary.at_bound:
-            integrated[entry.index] = False
-        elif entry.scale.name != "identity" and not has_uniform_prior(entry):
-            widest = np.inf if entry.prior else _WIDEST_LOG_SE
-            integrated[entry.index] &= 0 < variance[entry.index] < widest**2
-    return integrated
+    for entry in layout.theta.entries:
+        if entry.scale.name != "identity" and not _has_uniform_prior(entry):
+            widest = np.inf if entry.prior else _WIDEST_SE
+            integrable[entry.index] &= 0 < variance[entry.index] < widest**2
+    return np.flatnonzero(integrable)
 
 
-def _descend(search: Search, ordinary: Optimum, integrated: Array) -> RestrictedOptimum:
-    model, layout = search.model, search.model.layout
-    uniform = layout.theta.padded([has_uniform_prior(e) for e in layout.theta.entries], 0.0) > 0
-    restriction = Restriction(search.laplace, integrated, uniform, _times(model))
-    outer, limits = restriction.outer, replace(layout.boundaries(), typical=layout.theta.start)
-    assert ordinary.correction is not None
-    found = optimise(
-        restriction.laplace,
-        *restriction.split(ordinary.theta, ordinary.u),
-        free=search.free[outer],
-        lower=layout.lower[outer],
-        upper=layout.upper[outer],
-        boundaries=None if model.config.strict else restriction.boundaries(limits),
-        correction=ordinary.correction[np.ix_(outer, outer)],
-        progress=search.progress,
-        hessian=search.uncertainty,
-        aim=search.aim,
+def integrated_names(model: Model, optimum: Optimum) -> list[str]:
+    positions = optimum.integrated if isinstance(optimum, RestrictedOptimum) else ()
+    return [model.layout.theta.names[index] for index in positions]
+
+
+def _uniform_names(model: Model, optimum: RestrictedOptimum) -> list[str]:
+    entries = model.layout.theta.entries
+    return [e.name for e in entries if e.index in optimum.integrated and _has_uniform_prior(e)]
+
+
+def _maximised_names(model: Model, optimum: RestrictedOptimum) -> list[str]:
+    others = np.flatnonzero(~variance_mask(model.config, model.layout))
+    return [model.layout.theta.names[i] for i in others if i not in optimum.integrated]
+
+
+def describe(stock: Stock, model: Model, optimum: Optimum) -> RemlParts | None:
+    """The `reml` key of `results.json`, if the nll is a restricted one."""
+    if not isinstance(optimum, RestrictedOptimum):
+        return None
+    of_the_search = {"data", "start_from", "strict"}
+    settings = stock.config.model_dump(
+        mode="json", exclude_defaults=True, exclude=fingerprint.NOT_OF_THE_FIT | of_the_search
     )
-    return replace(
-        restriction.as_ordinary(found),
-        iterations=ordinary.iterations + found.iterations,
-        correction=ordinary.correction,
-    )
+    design = fingerprint.without_empty_sections(without_variances(settings))
+    return {
+        "integrated": integrated_names(model, optimum),
+        "uniform": _uniform_names(model, optimum),
+        "maximised": _maximised_names(model, optimum),
+        "adjustment": optimum.adjustment,
+        "design_hash": fingerprint.digest([design, fingerprint.data_hash(stock)]),
+    }
 
 
-def _times(model: Model) -> Array:
-    """A parameter of one year lies among that year's states, which keeps their Hessian banded."""
-    theta, times = model.layout.theta, model.layout.theta.times.copy()
-    for entry in theta.entries:
-        if (member := _YEAR.search(entry.name)) and int(member[1]) in model.data.years:
-            times[entry.index] = int(member[1])
-    return times
+def restored(model: Model, optimum: Optimum, saved: RemlParts) -> RestrictedOptimum:
+    """An optimum that was rebuilt from the estimates of a REML fit, with its restricted nll."""
+    positions = tuple(model.layout.theta.names.index(name) for name in saved["integrated"])
+    return RestrictedOptimum(**vars(optimum), integrated=positions, adjustment=saved["adjustment"])
+
+
+def notices(model: Model, optimum: Optimum) -> list[Notice]:
+    """Whatever REML did other than integrate under a flat prior."""
+    config, said = model.config, []
+    if config.reml and not applies(model):
+        cause = "the model estimates no sd, correlation or dispersion, so this has no effect."
+        return [config.notice("reml", cause, "Remove it.")]
+    if not isinstance(optimum, RestrictedOptimum):
+        return []
+    if not optimum.converged:
+        cause = "the maximum likelihood fit converged, but the restricted one did not."
+        return [config.notice("reml", cause, "Fit with `reml: false`, or simplify the model.")]
+    if uniform := _uniform_names(model, optimum):
+        cause = "these are integrated out with a uniform prior on their range, and so never pinned"
+        said.append(config.notice("reml", f"{cause}: {listed(uniform)}."))
+    if maximised := _maximised_names(model, optimum):
+        cause = "these are not integrated out, being held, at a limit or too poorly known"
+        said.append(config.notice("reml", f"{cause}: {listed(maximised)}."))
+    return said

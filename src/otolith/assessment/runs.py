@@ -44,6 +44,11 @@ class Likelihood(BaseModel):
     flat_states: dict[str, int]
 
 
+class Reml(BaseModel):
+    integrated: list[str]
+    design_hash: str
+
+
 class Run(BaseModel, allow_inf_nan=False):
     """The keys of `results.json` that a comparison or a baseline needs."""
 
@@ -60,6 +65,7 @@ class Run(BaseModel, allow_inf_nan=False):
     series: dict[str, RunSeries]
     series_by_stock: dict[str, dict[str, RunSeries]]
     likelihood: Likelihood
+    reml: Reml | None = None
     config: dict[str, Any]
     data_hash: str
     inputs: dict[str, str | None]

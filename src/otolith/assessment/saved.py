@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from otolith.assessment import reml
 from otolith.assessment.fingerprint import advice_hash, fingerprint
 from otolith.assessment.fit import Fit
 from otolith.assessment.input_checks import gather
@@ -163,6 +164,8 @@ def _restored(stock: Stock, model: Model, document: FitDocument) -> Fit | None:
         at_bound=sides("at_bound", layout.lower, layout.upper),
         iterations=document["iterations"],
     )
+    if "reml" in document:
+        optimum = reml.restored(model, optimum, document["reml"])
     # A fit with `hold` is not the config's own, though it has the config's fingerprint.
     if optimum.estimated.sum() + len({h["name"] for h in document["pinned"]}) < len(theta):
         return None

@@ -18,7 +18,12 @@ from otolith.documents.refits import (
     SimulateDocument,
 )
 from otolith.report.cells import change, number
-from otolith.report.remarks import SHORT_NAMES, lacking_data
+from otolith.report.remarks import (
+    PROFILE_INTERVAL_HEADER,
+    SHORT_NAMES,
+    lacking_data,
+    profile_interval_rows,
+)
 
 Parts = Iterator[RenderableType]
 _HEADLINE = ["SSB", "F", "Recruitment"]
@@ -147,6 +152,8 @@ def leave_out(document: LeaveOutDocument) -> Parts:
 
 
 def profile(document: ProfileDocument) -> Parts:
+    if intervals := document.get("intervals"):
+        yield table("95% intervals", PROFILE_INTERVAL_HEADER, profile_interval_rows(intervals))
     for own in document["profiles"]:
         points = [point for point in own["points"] if point["converged"]]
         rows = [

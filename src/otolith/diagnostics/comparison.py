@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
 
+from otolith.assessment.faults import listed
 from otolith.assessment.result_file import VERSIONS, format_json
-from otolith.assessment.runs import Likelihood, Run, Term, read_run
+from otolith.assessment.runs import Likelihood, Reml, Run, Term, read_run
 from otolith.assessment.saved import RESULTS
 from otolith.config.parsing.config_path import is_config
 from otolith.data.checks import Findings
@@ -42,7 +43,10 @@ class Comparison:
         return [
             f"'{first}' and '{label}' {difference}."
             for label, run in others
-            for difference in _differences(base.likelihood, run.likelihood)
+            for difference in (
+                *_differences(base.likelihood, run.likelihood),
+                *_reml_differences(base.reml, run.reml),
+            )
         ]
 
     def document(self) -> CompareDocument:
@@ -175,6 +179,18 @@ def _differences(a: Likelihood, b: Likelihood) -> Iterator[str]:
         own, other = getattr(a, part), getattr(b, part)
         if keys := [key for key in own | other if own.get(key) != other.get(key)]:
             yield f"{reason}: {', '.join(keys)}"
+
+
+def _reml_differences(a: Reml | None, b: Reml | None) -> Iterator[str]:
+    """Restricted likelihoods compare only between models that differ in their variances alone."""
+    remedy = "Compare them with `reml: false`"
+    if a is None or b is None:
+        if a or b:
+            yield f"have a restricted likelihood (REML) and an ordinary one. {remedy}"
+    elif odd := sorted(set(a.integrated) ^ set(b.integrated)):
+        yield f"are REML fits, and only one integrates out {listed(odd)}. {remedy}"
+    elif a.design_hash != b.design_hash:
+        yield f"are REML fits that differ in more than their variances. {remedy}"
 
 
 def _term_difference(a: Term | None, b: Term | None) -> str | None:

@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from otolith.assessment import reml
+from otolith.assessment.faults import listed
 from otolith.assessment.fit import Fit, Z
 from otolith.assessment.result_file import plain
 from otolith.assessment.results import parameters as estimated_parameters
 from otolith.config.load import Stock
 from otolith.config.settings.diagnostics import Profile, overridden
 from otolith.config.settings.parameter import Parameter
-from otolith.data.tabular.csv_text import format_csv
+from otolith.data.tabular.csv_text import format_csv, format_records
 from otolith.diagnostics import refit
+from otolith.diagnostics.profile_intervals import interval_rows, interval_tasks
 from otolith.diagnostics.refit import SAME_NLL
 from otolith.diagnostics.runner import Runner
 from otolith.documents.common import or_nan
@@ -40,13 +43,19 @@ def profile(
     parameters: Sequence[str] | None = None,
     values: Sequence[float] | None = None,
     points: int | None = None,
+    intervals: bool | None = None,
     runner: Runner | None = None,
 ) -> ProfileDocument:
-    """The nll by component along each parameter, as in `profile.json`. Values are in its units."""
+    """The nll by component along each parameter, as in `profile.json`. Values are in its units.
+
+    With `intervals`, also the profile intervals of last-year SSB and F and of pinned parameters.
+    """
     runner, given = runner or Runner(), fit.required().stock.config.diagnostics.profile
     if values is None and (parameters is not None or points is not None):
         values = []  # Those of the config belong to its own parameter.
-    settings = overridden(given, parameters=parameters, values=values, points=points)
+    settings = overridden(
+        given, parameters=parameters, values=values, points=points, intervals=intervals
+    )
     known = {row["name"]: row for row in estimated_parameters(fit)}
     grids = {e.name: _grid(e, known[e.name], settings) for e in _entries(fit, settings)}
     tasks = {
@@ -54,20 +63,30 @@ def profile(
         for name, grid in grids.items()
         for value in grid
     }
-    outcomes = runner.run("profile", tasks, fit, key=refit.key_of(fit))
-    runs: Iterator[ProfileRefit] = iter(refit.runs_of(outcomes, components={}))
+    searches = interval_tasks(fit) if settings.intervals else {}
+    outcomes = runner.run("profile", {**tasks, **searches}, fit, key=refit.key_of(fit))
+    runs: Iterator[ProfileRefit] = iter(
+        refit.runs_of({name: outcomes[name] for name in tasks}, components={})
+    )
+    found = interval_rows(fit, {name: outcomes[name] for name in searches})
     profiles = [
         _profile(fit, known[name], [{"value": v, "difference": None, **next(runs)} for v in grid])
         for name, grid in grids.items()
     ]
     every = [point for own in profiles for point in own["points"]]
     failure = refit.failure_of(every, "value", "the profile has gaps")
+    gaps = [f"The interval of {row['name']} {row['message']}." for row in found if row["message"]]
+    failure = " ".join(filter(None, [failure, *gaps])) or None
     document: ProfileDocument = {
         **refit.header_of("profile", fit, outcomes, failure),
         "profiles": profiles,
     }
     table = format_csv(["parameter", "value", "converged", "component", "nll"], _rows(profiles))
-    return refit.publish(runner, "profile", document, {"profile.csv": table})
+    files = {"profile.csv": table}
+    if found:
+        document["intervals"] = found
+        files["profile_intervals.csv"] = format_records(list(found[0]), plain(found))
+    return refit.publish(runner, "profile", document, files)
 
 
 def _entry(fit: Fit, name: str) -> Entry:
@@ -76,8 +95,9 @@ def _entry(fit: Fit, name: str) -> Entry:
 
 def _entries(fit: Fit, settings: Profile) -> list[Entry]:
     names = [entry.name for entry in fit.model.layout.entries]
-    if not settings.parameters:
+    if not settings.parameters and (settings.values or not settings.intervals):
         remedy = f"Give --parameter with a name from parameters.csv, such as '{names[0]}'."
+        remedy += "" if settings.intervals else " Or give --intervals."
         raise settings.problem("parameters", "no parameter is named.", remedy)
     if settings.values and len(settings.parameters) > 1:
         raise settings.problem("values", "they can serve one parameter only.", "Name just one.")
@@ -128,16 +148,21 @@ def _point(name: str, value: float, base: Fit, _: object) -> ProfileRefit:
     else:
         result = refit.refit(base.stock, base, hold={name: raw})
     components = result.laplace.components(result.optimum.theta, result.optimum.u)
-    if result.model.layout.u.size:
+    if result.model.layout.u.size or reml.applies(result.model):
         components[LAPLACE] = result.nll - sum(components.values())
     if entry.random and entry.prior and not entry.fixed:  # Fixing it has taken its prior away.
         prior = standard_nll((raw - entry.prior[0]) / entry.prior[1]) + np.log(entry.prior[1])
         components["priors"] = components.get("priors", 0.0) + prior
-    return {
+    point: ProfileRefit = {
         **refit.run_of(result),
         "nll": sum(components.values()),
         "components": plain(components),
     }
+    before, now = (set(reml.integrated_names(f.model, f.optimum)) for f in (base, result))
+    if result.converged and (odd := sorted((before ^ now) - {name})):
+        cause = f"REML treats {listed(odd)} otherwise than in the fit, so the nll does not compare."
+        point["converged"], point["message"] = False, cause
+    return point
 
 
 def _fixed_at(base: Fit, entry: Entry, value: float) -> Stock:
@@ -163,6 +188,8 @@ def _profile(fit: Fit, known: ParameterRow, points: list[ProfilePoint]) -> Param
         point["difference"] = or_nan(point["nll"]) - lowest if point["converged"] else None
     best = next((i for i, point in enumerate(good) if point["difference"] == 0), 0)
     entry = _entry(fit, known["name"])
+    # To hold what the fit integrates over gives an nll of another kind.
+    integrated = entry.random or entry.name in reml.integrated_names(fit.model, fit.optimum)
     return {
         "parameter": entry.name,
         "estimate": or_nan(known["estimate"]),
@@ -170,7 +197,7 @@ def _profile(fit: Fit, known: ParameterRow, points: list[ProfilePoint]) -> Param
         "status": known["status"],
         "lower": _interval_end(good[best::-1]),
         "upper": _interval_end(good[best:]),
-        "better": not (entry.fixed or entry.random) and lowest < fit.nll - SAME_NLL,
+        "better": not (entry.fixed or integrated) and lowest < fit.nll - SAME_NLL,
         "components": list(good[0]["components"]) if good else [],
         "points": points,
     }

@@ -231,5 +231,20 @@ class ParameterProfile(TypedDict):
     points: list[ProfilePoint]
 
 
+class ProfileInterval(TypedDict):
+    name: str
+    """ssb, fbar or a pinned parameter."""
+    year: int | None
+    estimate: float
+    lower: Number
+    upper: Number
+    standard_lower: Number
+    standard_upper: Number
+    """The ends of the interval in `results.json`."""
+    message: str
+    """Why an end was not found."""
+
+
 class ProfileDocument(RefitsHeader):
     profiles: list[ParameterProfile]
+    intervals: NotRequired[list[ProfileInterval]]

@@ -14,6 +14,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.engine.laplace import Laplace
+from otolith.engine.objective import Objective
 from otolith.engine.ops import log_expit
 from otolith.engine.outer import Optimum
 from otolith.engine.pinning import Boundaries
@@ -44,26 +45,32 @@ class Restriction:
     """
 
     def __init__(
-        self, ordinary: Laplace, integrated: np.ndarray, uniform: np.ndarray, time: np.ndarray
+        self, ordinary: Objective, integrated: np.ndarray, uniform: np.ndarray, time: np.ndarray
     ) -> None:
-        self.ordinary = ordinary
+        self.ordinary = laplace = ordinary.laplace
         self.integrated, self.outer = np.flatnonzero(integrated), np.flatnonzero(~integrated)
-        self._n_states = len(ordinary.problem.u)
+        self._n_states = len(laplace.problem.u)
         # Refits that share the ordinary recording share this one too.
-        known = _recorded.setdefault(ordinary.recording, {})
+        known = _recorded.setdefault(laplace.recording, {})
         key = np.concatenate([integrated, uniform, time]).tobytes()
         if key not in known:
             if len(known) == _KEPT_RECORDINGS:
                 del known[next(iter(known))]
-            known[key] = Laplace(_restricted(ordinary.problem, integrated, uniform, time))
-        self.laplace = known[key].with_inputs(ordinary.inputs)
+            known[key] = Laplace(_restricted(laplace.problem, integrated, uniform, time))
+        self.objective = Objective(
+            known[key].with_inputs(laplace.inputs),
+            ordinary.free[self.outer],
+            ordinary.lower[self.outer],
+            ordinary.upper[self.outer],
+            ordinary.boundaries and self._outer_limits(ordinary.boundaries),
+        )
 
     def split(self, theta: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """An ordinary point as phi and (u, beta)."""
         return theta[self.outer], np.concatenate([u, theta[self.integrated]])
 
-    def boundaries(self, limits: Boundaries) -> Boundaries:
-        """The natural limits of phi. Those that leave others undefined must be among phi."""
+    def _outer_limits(self, limits: Boundaries) -> Boundaries:
+        """The natural limits of phi. Whatever `undefined` names must be among phi."""
         place = {int(index): position for position, index in enumerate(self.outer)}
         undefined = [
             ([(place[i], side) for i, side in needs], [place[i] for i in orphans])
@@ -73,26 +80,22 @@ class Restriction:
         return Boundaries(limits.lower[self.outer], limits.upper[self.outer], undefined, typical)
 
     def as_ordinary(self, found: Optimum) -> RestrictedOptimum:
-        """An optimum of `laplace`, with a place for every fixed effect."""
+        """An optimum of `objective`. Any of beta that the inner problem left open are `flat`."""
         outer, n = self.outer.tolist(), self._n_states
         mode = self.ordinary.solve(self._joined(found.theta, found.u[n:]), found.u[:n])
-        # Parameters that the inner problem cannot determine are a flat direction of the fit.
-        lost = [int(self.integrated[i - n]) for i in found.mode.flat if i >= n]
-        stage = found.stage if mode.ok else "inner"
-        if stage == "inner" and mode.ok and lost:
-            stage = "hessian"
-        elif stage == "inner" and found.mode.flat:
+        undetermined = [int(self.integrated[i - n]) for i in found.mode.flat if i >= n]
+        if found.mode.flat:
             mode = replace(mode, flat=tuple(i for i in found.mode.flat if i < n))
         return RestrictedOptimum(
             mode,
-            stage,
+            found.stage if mode.ok else "inner",
             self._joined(found.gradient, 0.0),
             self._joined(found.estimated, True),
             {outer[i]: side for i, side in found.pinned.items()},
             tuple(outer[i] for i in found.orphans),
             {outer[i]: side for i, side in found.at_bound.items()},
             covariance=None if found.covariance is None else self._covariance(found),
-            flat=(*lost, *(outer[i] for i in found.flat)),
+            flat=(*undetermined, *(outer[i] for i in found.flat)),
             iterations=found.iterations,
             integrated=tuple(self.integrated.tolist()),
             adjustment=found.nll - mode.nll if mode.ok else 0.0,
@@ -108,7 +111,7 @@ class Restriction:
         n, size = self._n_states, len(self.outer) + len(self.integrated)
         by_phi = np.zeros((size, len(self.outer)))
         by_phi[self.outer] = np.eye(len(self.outer))
-        by_phi[self.integrated] = self.laplace.sensitivities(found.mode)[n:]
+        by_phi[self.integrated] = self.objective.laplace.sensitivities(found.mode)[n:]
         covariance = by_phi @ found.covariance @ by_phi.T
         columns = np.eye(len(found.u), len(self.integrated), -n)
         given_phi = found.mode.solved().solve(columns)[n:]

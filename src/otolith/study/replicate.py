@@ -6,6 +6,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from otolith.assessment import reml
 from otolith.assessment.fingerprint import digest
 from otolith.assessment.fit import Fit, fit
 from otolith.assessment.likelihood import describe_likelihood
@@ -134,7 +135,10 @@ def run_replicate(cell: int, replicate: int, bench: Workbench, _: object) -> Rep
 def _likelihood(result: Fit) -> str:
     """Equal for the fits whose AICs compare."""
     parts = describe_likelihood(result.model, result.model.state(result.at))
-    return digest({name: sorted(part.items()) for name, part in plain(parts).items()})[:16]
+    kind: dict[str, object] = {name: sorted(part.items()) for name, part in plain(parts).items()}
+    if restricted := reml.describe(result.stock, result.model, result.optimum):
+        kind["reml"] = [sorted(restricted["integrated"]), restricted["design_hash"]]
+    return digest(kind)[:16]
 
 
 def _comparable_truth(result: Fit, simulated: Simulated) -> dict[str, Array]:

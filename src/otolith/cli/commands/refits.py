@@ -210,6 +210,12 @@ def profile(
             "--points", metavar="N", min=3, help="Values around the estimate. Default: 11."
         ),
     ] = None,
+    intervals: Annotated[
+        bool,
+        typer.Option(
+            "--intervals", help="Find those of last-year SSB and F, and of pinned parameters."
+        ),
+    ] = False,
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     overrides: options.Set = None,
@@ -217,10 +223,16 @@ def profile(
     json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Profile the likelihood of a parameter, by component."""
+    """Profile the likelihood of a parameter by component, or find profile intervals."""
     chosen = _numbers(values, points)
     command = _Command(Terminal(json, quiet), config, output, overrides, strict, jobs, scheduler)
-    command.run("profile", parameters=parameters or None, values=chosen, points=points)
+    command.run(
+        "profile",
+        parameters=parameters or None,
+        values=chosen,
+        points=points,
+        intervals=intervals or None,
+    )
 
 
 def _numbers(values: str | None, points: int | None) -> list[float] | None:

@@ -71,6 +71,9 @@ class Profile(Section):
     values: list[float] = setting(
         list, "The values, in the parameter's own units. Default: around the estimate."
     )
+    intervals: bool = setting(
+        False, "Find profile intervals of the last year's SSB and F, and of pinned parameters."
+    )
 
 
 class Diagnostics(Section):

@@ -5,7 +5,7 @@ import io
 import pickle
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import plain
 from otolith.config.load import Stock
-from otolith.engine import Laplace, restore
+from otolith.engine import Laplace, Optimum, restore
 from otolith.errors import InputError, NotConverged
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -81,12 +81,13 @@ class _Packer(pickle.Pickler):
             return NotImplemented
         left_behind = "mode", "hessian", "correction"
         names = (f.name for f in fields(item.optimum) if f.name not in left_behind)
-        return _restored, (item.stock, item.at, {n: getattr(item.optimum, n) for n in names})
+        verdict = {name: getattr(item.optimum, name) for name in names}
+        return _restored, (item.stock, item.at, type(item.optimum), verdict)
 
 
-def _restored(stock: Stock, at: Point, verdict: dict[str, Any]) -> Fit:
+def _restored(stock: Stock, at: Point, kind: type[Optimum], verdict: dict[str, Any]) -> Fit:
     """The Hessian is taken from the covariance, so a fresh fit and a saved one lend the same."""
     model = Model(stock.config, stock.data)
     laplace = Laplace(model.problem())
     optimum = restore(laplace, at.theta, at.u, verdict["covariance"])
-    return Fit(stock, model, laplace, replace(optimum, **verdict))
+    return Fit(stock, model, laplace, kind(**vars(optimum) | verdict))

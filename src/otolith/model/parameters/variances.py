@@ -1,9 +1,12 @@
 """Which parameters say how things vary, rather than what is expected of them."""
 
+import numpy as np
+
 from otolith.config.settings.observation import Scaling
 from otolith.config.settings.parameter import Parameter
 from otolith.config.settings.schema import Config
-from otolith.model.parameters.blocks import Entry
+from otolith.model.parameters.layout import Layout
+from otolith.model.parameters.scales import Array
 
 VARIANCE_KEYS = frozenset(
     {
@@ -14,10 +17,11 @@ VARIANCE_KEYS = frozenset(
     }
 )
 """The config keys of sds, correlations and dispersions."""
+_LEFT_OUT = VARIANCE_KEYS | {"deviations", "with_recruitment", "extra_sd", "start"}
 
 
-def variances(config: Config, entries: list[Entry]) -> list[Entry]:
-    """Those of the entries that serve as an sd, a correlation or a dispersion anywhere."""
+def variance_mask(config: Config, layout: Layout) -> Array:
+    """Which of the fixed effects serve as an sd, a correlation or a dispersion anywhere."""
     sections = [
         child
         for section in config.walk()
@@ -27,14 +31,21 @@ def variances(config: Config, entries: list[Entry]) -> list[Entry]:
     ]
     keys = {section.key for section in sections}
     labels = {label for section in sections for label in _share_labels(section)}
-    return [
-        entry
-        for entry in entries
-        if entry.config.key in keys or (entry.uses > 1 and labels & _share_labels(entry.config))
+    found = [
+        entry.config.key in keys or (entry.uses > 1 and bool(labels & _share_labels(entry.config)))
+        for entry in layout.theta.entries
     ]
+    return np.array(found + [False] * (layout.theta.size - len(found)), bool)
 
 
 def _share_labels(section: Parameter) -> set[str]:
     if isinstance(section.share, dict):
         return set(section.share.values())
     return {section.share} if section.share else set()
+
+
+def without_variances(settings: object) -> object:
+    """A dump of a config without its processes, variances and starting values."""
+    if not isinstance(settings, dict):
+        return settings  # Lists stay whole, and with them the factors of a `scaling`.
+    return {k: without_variances(v) for k, v in sorted(settings.items()) if k not in _LEFT_OUT}

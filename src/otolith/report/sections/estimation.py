@@ -21,7 +21,7 @@ from otolith.report.cells import change, percent
 from otolith.report.charts import BLACK, BLUE, VERMILION, Panel, charts, cue
 from otolith.report.labels import of_stock
 from otolith.report.page import Block, Heading, Table, Text
-from otolith.report.remarks import SHORT_NAMES
+from otolith.report.remarks import PROFILE_INTERVAL_HEADER, SHORT_NAMES, profile_interval_rows
 from otolith.report.sections.refits import troubles
 
 _TERMS_DRAWN = 6
@@ -110,7 +110,11 @@ def profile(fit: Fit, document: ProfileDocument) -> Iterator[Block]:
         yield Text("These profiles found a better likelihood than this fit's.", "bad", better)
     rows = [(p["parameter"], p["estimate"], p["lower"], p["upper"]) for p in profiles]
     caption = "95% profile intervals. An end that the grid does not reach is left open."
-    yield Table(caption, ["Parameter", "Estimate", "Low", "High"], rows)
+    if rows:
+        yield Table(caption, ["Parameter", "Estimate", "Low", "High"], rows)
+    if intervals := document.get("intervals"):
+        caption = "95% intervals from the profile, beside those from the standard error."
+        yield Table(caption, PROFILE_INTERVAL_HEADER, profile_interval_rows(intervals))
     for own in profiles:
         name = own["parameter"]
         if points := [point for point in own["points"] if point["converged"]]:

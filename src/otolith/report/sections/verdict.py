@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from otolith.assessment import reml
 from otolith.assessment.fit import Fit
 from otolith.assessment.input_checks import gather
 from otolith.errors import InputWarning
@@ -16,8 +17,9 @@ def verdict(fit: Fit, failures: Mapping[str, str], left_out: Mapping[str, str]) 
         yield Text("Warnings: look into these before you use the results.", "warning", warnings)
     if fit.converged:
         layout = fit.model.layout
+        kind = "Negative restricted" if reml.applies(fit.model) else "Negative"
         yield Text(
-            f"The fit converged. Negative log-likelihood {fit.nll:.4f}, AIC {fit.aic:.2f}, "
+            f"The fit converged. {kind} log-likelihood {fit.nll:.4f}, AIC {fit.aic:.2f}, "
             f"{layout.theta.size} parameters, {layout.u.size} random effects.",
             "good",
         )

@@ -1,0 +1,58 @@
+"""One simulated data set, fitted in several ways, and how far each fit is from the truth."""
+
+from dataclasses import replace
+from typing import TypedDict
+
+import numpy as np
+
+from otolith.assessment.fit import Fit
+from otolith.diagnostics.refit import refit
+from otolith.diagnostics.simulation import drawn
+from otolith.documents.refits import StockSeries
+from otolith.model.parameters.variances import variance_mask
+
+SERIES = ("ssb", "fbar")
+
+
+class Score(TypedDict):
+    """Of a fit that converged."""
+
+    pinned: bool
+    log_error: dict[str, list[float]]
+    log_se: dict[str, list[float]]
+    variances: dict[str, float]
+
+
+def true_variances(base: Fit) -> dict[str, float]:
+    """By name, on their scales of estimation."""
+    names = np.array(base.model.layout.theta.names)
+    mask = variance_mask(base.model.config, base.model.layout)
+    return dict(zip(names[mask].tolist(), base.optimum.theta[mask].tolist(), strict=True))
+
+
+def replicate(with_truth: bool, base: Fit, rng: np.random.Generator) -> dict[str, Score | None]:
+    """Process errors and observations are both drawn anew. All fits share one recording."""
+    stock, truth = drawn(base, rng, conditional=False)
+    fits = {"default": refit(stock, base, uncertainty=True)}
+    start = fits["default"] if fits["default"].converged else base
+    restricted = replace(stock, config=stock.config.model_copy(update={"reml": True}))
+    fits["reml"] = refit(restricted, start, uncertainty=True)
+    if with_truth:
+        fits["true variances"] = refit(stock, start, uncertainty=True, hold=true_variances(base))
+    return {name: _score(fit, truth) if fit.converged else None for name, fit in fits.items()}
+
+
+def _score(fit: Fit, truth: StockSeries) -> Score:
+    true = {name: np.array(truth["series"][name]["estimate"], float) for name in SERIES}
+    layout = fit.model.layout
+    mask = variance_mask(fit.model.config, layout)
+    return {
+        "pinned": bool(fit.optimum.pinned),
+        "log_error": {n: np.log(fit.series[n].estimate / true[n]).tolist() for n in SERIES},
+        "log_se": {name: fit.series[name].log_se.tolist() for name in SERIES},
+        "variances": {
+            entry.name: float(entry.scale.natural(fit.optimum.theta[entry.index]))
+            for entry in layout.theta.entries
+            if mask[entry.index]
+        },
+    }

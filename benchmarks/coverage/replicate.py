@@ -6,6 +6,8 @@ from typing import TypedDict
 import numpy as np
 
 from otolith.assessment.fit import Fit
+from otolith.assessment.reml import restricted_optimum
+from otolith.assessment.stages import Search
 from otolith.diagnostics.refit import refit
 from otolith.diagnostics.simulation import drawn
 from otolith.documents.refits import StockSeries
@@ -33,13 +35,17 @@ def true_variances(base: Fit) -> dict[str, float]:
 def replicate(with_truth: bool, base: Fit, rng: np.random.Generator) -> dict[str, Score | None]:
     """Process errors and observations are both drawn anew. All fits share one recording."""
     stock, truth = drawn(base, rng, conditional=False)
-    fits = {"default": refit(stock, base, uncertainty=True)}
-    start = fits["default"] if fits["default"].converged else base
-    restricted = replace(stock, config=stock.config.model_copy(update={"reml": True}))
-    fits["reml"] = refit(restricted, start, uncertainty=True)
+    default = refit(stock, base, uncertainty=True)
+    fits = {"default": default, "reml": with_reml(default) if default.converged else default}
     if with_truth:
-        fits["true variances"] = refit(stock, start, uncertainty=True, hold=true_variances(base))
+        fits["true variances"] = refit(stock, default, uncertainty=True, hold=true_variances(base))
     return {name: _score(fit, truth) if fit.converged else None for name, fit in fits.items()}
+
+
+def with_reml(ordinary: Fit) -> Fit:
+    """The estimates of `reml: true`, without making the maximum likelihood fit a second time."""
+    search = Search(ordinary.model, ordinary.laplace, np.ones(len(ordinary.optimum.theta), bool))
+    return replace(ordinary, optimum=restricted_optimum(search, ordinary.optimum))
 
 
 def _score(fit: Fit, truth: StockSeries) -> Score:

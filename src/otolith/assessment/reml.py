@@ -56,8 +56,12 @@ def restriction_of(model: Model, ordinary: Objective, integrated: Array) -> Rest
 
 def restricted_optimum(search: Search, ordinary: Optimum) -> RestrictedOptimum:
     """The REML optimum, from a converged maximum likelihood one."""
-    objective = objective_of(search.model, search.laplace, search.free)
-    integrated, iterations = _integrable(search, ordinary), ordinary.iterations
+    is_variance = variance_mask(search.model.config, search.model.layout)
+    # What `undetermined: hold` has held stays held.
+    undetermined = [index for index in ordinary.orphans if not is_variance[index]]
+    free = search.free & ~np.isin(np.arange(len(search.free)), undetermined)
+    objective = objective_of(search.model, search.laplace, free)
+    integrated, iterations = _integrable(search, ordinary, free & ~is_variance), ordinary.iterations
     assert ordinary.correction is not None
     while True:
         restriction = restriction_of(search.model, objective, integrated)
@@ -73,8 +77,11 @@ def restricted_optimum(search: Search, ordinary: Optimum) -> RestrictedOptimum:
         outside = (optimum.theta < objective.lower) | (optimum.theta > objective.upper)
         unfit = np.isin(integrated, [*np.flatnonzero(outside), *optimum.flat])
         if not unfit.any():
+            orphans = (*optimum.orphans, *undetermined)
             # A refit begins with maximum likelihood, so it is that curvature which it borrows.
-            return replace(optimum, iterations=iterations, correction=ordinary.correction)
+            return replace(
+                optimum, orphans=orphans, iterations=iterations, correction=ordinary.correction
+            )
         integrated = integrated[~unfit]
 
 
@@ -84,11 +91,10 @@ def _has_uniform_prior(entry: Entry) -> bool:
     return scale.name == "logit" and bool(scale.floor or scale.ceiling) and not entry.prior
 
 
-def _integrable(search: Search, ordinary: Optimum) -> Array:
-    """The positions of the fixed effects to integrate out."""
-    layout = search.model.layout
-    integrable = search.free & ~variance_mask(search.model.config, layout)
-    integrable[[*ordinary.at_bound, *ordinary.orphans]] = False
+def _integrable(search: Search, ordinary: Optimum, candidates: Array) -> Array:
+    """The positions of the fixed effects to integrate out, from a mask of candidates."""
+    layout, integrable = search.model.layout, candidates.copy()
+    integrable[list(ordinary.at_bound)] = False
     # The exact part of the Hessian, which does not depend on the way that the search took.
     among = np.flatnonzero(integrable & ordinary.estimated)
     curvature = search.laplace.expand(ordinary.mode).curvature[np.ix_(among, among)]
@@ -120,7 +126,7 @@ def describe(stock: Stock, model: Model, optimum: Optimum) -> RemlParts | None:
     """The `reml` key of `results.json`, if the nll is a restricted one."""
     if not isinstance(optimum, RestrictedOptimum):
         return None
-    of_the_search = {"data", "start_from", "strict"}
+    of_the_search = {"data", "start_from", "strict", "undetermined"}
     settings = stock.config.model_dump(
         mode="json", exclude_defaults=True, exclude=fingerprint.NOT_OF_THE_FIT | of_the_search
     )

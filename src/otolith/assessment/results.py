@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from otolith.assessment import fingerprint
+from otolith.assessment import fingerprint, reml
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit, Series, Z
 from otolith.assessment.input_checks import gather
 from otolith.assessment.latent_biology import latent_estimates
@@ -82,6 +82,8 @@ def results(fit: Fit) -> FitDocument:
     if model.config.objective:
         document["objective"] = fit.nll
         document["objective_components"] = by_component(components, model.data)
+    if restricted := reml.describe(fit.stock, model, optimum):
+        document["reml"] = restricted
     return plain(document)
 
 

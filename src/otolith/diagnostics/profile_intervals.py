@@ -115,6 +115,6 @@ def _at_optimum(
         objective, places = restriction.objective, restriction.outer
         theta, u = restriction.split(theta, u)
     best = objective.minimum(theta, u, hessian=False)
-    if not best.converged:
+    if best.stage not in (None, "hessian"):
         raise ProfileFailure("the fit at the centre of the profile does not converge")
     return objective, best, places.tolist()

@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 
 from otolith.documents.common import Header, Number, YearlyIntervals
 from otolith.documents.messages import MessageRow
+from otolith.documents.reml import RemlParts
 
 
 class CheckRow(TypedDict):
@@ -80,6 +81,7 @@ class FitDocument(Header):
     """Both only where the config has `objective`."""
     aic: Number
     likelihood: LikelihoodParts
+    reml: NotRequired[RemlParts]
     n_fixed: int
     n_random: int
     max_gradient: Number

@@ -39,8 +39,9 @@ def summary(results: FitDocument) -> Iterator[RenderableType]:
         yield _recent_years(results)
         if "objective" in results:
             yield _objective(results)
+        kind = "REML " if "reml" in results else ""
         yield (
-            f"nll {results['nll']:.4f}, AIC {results['aic']:.2f}, {results['n_fixed']} parameters, "
+            f"{kind}nll {results['nll']:.4f}, AIC {results['aic']:.2f}, {results['n_fixed']} parameters, "
             f"{results['n_random']} random effects, {results['cpu_seconds']['fit']:.1f} CPU seconds"
         )
     for check in results["checks"]:

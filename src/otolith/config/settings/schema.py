@@ -100,6 +100,11 @@ class Config(PopulationSettings):
         "When surveys and spawning see a season's move. `all_season` is WHAM's behaviour.",
     )
     bias_correction: BiasCorrection = setting(BiasCorrection, "Bias corrections.")
+    reml: bool = setting(
+        False,
+        "Estimate the variances by [restricted maximum likelihood](intervals.md), which integrates "
+        "out the other parameters.",
+    )
     strict: bool = setting(
         False, "Never pin a parameter that runs to the end of its range; fail instead."
     )

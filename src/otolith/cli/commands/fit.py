@@ -41,8 +41,9 @@ def summary(results: FitDocument) -> Iterator[RenderableType]:
             yield _objective(results)
         kind = "REML " if "reml" in results else ""
         yield (
-            f"{kind}nll {results['nll']:.4f}, AIC {results['aic']:.2f}, {results['n_fixed']} parameters, "
-            f"{results['n_random']} random effects, {results['cpu_seconds']['fit']:.1f} CPU seconds"
+            f"{kind}nll {results['nll']:.4f}, AIC {results['aic']:.2f}, "
+            f"{results['n_fixed']} parameters, {results['n_random']} random effects, "
+            f"{results['cpu_seconds']['fit']:.1f} CPU seconds"
         )
     for check in results["checks"]:
         detail = f" ({check['detail']})" if check["detail"] else ""

@@ -11,7 +11,16 @@ import numpy as np
 from autograd.core import primitive_vjps
 from scipy import sparse
 
-from otolith.engine.graph import Graph, Step, StepKind, Term, ancestors, between, collector_paused
+from otolith.engine.graph import (
+    Graph,
+    Step,
+    StepKind,
+    Term,
+    Tier,
+    ancestors,
+    between,
+    collector_paused,
+)
 from otolith.engine.linear import LinearMap, counting, gather, scaling
 from otolith.engine.record import tracing
 
@@ -152,7 +161,8 @@ class Forward:
         height, direct = jacobian.height, jacobian.width == self._root.size
         if direct:
             longest = max(_LONG_ROW, _LONG_SHARE * self._root.size)
-            if len(jacobian.rows) <= max(longest * height, _SMALL):
+            # By theta, long rows come from smooth bases, and the chain rule would save nothing.
+            if len(jacobian.rows) <= max(longest * height, _SMALL) or self._root.tier < Tier.STATES:
                 return jacobian
         elif np.count_nonzero(jacobian.cols >= self._root.size) <= _MOST_INTERMEDIATES * height:
             return jacobian

@@ -6,7 +6,8 @@ a search over beta alone, which is made for all samples at once.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -55,13 +56,19 @@ class Curves:
         log_s = np.log(np.maximum(ssb, _EXTINCT))
         log_r = self.log_alpha + log_s
         log_s = np.broadcast_to(log_s, log_r.shape)
-        for name, shape in SHAPES.items():
-            if len(own := np.flatnonzero(self.name == name)):
-                log_r[..., own] += shape.log_f(log_s[..., own], {"beta": self.log_beta[own]})
+        for name, own in self._samples_by_name.items():
+            log_r[..., own] += SHAPES[name].log_f(log_s[..., own], {"beta": self.log_beta[own]})
         return log_r
 
+    @cached_property
+    def _samples_by_name(self) -> dict[str, Array | slice]:
+        names = np.unique(self.name).tolist()
+        if len(names) == 1:
+            return {names[0]: slice(None)}
+        return {name: np.flatnonzero(self.name == name) for name in names}
+
     def first(self, count: int) -> "Curves":
-        return Curves(*(values[:count] for values in vars(self).values()))
+        return Curves(*(values[:count] for values in astuple(self)))
 
     def autocorrelation(self, pairs: Pairs) -> Array:
         """Of each curve's residuals in successive years, over all the original pairs."""
@@ -97,7 +104,7 @@ def bootstrap(
     counts = rng.multinomial(n_pairs, np.full(n_pairs, 1 / n_pairs), samples)
     fits = [_fitted(pairs, name, counts, blim) for name in names]
     best = np.argmin([own.sd for own in fits], axis=0), np.arange(samples)
-    by_field = zip(*(vars(own).values() for own in fits), strict=True)
+    by_field = zip(*map(astuple, fits), strict=True)
     return Curves(*(np.array(values)[best] for values in by_field))
 
 

@@ -12,8 +12,8 @@ from otolith.model.parameters.scales import Array
 STATISTICS = ("p05", "p50", "p95", "mean")
 BATCHES = 20
 """Groups of samples, whose differences give the Monte Carlo errors."""
-_CELLS_AT_ONCE = 40_000
-"""Numbers at age that are advanced together. Many more would not stay in the processor's cache."""
+_CELLS_AT_ONCE = 130_000
+"""Numbers at age that are advanced together: enough to share the cost of the draws of each year."""
 _PILOT_SAMPLES = 40
 _PILOT_GRID = np.geomspace(0.01, 5.0, 36)
 _MARGIN = 1.25

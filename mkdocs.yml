@@ -18,6 +18,7 @@ nav:
       - r-files.md
       - peers.md
       - convergence.md
+      - intervals.md
       - diagnostics.md
       - residuals.md
       - advice.md

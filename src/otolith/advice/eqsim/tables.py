@@ -70,9 +70,8 @@ def _triggers(document: EqsimDocument) -> AdviceTable:
 
 
 def _points(document: EqsimDocument) -> AdviceTable:
-    settings, points, errors = (
-        document[key] for key in ("settings", "points", "monte_carlo_error")
-    )
+    settings, points = document["settings"], document["points"]
+    errors = document["monte_carlo_error"]
     trigger = document["trigger"]["basis"]
     biomass = [
         ("Blim", settings["blim"], points["blim"]),

@@ -195,3 +195,15 @@ def test_every_preset_fits_and_projects_with_processes(preset, other):
     errors = np.log(weights.stock_weight / fit.model.stocks["stock"].biology(fit.at).stock_weight)
     assert 0.03 < errors.std() < 0.07  # The noise has an sd of 0.06.
     assert (np.array(otolith.project(fit)["scenarios"]["last_f"]["ssb"]["log_se"]) > 0).all()
+
+
+def test_each_fleet_and_the_spawning_weight_can_have_a_field_of_their_own():
+    case = Case("fleet-sum", CATCH_WEIGHT, "biology.spawning_weight.model=process")
+    weights = {n: np.exp(case.states(f"fleets.{n}.catch_weight")[:-10]) for n in case.state.f}
+    catch = sum(f * case.mean_n * weights[name] for name, f in case.state.f.items())
+    assert case.series["catch"] == pytest.approx(catch.sum(axis=1))
+    biology = case.state.stocks["stock"].year.biology
+    assert biology.spawning_weight == pytest.approx(
+        np.exp(case.states("biology.spawning_weight")[:-10])
+    )
+    assert biology.stock_weight == pytest.approx(case.biology.stock_weight)

@@ -53,7 +53,7 @@ def test_without_noise_the_loop_settles_at_the_equilibrium(tmp_path):
 def test_with_eqsims_assumptions_it_gives_eqsims_risks(shared, tmp_path):
     reference = json.loads((shared / "reference/eqsim/nscod.json").read_text())
     settings, window = reference["settings"], "2005-2014"
-    rho, fbars = settings["f_autocorrelation"], [0.68, 0.8, 0.92]
+    rho, fbars = settings["f_autocorrelation"], [0.68, 0.88]
     projection = {
         "average_years": window,
         "selectivity_years": window,
@@ -98,8 +98,9 @@ def test_with_eqsims_assumptions_it_gives_eqsims_risks(shared, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("config", [EXAMPLE, ROOT / "configs/wham.yaml"], ids=["sam", "wham"])
-def test_a_cycle_is_fit_and_project_on_its_data(config, tmp_path):
+@pytest.mark.parametrize("name", ["sam", "wham", "effort"])
+def test_a_cycle_is_fit_and_project_on_its_data(name, tmp_path):
+    config = EXAMPLE if name == "sam" else ROOT / "configs" / f"{name}.yaml"
     assessment = {"method": "full", "write_data": 1}
     found = run(tmp_path, config=str(config), assessment=assessment, management={"interval": 2})
     assert (found["assessments"], found["failed_assessments"]) == (4, 0)

@@ -164,6 +164,13 @@ class _PlanReader:
 
     def _assessment(self) -> Fit:
         own = self._plan.assessment
+        if own.method == "shortcut" and not own.best_in_full:
+            cause = "This has no effect where no rule is run in full."
+            idle = (key for key in ("observed", "on_failure", "write_data") if own.line_of(key))
+            self._notices += [own.warning("no_effect", key, cause, "Remove it.") for key in idle]
+        if own.method == "shortcut" and not own.error.line_of("sd"):
+            cause = "the shortcut has no random error, so its risks are too low."
+            self._notices.append(own.notice("error", cause, "Give `error: {sd: 0.2}`, say."))
         found = self._fitted(own, self._stock(own, own.config, self._tree.get("assessment", "set")))
         # A worker may have no disk to read a start from.
         config = found.stock.config.model_copy(update={"start_from": None})

@@ -135,8 +135,8 @@ class GrowingData:
             if name in self.continued:
                 tables = {
                     field: fill(table, blank.years, source.years[1] - n_new, (name, field))
-                    for field in _OBSERVED
-                    if (table := getattr(source, field)) is not None
+                    for field in (*_OBSERVED, "effort")
+                    if (table := getattr(source, field, None)) is not None
                 }
                 data = with_samples(data, name, **tables)
         covariates = {}

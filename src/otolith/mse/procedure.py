@@ -63,6 +63,10 @@ class Procedure:
         return Assumptions(basis_at(self.fit, stock, model, at), self.calendar.years[-1])
 
 
+def effort_driven(model: Model) -> list[str]:
+    return [name for name, fleet in model.fleets.items() if fleet.config.fishing.model == "effort"]
+
+
 def check_match(settings: AssessmentSettings, assessed: Model, true: Model) -> None:
     """The assessment and the truth must be of one fishery, though their models may differ."""
 
@@ -127,9 +131,6 @@ def _check_source(
     if not drawn:
         cause = f"the assessment uses '{name}', which the operating model does not observe."
         raise settings.problem("config", cause, "Add it there, or leave it out of `observed`.")
-    if name in assessed.fleets and assessed.fleets[name].config.fishing.model == "effort":
-        cause = f"the assessment needs the future effort of '{name}', which is not simulated."
-        raise settings.problem("config", cause, "Choose another model of F, or the shortcut.")
     own, theirs = sources_of(assessed.data).get(name), sources_of(true.data).get(name)
     if own and theirs and (own.ages[0] < theirs.ages[0] or own.ages[1] > theirs.ages[1]):
         cause = f"the assessment has ages of '{name}' that the operating model lacks."

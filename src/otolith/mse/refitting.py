@@ -23,7 +23,7 @@ from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 from otolith.mse.growing_data import GrowingData, NewRows
 from otolith.mse.perception import ForecastEnvironment, Lived, Perceived
-from otolith.mse.procedure import Procedure, continued_observations
+from otolith.mse.procedure import Procedure, continued_observations, effort_driven
 from otolith.mse.replicates import Batch, PointDraws
 from otolith.mse.sampling import Sampler, one_replicate, sources_of
 from otolith.mse.schema import AssessmentSettings
@@ -43,6 +43,8 @@ class WarmStart:
     at: Point
     correction: Array | None
     """What the search has learnt of the Hessian."""
+    state: State | None = None
+    """Where the fit had a model of its own, whose effort may differ from that of the year's."""
 
 
 class Cycle:
@@ -94,6 +96,8 @@ class Cycle:
 
     def _inputs(self, stock: Stock) -> dict[str, Array] | None:
         """Those of this year's model for other observed values, which spares building another."""
+        if effort_driven(self.model):
+            return None  # Effort is a constant of the recording.
         sources, found = sources_of(stock.data), {}
         for observation in self.model.observations:
             if isinstance(observation, AtAge) and observation.heavy_tails:
@@ -117,8 +121,9 @@ class Cycle:
             optimum = find_optimum(search, layout.start, None, warm=False)
         if not optimum.converged:
             return None
-        values |= layout.named(Point(optimum.theta, optimum.u))
-        return replace(start, at=start.layout.starting_from(values))
+        own = Point(optimum.theta, optimum.u)
+        at = start.layout.starting_from(values | layout.named(own))
+        return replace(start, at=at, state=replace(model.state(own), at=at))
 
 
 def _search(model: Model, laplace: Laplace) -> Search:
@@ -155,12 +160,21 @@ class Cycles:
         )
         start = first_year(truth)
         state = ProjectedYear(truth, start, truth.pattern(start.year)).state
-        example = self.observe(one_replicate(state, 0, truth.draws.states[0]), 0)
+        example = self.observe(state, 0, truth.draws.states[0], 0)
         self._example = dict.fromkeys(procedure.calendar.years, example)
         self._kept: dict[int, Cycle] = {}
 
-    def observe(self, state: State, seed: int) -> NewRows:
-        return self._data.rows(self._sampler.observe(state, seed))
+    def observe(self, year: State, row: int, past: State, seed: int) -> NewRows:
+        """Of one replicate: its `row` of a projected `year`, and its own `past`."""
+        state = one_replicate(year, row, past)
+        found, model = self._data.rows(self._sampler.observe(state, seed)), self.procedure.fit.model
+        for name in effort_driven(model):
+            # Effort follows the true F, at the catchability of the last year with any.
+            effort = model.fleets[name].data.effort
+            assert effort is not None
+            last = np.flatnonzero((effort > 0) & model.has_catch)[-1]
+            found[name, "effort"] = effort[last] * state.f[name].sum() / past.f[name][last].sum()
+        return found
 
     def unrecorded(self, n_new: int) -> Cycle:
         return Cycle(self.procedure, self._data, n_new, self._example)
@@ -199,7 +213,8 @@ class FullAssessment:
             if number <= self._n_written:
                 written = standalone(stock, _COMMENT).items()
                 self._files |= {f"{number}/{now.year}/{name}": text for name, text in written}
-        draws = PointDraws(cycle.assumptions.basis, [start.at for start in self._starts])
+        states = [start.state or cycle.model.state(start.at) for start in self._starts]
+        draws = PointDraws(cycle.assumptions.basis, states)
         past = {name: draws.recruits(name) for name in cycle.model.stocks}
         environment = ForecastEnvironment(cycle.assumptions, draws, past)
         ssb = draws["ssb", None][:, 0]
@@ -209,6 +224,5 @@ class FullAssessment:
         """Every year is sampled once. The data then show only what each source's lag allows."""
         for column, (year, fished) in enumerate(lived.items()):
             if year not in self._observed[row]:
-                state = one_replicate(fished.state, row, self._truth.draws.states[row])
-                seed = int(self._seeds[row, column])
-                self._observed[row][year] = self._cycles.observe(state, seed)
+                past, seed = self._truth.draws.states[row], int(self._seeds[row, column])
+                self._observed[row][year] = self._cycles.observe(fished.state, row, past, seed)

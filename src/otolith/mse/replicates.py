@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from otolith.advice.basis import Basis, Draws, Key
+from otolith.advice.eqsim.recruitment import autoregressive
 from otolith.advice.shocks import Sources
 from otolith.assessment.fit import Fit
 from otolith.config.load import Stock
@@ -42,16 +43,8 @@ class Batch:
         return (uniform * n_choices).astype(int)
 
     def factors(self, purpose: str, error: LognormalError, n_years: int) -> Array:
-        logs = autocorrelated(self.normal(purpose, n_years), error.autocorrelation)
+        logs = autoregressive(self.normal(purpose, n_years).T, error.autocorrelation).T
         return error.median * np.exp(error.sd * logs)
-
-
-def autocorrelated(independent: Array, rho: Array | float) -> Array:
-    """With the same variance: x[1] = e[1], and x[t] = rho x[t-1] + sqrt(1 - rho^2) e[t]."""
-    series = independent.copy()
-    for year in range(1, series.shape[1]):
-        series[:, year] = rho * series[:, year - 1] + np.sqrt(1 - rho**2) * series[:, year]
-    return series
 
 
 @dataclass(eq=False, kw_only=True)
@@ -70,12 +63,11 @@ def basis_at(fit: Fit, stock: Stock, model: Model, at: Point) -> Basis:
 
 
 class PointDraws(Draws):
-    """The basis at given points of its model, in place of normal errors about one."""
+    """The basis at given states of its model, in place of normal errors about one."""
 
-    def __init__(self, basis: Basis, points: Sequence[Point]) -> None:
-        super().__init__(basis, np.zeros((len(points), basis.n_errors)))
-        self.points = points
-        self.states: list[State] = [basis.model.state(at) for at in points]
+    def __init__(self, basis: Basis, states: Sequence[State]) -> None:
+        super().__init__(basis, np.zeros((len(states), basis.n_errors)))
+        self.states = states
 
     @cached_property
     def _entries(self) -> list[dict[Key, Array]]:

@@ -60,7 +60,7 @@ class OperatingSettings(Section):
     )
 
 
-_FULL: dict[str, tuple[object, ...]] = {"method": ("full", "shortcut")}
+_ASSESSED: dict[str, tuple[object, ...]] = {"method": ("full", "shortcut")}
 
 
 class AssessmentSettings(Section):
@@ -70,8 +70,8 @@ class AssessmentSettings(Section):
         "full",
         "`full` refits the model, `shortcut` is the truth with `error`, `perfect` the truth.",
     )
-    config: File | None = setting(None, "The model and its forecast. Default: the plan's.", _FULL)
-    set: dict[str, Any] = setting(dict, "Keys to lay over that config.", _FULL)
+    config: File | None = setting(None, "The model and forecast. Default: the plan's.", _ASSESSED)
+    set: dict[str, Any] = setting(dict, "Keys to lay over that config.", _ASSESSED)
     error: LognormalError = setting(
         LognormalError, "The shortcut's error in numbers.", {"method": ("shortcut",)}
     )
@@ -79,20 +79,23 @@ class AssessmentSettings(Section):
         0, "How many of the best rules are then run in full.", {"method": ("shortcut",)}, ge=0
     )
     intermediate: Literal["same_f", "tac"] = setting(
-        "same_f", "What the forecast assumes of the years before its advice.", _FULL
+        "same_f", "What the forecast assumes of the years before its advice.", _ASSESSED
     )
     observed: list[str] | None = setting(
         None,
         "The fleets and surveys whose data go on. Default: those that reach the year before the "
         "last catch.",
-        _FULL,
+        _ASSESSED,
         min_length=1,
     )
     on_failure: Literal["previous_advice", "no_catch"] = setting(
-        "previous_advice", "What is advised when a fit does not converge.", _FULL
+        "previous_advice", "What is advised when a fit does not converge.", _ASSESSED
     )
     write_data: int = setting(
-        0, "For so many replicates, write each assessment's data and config as files.", _FULL, ge=0
+        0,
+        "For so many replicates, write each assessment's data and config as files.",
+        _ASSESSED,
+        ge=0,
     )
 
 
@@ -105,7 +108,7 @@ class Management(Section):
     interval: int = setting(1, "The years from one assessment to the next.", ge=1, le=20)
     between: Literal["constant", "projected"] = setting(
         "constant",
-        "Whether advice stays the same until the next assessment, or follows the forecast.",
+        "Whether advice stands until the next assessment, or follows the forecast.",
     )
     until_advice: Target | None = setting(
         None, "What is fished before the first advice acts. Default: `previous_f: 1`."
@@ -140,7 +143,7 @@ class Plan(Section):
     """Operating models, crossed with rules."""
 
     format_version: int = setting(FORMAT_VERSION, "The version of this format.", ge=1)
-    name: str = setting("plan", "A title for the report.")
+    name: str = setting("Management strategy evaluation", "A title for the report.")
     extends: File | None = setting(None, "A plan whose keys this one adds to or overrides.")
     config: File = setting(..., "The stock's config.")
     years: int = setting(20, "The years in which the rule acts.", ge=1, le=200)

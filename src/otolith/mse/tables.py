@@ -7,7 +7,7 @@ from otolith.documents.mse import Band, MseDocument, RuleResult
 from otolith.mse.calendar import Calendar
 from otolith.mse.loop import YEARLY, Tables
 
-MOST_ROWS = 250_000
+MOST_ROWS = 100_000
 """Of the table of replicates, if it is to have every rule."""
 
 Row = list[object]

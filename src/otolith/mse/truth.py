@@ -49,7 +49,7 @@ class OperatingStock:
     def environment(self, batch: Batch, calendar: Calendar) -> "TrueEnvironment":
         model = Model(self.stock.config, self.stock.data)
         basis = basis_at(self.fit, self.stock, model, self.estimate)
-        draws = PointDraws(basis, [self.histories[number - 1] for number in batch.numbers])
+        draws = PointDraws(basis, [model.state(self.histories[n - 1]) for n in batch.numbers])
         return TrueEnvironment(self.settings, Assumptions(basis, calendar.years[-1]), draws, batch)
 
 
@@ -67,7 +67,8 @@ class TrueEnvironment(Environment):
         self, settings: OperatingSettings, assumptions: Assumptions, draws: PointDraws, batch: Batch
     ) -> None:
         self._years = years = assumptions.shock_years
-        shocks = ReplicateShocks(batch, draws.points, assumptions.sources, years)
+        points = [state.at for state in draws.states]
+        shocks = ReplicateShocks(batch, points, assumptions.sources, years)
         super().__init__(assumptions, draws, shocks)
         self.settings, self.batch = settings, batch
         self._conditions = conditions = draws.basis.conditions["future"]

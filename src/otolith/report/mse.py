@@ -41,7 +41,7 @@ def mse_page(document: MseDocument) -> Page:
         PageSection("Performance", _performance(document)),
         PageSection("Trade-offs", _trade_offs(document)),
         PageSection("Trajectories", _trajectories(document, leading)),
-        PageSection("Perceived and true SSB", _perception(document, listed)),
+        PageSection("Perceived and true SSB", _perception(listed)),
         PageSection("Checks", [Table(*tables.checks(document, listed))]),
         PageSection("Rules", [Table("The leading rules", ["Rule", "What it sets"], described, 2)]),
         PageSection("Notices", [Text("", items=notices)] if notices else []),
@@ -153,11 +153,11 @@ def _risk(document: MseDocument, results: Sequence[RuleResult], axes: Axes) -> N
     axes.set_ylim(bottom=0)
 
 
-def _perception(document: MseDocument, results: Sequence[RuleResult]) -> list[Block]:
+def _perception(results: Sequence[RuleResult]) -> list[Block]:
     if not (imperfect := [own for own in results if own["method"] != "perfect"]):
         return []
     text = (
         "Bias is the median of perceived over true SSB, less 1. The sd and the autocorrelation "
         "are of its log. Those of a full assessment are what the shortcut's error stands in for."
     )
-    return [Text(text), Table(*tables.perception(document, imperfect))]
+    return [Text(text), Table(*tables.perception(imperfect))]

@@ -35,7 +35,8 @@ def nearest_the_best(results: Sequence[RuleResult], most: int) -> list[RuleResul
 
 
 def probability(risk: Probability) -> str:
-    return f"{100 * risk['estimate']:.1f} ± {100 * risk['se']:.1f}"
+    """In percent, with spaces at which a line does not break."""
+    return f"{100 * risk['estimate']:.1f}\u00a0±\u00a0{100 * risk['se']:.1f}"
 
 
 def _span(document: MseDocument, period: str) -> str:
@@ -53,7 +54,7 @@ def performance(
         outcomes = own["catch"], percent(own["catch_variability"]), own["ssb"], own["fbar"]
         rows.append([result["rule"], "yes" if result["precautionary"] else "no", *risks, *outcomes])
     caption = f"{title}: {period} ({_span(document, period)}), risks in percent"
-    return caption, ["Rule", "Precautionary", *_HEADER], rows, 2
+    return caption, ["Rule", "Precautionary", *_HEADER], rows, 1
 
 
 def headline(document: MseDocument) -> list[Rows]:
@@ -66,7 +67,7 @@ def headline(document: MseDocument) -> list[Rows]:
     return found
 
 
-def perception(document: MseDocument, results: Sequence[RuleResult]) -> Rows:
+def perception(results: Sequence[RuleResult]) -> Rows:
     def bias(ratio: Number) -> str:
         return change(None if ratio is None else ratio - 1)
 
@@ -97,7 +98,8 @@ def checks(document: MseDocument, results: Sequence[RuleResult]) -> Rows:
         row = [own["operating"], METHODS[own["method"]], own["rule"], *counts]
         row.append(percent(last_period(own)["closed"]))
         if recovery := own["recovery"]:
-            row += [percent(recovery["share"]), recovery["years"]]
+            taken = "-" if recovery["years"] is None else f"{recovery['years']:g}"
+            row += [percent(recovery["share"]), taken]
         rows.append(row)
     if document["recovered"]:
         header += [f"Reach {number(document['recovered'])}", "In years"]

@@ -38,6 +38,7 @@ def equilibrium(fit):
     return at
 
 
+@pytest.mark.slow
 def test_without_noise_the_loop_settles_at_the_equilibrium(tmp_path):
     at = equilibrium(otolith.fit(otolith.load(EXAMPLE)))
     trigger = 2 * at(0.3)[0]

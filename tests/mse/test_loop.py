@@ -30,6 +30,7 @@ def test_a_function_and_a_grid_meet_the_same_futures(tmp_path):
     assert len(set(own[:, 1])) == 5
 
 
+@pytest.mark.slow
 def test_a_shortcut_without_error_forecasts_a_stock_without_noise(tmp_path):
     """Only the recruits of the forecast are wrong, and they are barely fished."""
     rules = {"f": {"fbar": 0.2}}

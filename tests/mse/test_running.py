@@ -51,6 +51,7 @@ def test_the_numbers_are_the_same_however_the_work_is_done(tmp_path, monkeypatch
     assert counts == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_changed_plan_takes_from_the_journal_only_what_is_the_same(tmp_path):
     def resumed(**keys):
         counts = []

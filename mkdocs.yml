@@ -10,6 +10,7 @@ validation:
 nav:
   - index.md
   - tutorial.md
+  - mse-tutorial.md
   - How to:
       - formats.md
       - warnings.md
@@ -23,6 +24,7 @@ nav:
       - residuals.md
       - advice.md
       - eqsim.md
+      - mse.md
       - report.md
       - pipelines.md
       - studies.md

@@ -230,8 +230,9 @@ class _PlanReader:
         stock = self._as_truth(self._stock(own, own.config, keys))
         model = Model(stock.config, stock.data)
         check_match(plan.assessment, procedure.fit.model, model)
-        for population in model.stocks if own.recruitment else ():
-            paired_rows(own.recruitment, model, population)
+        if own.recruitment:
+            for population in model.stocks:
+                paired_rows(own.recruitment, model, population)  # It refuses too few.
         values = carried_over(base.estimates, base.model, model)
         self._notices += [*gather.of_stock(stock), *model.notices]
         self._notices += start_notices(own, keys, model, values)
@@ -271,7 +272,7 @@ def _moved(
     source = np.array([position[n] if n in kept else -1 for n in new.theta.names + new.u.names])
     start = np.r_[new.theta.start, new.u.start]
     moved = (np.where(source >= 0, np.r_[at.theta, at.u][source], start) for at in points)
-    return [Point(*np.split(values, [new.theta.size])) for values in moved]
+    return [Point(values[: new.theta.size], values[new.theta.size :]) for values in moved]
 
 
 def _unlimited_recruitment(settings: OperatingSettings, assumed: Assumptions) -> list[Notice]:

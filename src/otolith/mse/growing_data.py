@@ -51,10 +51,9 @@ class GrowingData:
         )
 
     def _biology(self, biology: BiologyData, n_new: int) -> BiologyData:
-        tables = {
-            field: _inserted(table, len(table), _mean(table[self.averaged]), n_new)
-            for field, table in arrays_of(biology).items()
-        }
+        tables = arrays_of(biology)
+        for field, table in tables.items():
+            tables[field] = _inserted(table, len(table), _mean(table[self.averaged]), n_new)
         return replace(biology, later={}, **tables)
 
     def _samples(self, source: _Source, n_new: int) -> _Source:

@@ -16,7 +16,7 @@ def risks(below: Array) -> tuple[Probability, Probability, Probability]:
     Prob1 = mean of p[y],  Prob2 = the share that are ever below,  Prob3 = the largest p[y].
     """
     worst_year = below.mean(axis=0).argmax()
-    return _share(below.mean(axis=1)), _share(below.any(axis=1)), _share(below[:, worst_year])
+    return _share(below.mean(axis=1)), _share(below.max(axis=1)), _share(below[:, worst_year])
 
 
 def _share(of_each: Array) -> Probability:

@@ -64,7 +64,7 @@ class Procedure:
 
 
 def effort_driven(model: Model) -> list[str]:
-    return [name for name, fleet in model.fleets.items() if fleet.config.fishing.model == "effort"]
+    return [name for name in model.fleets if model.config.fleets[name].fishing.model == "effort"]
 
 
 def check_match(settings: AssessmentSettings, assessed: Model, true: Model) -> None:

@@ -98,13 +98,14 @@ class Cycle:
         """Those of this year's model for other observed values, which spares building another."""
         if effort_driven(self.model):
             return None  # Effort is a constant of the recording.
-        sources, found = sources_of(stock.data), {}
+        sources = sources_of(stock.data)
+        found: dict[str, Array] = {}
         for observation in self.model.observations:
             if isinstance(observation, AtAge) and observation.heavy_tails:
                 return None  # The search among its optima reads the model's own observations.
             if observation.source in self._data.continued:
                 samples = sources.get(observation.source)
-                if (own := samples and observation.inputs_for(samples)) is None:
+                if samples is None or (own := observation.inputs_for(samples)) is None:
                     return None
                 found |= {observation.input_name(field): x for field, x in own.items()}
         return found

@@ -29,15 +29,17 @@ _MOST_RULES = 2000
 
 
 class Outlook:
-    """What a rule knows of the year that it advises on. Arrays have a value for each replicate."""
+    """What a rule knows of the year that it advises on. Arrays have a value for each replicate.
+
+    It has the `year`, the `previous_catch` that was advised, and the forecast `ssb` if the year is
+    not fished. `ssb_at(fbar)` and `catch_at(fbar)` give the forecast at any Fbar.
+    """
 
     def __init__(self, environment: Environment, start: Start) -> None:
         self._year = YearToFish(environment, start)
         self.year: int = start.year
         self.ssb: Array = self.ssb_at(0.0)
-        """The forecast SSB, if the year is not fished."""
         self.previous_catch: Array = start.previous_catch.copy()
-        """The catch that was advised for the year before."""
 
     def ssb_at(self, fbar: Array | float) -> Array:
         """The forecast SSB at an Fbar, which matters where fish are caught before they spawn."""

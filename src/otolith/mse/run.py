@@ -102,7 +102,8 @@ def _run(
 
     outcomes = []
     for trial, own in names.items():
-        parts, files = [], {}
+        parts: list[Tables] = []
+        files: dict[str, str] = {}
         for name, batch in zip(own, batches, strict=True):
             if done[name].error:
                 which = f"Replicates {batch.numbers[0]}-{batch.numbers[-1]} of '{trial.rule}'"

@@ -47,7 +47,7 @@ def _span(document: MseDocument, period: str) -> str:
 def performance(
     document: MseDocument, title: str, results: Sequence[RuleResult], period: str
 ) -> Rows:
-    rows = []
+    rows: list[list[object]] = []
     for result in results:
         own = result["periods"][period]
         risks = map(probability, (own["prob1"], own["prob2"], own["prob3"]))

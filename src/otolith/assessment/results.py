@@ -81,7 +81,7 @@ def results(fit: Fit) -> FitDocument:
         document["biology"] = biology
     if model.config.objective:
         document["objective"] = fit.nll
-        document["objective_components"] = by_component(components, model.data)
+        document["objective_components"] = plain(by_component(components, model.data))
     if restricted := reml.describe(fit.stock, model, optimum):
         document["reml"] = restricted
     return plain(document)

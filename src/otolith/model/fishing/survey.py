@@ -122,7 +122,7 @@ class Survey(Gear):
             self.deviations = Deviations(registry, deviations, self.years, members)
         self.effects = Effects(registry, config.effects, covariates)
         self.steps = config.catchability_steps and CatchabilitySteps(
-            registry, config.catchability_steps, self.years, np.isfinite(ratio).any(axis=1)
+            registry, config.catchability_steps, self.years, np.isfinite(ratio).sum(axis=1) > 0
         )
 
     def _log_ratio(self, start: State) -> Array:

@@ -74,7 +74,7 @@ class Total(Observation):
 
     def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
         found = totals(samples, self.units, self.gear.stock_weight, self.gear.ages) + self._offset
-        same_years = np.array_equal(np.flatnonzero(found > 0), self._rows)
+        same_years = np.array_equal(self.gear.years[found > 0], self.years)
         return self._as_inputs(found[self._rows]) if same_years else None
 
     def _add_sd(self, registry: Registry, config: TotalSettings) -> None:

@@ -48,7 +48,7 @@ def _curves(source: ModelSource) -> list[Keys]:
         SelectivityTable(source, "block", idle - 1).leave_out()
     found = []
     for row in blocks:
-        curves = {}
+        curves: dict[str, Keys] = {}
         for block in dict.fromkeys(row.tolist()):
             share = f"{source.region} block{block}" if users[block] > 1 else None
             curve = SelectivityTable(source, "block", block - 1).curve(data.ages.tolist(), share)

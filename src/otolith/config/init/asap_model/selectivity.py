@@ -52,7 +52,8 @@ class SelectivityTable:
         for key in self._rows if keys is None else keys:
             if (row := self._rows[key]).is_penalised:
                 constant = HALF_LOG_2PI + np.log(row.guess) if self._source.has_constants else 0.0
-                self._source.add(self._component, row.weight * (np.log(log_sd(row.cv)) + constant))
+                constant += float(np.log(log_sd(row.cv)))
+                self._source.add(self._component, row.weight * constant)
 
     def curve(self, ages: list[int], share: str | None = None) -> Keys:
         """Over the ages that the gear takes. Fleets that use one block `share` its parameters."""

@@ -69,7 +69,7 @@ class Read(HTMLParser):
             pass
 
     def handle_data(self, data):
-        if "body" in self._open and data.strip():
+        if "body" in self._open and "nav" not in self._open and data.strip():
             self.texts.append(data)
         if {"td", "th"} & set(self._open):
             self.rows[-1][-1] += data

@@ -1,6 +1,7 @@
 """The page toolkit and the figures' style."""
 
 import io
+from types import SimpleNamespace
 
 import matplotlib
 import numpy as np
@@ -18,6 +19,8 @@ from otolith.report.page import (
     Page,
     PageSection,
     Picture,
+    Score,
+    Scorecard,
     Table,
     Text,
     write_page,
@@ -25,21 +28,26 @@ from otolith.report.page import (
 from otolith.report.sections.advice import region
 
 
+def picture(name, png=b""):
+    return Picture(name, name, SimpleNamespace(png=png))
+
+
 def pictures(*names):
-    return Page("", [Picture(name, name, str(n).encode()) for n, name in enumerate(names)], [])
+    return Page("", [picture(name, str(n).encode()) for n, name in enumerate(names)], [])
 
 
 def drawn(name="line", panels=1, **layout):
     panel = Panel(name, lambda axes: axes.plot([1, 2], [3, 4], label=name), name, name)
-    return charts(name, "", [panel] * panels, **layout)
+    return [part.drawing.png for part in charts(name, "", [panel] * panels, **layout)]
 
 
 def test_every_place_for_text_is_escaped(tmp_path):
     bad = f'"></title>{FLEET}'
     table = Table(bad, [bad, bad], [[bad, Flagged(bad)]])
-    blocks = [Heading(bad), Text(bad, "bad", [bad]), table, Picture(bad, bad, b"")]
+    blocks = [Heading(bad), Text(bad, "bad", [bad]), table, picture(bad)]
+    blocks.append(Scorecard([Score(bad, bad, "bad", bad)]))
     page = Read(write_page(Page(bad, [], [PageSection(bad, blocks)]), tmp_path))
-    assert "script" not in page.tags and page.texts.count(bad) == 12
+    assert "script" not in page.tags and page.texts.count(bad) == 13
 
 
 def test_names_do_not_steer_or_share_files(tmp_path):
@@ -63,7 +71,7 @@ def test_only_the_earlier_pages_figures_are_removed(tmp_path):
 @pytest.mark.filterwarnings("error")
 def test_names_are_drawn_as_they_are_written():
     # As mathematics the first would be refused, and the other two would look the same.
-    assert len({drawn(name)[0].png for name in (SURVEY, "$a b$", "$ab$", "鱈\x00")}) == 4
+    assert len({drawn(name)[0] for name in (SURVEY, "$a b$", "$ab$", "鱈\x00")}) == 4
 
 
 def test_figures_neither_follow_nor_change_the_users_settings():
@@ -76,7 +84,7 @@ def test_figures_neither_follow_nor_change_the_users_settings():
 
 def test_many_panels_are_split_to_fit_on_paper():
     parts = drawn(panels=3, columns=1, height=4)
-    sizes = [Image.open(io.BytesIO(part.png)).size for part in parts]
+    sizes = [Image.open(io.BytesIO(part)).size for part in parts]
     assert len(sizes) == 2 and all(height / width < 1.3 for width, height in sizes)
 
 

@@ -56,7 +56,7 @@ def test_every_diagnostic_is_drawn_and_names_stay_text(awkward):
     assert wanted | {"kobe", "equilibrium", "projections"} <= {p.stem for p in figures.iterdir()}
     assert {path.parent for path in config.parent.rglob("*.png")} == {figures}
     assert not page.tags & {"script", "b", "i"}
-    assert page.row(FLEET)[0] == "catch" and page.row(SURVEY)[0] == "index"
+    assert {(FLEET, "catch"), (SURVEY, "index")} <= {tuple(row[:2]) for row in page.rows}
 
 
 def test_results_of_another_fit_are_named_and_their_figures_go(again, undrawn):

@@ -1,15 +1,19 @@
 """Fitting a stock. Every command and every refit comes through `fit`."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import autograd.numpy as anp
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+import otolith
 from otolith.assessment import reml
+from otolith.assessment.display import html_summary, with_interval
 from otolith.assessment.input_checks.names import check_names
 from otolith.assessment.nesting import nested_optimum
 from otolith.assessment.result_file import saved_estimates
@@ -17,7 +21,8 @@ from otolith.assessment.search import find_optimum
 from otolith.assessment.stages import Search
 from otolith.assessment.template import Template
 from otolith.assessment.verdict import Verdict, judge
-from otolith.config.load import Stock
+from otolith.config.load import Stock, load
+from otolith.documents.common import HEADLINE
 from otolith.engine import Delta, Laplace, Optimum, correction_at, delta
 from otolith.engine.nested import DeferredLaplace
 from otolith.errors import NotConverged, Notice
@@ -25,12 +30,24 @@ from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
 Progress = Callable[[str, int, float, float], None]
 """Called with the stage, the iteration, the nll and the largest gradient."""
 
 INTERVAL_LEVEL = 0.95
 Z = 1.959963984540054
 _THREADS = ThreadpoolController()
+
+
+class SeriesRow(NamedTuple):
+    year: int
+    estimate: float
+    log_se: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -51,8 +68,13 @@ class Series:
     def upper(self) -> Array:
         return self.estimate * np.exp(Z * self.log_se)
 
+    def __iter__(self) -> Iterator[SeriesRow]:
+        """A row for each year, from which pandas makes a table."""
+        columns = self.years, self.estimate, self.log_se, self.lower, self.upper
+        return map(SeriesRow, *(column.tolist() for column in columns))
 
-@dataclass(eq=False)
+
+@dataclass(eq=False, repr=False)
 class Fit:
     """A model at its optimum, or wherever the search stopped: see `converged`."""
 
@@ -100,6 +122,29 @@ class Fit:
     def correction(self) -> Array | None:
         """The part of the Hessian that a search has to learn, and so gains by borrowing."""
         return correction_at(self.laplace, self.optimum)
+
+    def __repr__(self) -> str:
+        return f"<Fit of {self._headline()}>"
+
+    def _headline(self) -> str:
+        verdict = "converged" if self.converged else "NOT CONVERGED"
+        sizes = f"{self.optimum.theta.size} parameters, {self.optimum.u.size} random effects"
+        return f"{self.stock.config.name!r}: {verdict}, nll {self.nll:.4f}, {sizes}"
+
+    def _repr_html_(self) -> str:
+        if not self.converged:
+            return html_summary(self._headline(), [self.verdict.failure], [])
+        rows = [["Year", "SSB", "Mean F", "Recruits"]]
+        for year in list(zip(*(self.series[name] for name in HEADLINE), strict=True))[-3:]:
+            cells = (with_interval(row.estimate, row.lower, row.upper) for row in year)
+            rows.append([str(year[0].year), *cells])
+        return html_summary(self._headline(), map(str, [*self.verdict.held, *self.notices]), rows)
+
+    def tables(self) -> "dict[str, DataFrame]":
+        return otolith.tables(self)
+
+    def plot(self, name: str = "summary", **results: Mapping[str, Any]) -> "Figure":
+        return otolith.plot(self, name, **results)
 
     def required(self) -> "Fit":
         """This fit, for work that must not rest on a failed one."""
@@ -153,7 +198,7 @@ class Fit:
 
 
 def fit(
-    stock: Stock,
+    stock: Stock | Path | str,
     *,
     like: Fit | None = None,
     start: Mapping[str, float] | None = None,
@@ -162,7 +207,7 @@ def fit(
     progress: Progress | None = None,
     template: Template | None = None,
 ) -> Fit:
-    """The `Fit` of a stock. Failure to converge is a value, not an exception.
+    """The `Fit` of a stock, or of a config. Failure to converge is a value, not an exception.
 
     `like` is a fit of a similar model, which lends its estimates and curvature as a warm start,
     and its recording if only the observations differ. `start` and `hold` give parameters by name,
@@ -171,6 +216,7 @@ def fit(
     errors, which is quicker. `progress` is called with the stage, the iteration, the nll and the
     largest gradient. A `template` lends its recording in place of `like`'s.
     """
+    stock = stock if isinstance(stock, Stock) else load(stock)
     began = time.process_time()
     # Many small BLAS calls run slower with threads.
     with _THREADS.limit(limits=1):

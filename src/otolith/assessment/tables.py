@@ -25,7 +25,7 @@ def tables(fit: Fit, document: FitDocument) -> dict[str, str]:
 
     parameters = document["parameters"]
     files = {
-        "summary.csv": format_csv(*_summary(document["series"], years)),
+        "summary.csv": format_csv(*summary_table(document["series"], years)),
         "numbers_at_age.csv": format_csv(["year", *ages], by_age(document["numbers_at_age"])),
         "f_at_age.csv": format_csv(["year", *ages], by_age(document["f_at_age"])),
         "f_by_fleet.csv": format_csv(
@@ -43,7 +43,8 @@ def tables(fit: Fit, document: FitDocument) -> dict[str, str]:
     if by_stock := document["series_by_stock"]:
         names = [name for name in document["series"] if all(name in s for s in by_stock.values())]
         parts = {
-            stock: _summary({n: own[n] for n in names}, years) for stock, own in by_stock.items()
+            stock: summary_table({n: own[n] for n in names}, years)
+            for stock, own in by_stock.items()
         }
         rows = [[stock, *row] for stock, (_, body) in parts.items() for row in body]
         files["summary_by_stock.csv"] = format_csv(["stock", *next(iter(parts.values()))[0]], rows)
@@ -59,7 +60,7 @@ def tables(fit: Fit, document: FitDocument) -> dict[str, str]:
     return files
 
 
-def _summary(
+def summary_table(
     series: Mapping[str, YearlyIntervals], years: list[int]
 ) -> tuple[list[str], list[list[Number]]]:
     columns = {

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from otolith.config.gear_data import apply_gear_settings
 from otolith.config.idle_keys import idle_keys
@@ -16,7 +17,7 @@ from otolith.config.resolve import resolve
 from otolith.config.settings.gear import FleetSettings, GearSettings
 from otolith.config.settings.schema import Config
 from otolith.config.settings.sources import DataFiles
-from otolith.config.settings.spans import span_within
+from otolith.config.settings.spans import describe, span_within
 from otolith.config.stated import unused_statements
 from otolith.data.checks import Findings
 from otolith.data.grid import span_of
@@ -25,7 +26,7 @@ from otolith.data.text import find_file, path_from
 from otolith.errors import InputError, Notice, suggest
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Stock:
     """One assessment: its settings, with every default resolved, and its data, edited."""
 
@@ -34,8 +35,20 @@ class Stock:
     path: Path
     notices: tuple[Notice, ...] = ()
     """All that the user should hear, of the config and of the data."""
-    settings: Node = field(default=Node({}), repr=False)
+    settings: Node = field(default=Node({}))
     """The user's own keys, with `extends` and overrides merged: for writing a related config."""
+
+    def __repr__(self) -> str:
+        data = self.data
+        years, ages = describe(data.years.tolist()), describe(data.ages.tolist())
+        return (
+            f"<Stock {self.config.name!r}: {years}, ages {ages}, fleets {list(data.fleets)}, "
+            f"surveys {list(data.surveys)}>"
+        )
+
+    def required(self) -> NoReturn:
+        """Diagnostics and advice ask this of their `Fit`, and may be given a stock by mistake."""
+        raise InputError("A fit is needed, and this is a stock.", "Pass `otolith.fit(stock)`.")
 
     def file(self, name: str) -> Path:
         """The path of a file that the config names."""
@@ -43,15 +56,23 @@ class Stock:
 
 
 def load(
-    path: Path | str, overrides: Sequence[str] = (), extra: Mapping[str, Any] | None = None
+    path: Path | str, overrides: str | Sequence[str] = (), extra: Mapping[str, Any] | None = None
 ) -> Stock:
     """The `Stock` of a config and the files it names.
 
     `extra` is a mapping of keys that lie over the config. `overrides` are `KEY=VALUE`, as for
     `--set`, and lie on top.
     """
+    if not isinstance(path, str | PathLike):
+        cause = f"The path of a config is needed, and this is a {type(path).__name__}."
+        raise InputError(cause, "Name a YAML file, and pass further keys as `extra`.")
+    if isinstance(overrides, Mapping):
+        cause = "`overrides` is a list of KEY=VALUE, and this is a mapping."
+        raise InputError(
+            cause, 'Pass it as `extra`, as in extra={"recruitment": {"model": "mean"}}.'
+        )
     check_config_path(Path(path))
-    return load_with(path, overrides, extra)
+    return load_with(path, [overrides] if isinstance(overrides, str) else overrides, extra)
 
 
 def load_with(

@@ -8,7 +8,9 @@ from itertools import permutations
 from pathlib import Path
 
 from otolith.assessment.faults import listed
+from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import VERSIONS, format_json
+from otolith.assessment.results import results
 from otolith.assessment.runs import Likelihood, Reml, Run, Term, read_run
 from otolith.assessment.saved import RESULTS
 from otolith.config.parsing.config_path import is_config
@@ -114,21 +116,23 @@ class Comparison:
                 return
 
 
-def compare(runs: Sequence[Path | str], *, runner: Runner | None = None) -> Comparison:
-    """Runs side by side: results folders, `results.json` files, or configs, which are fitted here.
+def compare(runs: Sequence[Fit | Path | str], *, runner: Runner | None = None) -> Comparison:
+    """Runs side by side: fits, results folders, `results.json` files, or configs to fit here.
 
     The result's `document()` is the content of `compare.json`, and `files()` each file's text.
     """
-    paths = dict(zip(_labels([Path(run) for run in runs]), map(Path, runs), strict=True))
-    if len(paths) < 2:
+    given = dict(zip(_labels(runs), runs, strict=True))
+    if len(given) < 2:
         raise InputError("There is nothing to compare.", "Name at least two different runs.")
     findings, saved, stocks = Findings(), {}, {}
-    for label, path in paths.items():
+    for label, run in given.items():
         with findings.collect():
-            if is_config(path):
-                stocks[label] = loaded(path)
+            if isinstance(run, Fit):
+                saved[label] = Run.model_validate(results(run))
+            elif is_config(Path(run)):
+                stocks[label] = loaded(Path(run))
             else:
-                saved[label] = read_run(path)
+                saved[label] = read_run(Path(run))
     findings.refuse_if_any()
     notices = (notice for stock in stocks.values() for notice in stock.notices)
     # The warnings come with each run.
@@ -138,11 +142,12 @@ def compare(runs: Sequence[Path | str], *, runner: Runner | None = None) -> Comp
             raise fresh
         saved[label] = fresh.run
         said += [f"'{label}': {fresh.failure}"] if fresh.failure else []
-    return Comparison({label: saved[label] for label in paths}, tuple(dict.fromkeys(said)))
+    return Comparison({label: saved[label] for label in given}, tuple(dict.fromkeys(said)))
 
 
-def _labels(paths: Sequence[Path]) -> list[str]:
-    """The shortest of the usual names that tells the runs apart."""
+def _labels(runs: Sequence[Fit | Path | str]) -> list[str]:
+    """The shortest of the usual names that tells the runs apart. Fits are numbered."""
+    paths = [Path(f"fit {n}" if isinstance(run, Fit) else run) for n, run in enumerate(runs, 1)]
     names = [p.parent if p.name == RESULTS and p.parent.name else p for p in paths]
     short = [name.stem if is_config(name) else name.name for name in names]
     return short if all(short) and len(set(short)) == len(short) else list(map(str, paths))

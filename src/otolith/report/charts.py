@@ -7,11 +7,14 @@ twice.
 import io
 import textwrap
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -84,18 +87,53 @@ def charts(
     """The panels, each `height` inches high, in as many pictures as it takes to fit on paper."""
     columns = max(1, min(columns, len(panels)))
     each = columns * max(1, int(_PAGE_HEIGHT / height))
-    pictures = []
-    for first in range(0, len(panels), each):
-        # Neither the user's matplotlib settings nor ours reach the other's figures.
-        with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
-            png = _png(_figure(panels[first : first + each], columns, height))
-        pictures.append(Picture(name, f"Continued. {caption}" if first else caption, png))
-    return pictures
+    return [
+        Picture(
+            name,
+            f"Continued. {caption}" if first else caption,
+            Chart(panels[first : first + each], columns, height),
+        )
+        for first in range(0, len(panels), each)
+    ]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Panels that are drawn when first asked for."""
+
+    panels: Sequence[Panel]
+    columns: int
+    height: float
+
+    def figure(self) -> Figure:
+        with _own_style():
+            return _figure(self.panels, self.columns, self.height)
+
+    @cached_property
+    def png(self) -> bytes:
+        with _own_style():
+            return _png(_figure(self.panels, self.columns, self.height))
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        with _own_style():
+            return _png(self), {"width": round(100 * self.get_figwidth())}
+
+
+@contextmanager
+def _own_style() -> Iterator[None]:
+    """Neither the user's matplotlib settings nor ours reach the other's figures."""
+    style = matplotlib.style.context(["default", _STYLE])
+    with style, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
+        yield
 
 
 def _figure(panels: Sequence[Panel], columns: int, height: float) -> Figure:
-    figure, width = Figure(dpi=_DPI), _WIDTH / columns
+    figure, width = NotebookFigure(dpi=_DPI), _WIDTH / columns
     every = [figure.add_axes((0, 0, 1, 1)) for _ in panels]
     margins = [_fill(axes, p, width, height) for axes, p in zip(every, panels, strict=True)]
     rows = -(-len(panels) // columns)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from otolith.assessment.fit import Fit, Series
 from otolith.config.settings.spans import describe
+from otolith.model.parameters.scales import Array
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,15 @@ class Labels:
     def catch(self, measure: str) -> str:
         unit = getattr(self.fit.stock.config.data.units, measure)
         return f"Catch ({unit or {'biomass': 'weight'}.get(measure, measure)})"
+
+    def ages(self, ages: Array | None = None, source: str = "") -> dict[int, str]:
+        """By default the model's. An age that holds all older fish too is marked, as in 6+."""
+        config, every = self.fit.stock.config, self.fit.model.data.ages
+        names = {age: str(age) for age in (every if ages is None else ages).tolist()}
+        oldest, survey = max(names), config.surveys.get(source)
+        if (survey and survey.plus_group) or (config.plus_group and oldest == every[-1]):
+            names[oldest] += "+"
+        return names
 
     def __call__(self, series: str) -> str:
         model = self.fit.model

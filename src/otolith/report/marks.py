@@ -1,11 +1,12 @@
 """The ways of drawing that several figures share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import LogLocator, NullLocator
 
 from otolith.assessment.fit import Series
@@ -78,13 +79,46 @@ def graded(position: int, count: int) -> dict[str, Any]:
     }
 
 
-def by_age(years: Array, ages: Array, table: Array, axes: Axes) -> None:
+def by_age(years: Array, ages: Mapping[int, str], table: Array, axes: Axes) -> None:
     """A line for each age, or for a dozen of them."""
-    shown = spread(len(ages), 12)
+    names, shown = list(ages.values()), spread(len(ages), 12)
     for position, column in enumerate(shown):
         look = graded(position, len(shown))
-        axes.plot(years, floats(table[:, column]), lw=1, label=f"Age {ages[column]}", **look)
+        axes.plot(years, floats(table[:, column]), lw=1, label=f"Age {names[column]}", **look)
     from_zero(axes)
+
+
+def age_ticks(axis: Axis, ages: Mapping[int, str], most: int = 10) -> None:
+    """Counted down from the oldest age, so that a plus group always shows."""
+    shown = list(ages)[:: -(1 + (len(ages) - 1) // most)]
+    axis.set_ticks(shown, [ages[age] for age in shown])
+
+
+def bubbles(years: Array, ages: Mapping[int, str], table: Array, axes: Axes) -> None:
+    """Areas in proportion to a table of years by ages. Cohorts run along the diagonals."""
+    rows, columns = np.nonzero(floats(table) > 0)
+    if len(rows):
+        widest = min(13.0, 620 / len(years))
+        areas = widest**2 * table[rows, columns] / table[rows, columns].max()
+        axes.scatter(years[rows], np.array(list(ages))[columns], areas, BLUE, alpha=0.6, lw=0)
+    axes.set(xlim=(years[0] - 1, years[-1] + 1), ylim=(min(ages) - 0.7, max(ages) + 0.7))
+    age_ticks(axes.yaxis, ages)
+
+
+def cells(axes: Axes, titles: Sequence[str], columns: int) -> Array:
+    """Divide a panel into unit squares, which draw far faster than as many panels.
+
+    The result has the lower left corner of each.
+    """
+    rows, across = np.divmod(np.arange(len(titles)), columns)
+    corners = np.column_stack([1.12 * across, -1.32 * rows])
+    x, y = corners.T
+    axes.hlines(y, x, x + 1, color=GREY, lw=0.5)
+    for title, (left, bottom) in zip(titles, corners, strict=True):
+        axes.text(left + 0.5, bottom + 1.04, title, size=6.5, ha="center")
+    axes.set(xlim=(-0.05, 1.12 * columns - 0.07), ylim=(y.min() - 0.05, 1.22), xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+    return corners
 
 
 def lanes(axes: Axes, names: Sequence[str]) -> None:

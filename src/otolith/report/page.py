@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 import jinja2
 
@@ -16,13 +16,18 @@ from otolith.data.tabular.csv_text import format_csv
 from otolith.report.cells import number, printable
 from otolith.version import __version__
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Tone = Literal["plain", "good", "warning", "bad"]
+
 
 @dataclass(frozen=True)
 class Text:
     """A paragraph, and a list under it. Any tone but plain puts them in a box."""
 
     text: str
-    tone: Literal["plain", "good", "warning", "bad"] = "plain"
+    tone: Tone = "plain"
     items: Sequence[str] = ()
 
 
@@ -48,15 +53,40 @@ class Table:
     labels: int = 1
 
 
+class Drawing(Protocol):
+    def figure(self) -> "Figure": ...
+
+    @property
+    def png(self) -> bytes: ...
+
+
 @dataclass(frozen=True)
 class Picture:
     name: str
     """Of its file, once it is reduced to letters, digits and hyphens and made unique."""
     caption: str
-    png: bytes
+    drawing: Drawing
 
 
-Block = Text | Heading | Table | Picture
+@dataclass(frozen=True)
+class Score:
+    """What one check found, in a line. It links to the section or heading that has the details."""
+
+    check: str
+    finding: str
+    tone: Tone
+    details: str = ""
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """It stands beside the picture, if there is one."""
+
+    scores: Sequence[Score]
+    picture: Picture | None = None
+
+
+Block = Text | Heading | Table | Picture | Scorecard
 
 
 @dataclass(frozen=True)
@@ -67,16 +97,24 @@ class PageSection:
 
 @dataclass(frozen=True)
 class Page:
-    """The `lead` comes before the list of contents. Empty sections are dropped."""
+    """The `lead` is the first screen. Empty sections are dropped."""
 
     title: str
     lead: Sequence[Block]
     sections: Sequence[PageSection]
 
     @property
-    def pictures(self) -> list[Picture]:
+    def pictures(self) -> dict[str, Picture]:
+        """By names that are unique, and safe for files."""
         blocks = [*self.lead, *(block for section in self.sections for block in section.blocks)]
-        return [block for block in blocks if isinstance(block, Picture)]
+        shown = (block.picture if isinstance(block, Scorecard) else block for block in blocks)
+        named, uses = {}, Counter[str]()
+        for picture in (block for block in shown if isinstance(block, Picture)):
+            stem = _slug(picture.name) or "figure"
+            uses[stem] += 1
+            # No stem has two hyphens in a row, so a repeat cannot take another's name.
+            named[stem if uses[stem] == 1 else f"{stem}--{uses[stem]}"] = picture
+        return named
 
 
 def render(page: Page) -> str:
@@ -90,6 +128,8 @@ def render(page: Page) -> str:
     environment.filters.update(
         kind=lambda block: type(block).__name__,
         cell=lambda cell: printable(cell) if isinstance(cell, str) else number(cell),
+        slug=_slug,
+        flagged=lambda row: any(isinstance(cell, Flagged) for cell in row),
         base64=lambda content: base64.b64encode(content).decode(),
     )
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
@@ -108,19 +148,13 @@ def write_page(
 
     The `stamp` is that of `write_result`, for a page that shows a fit.
     """
-    pictures = _by_file_name(page.pictures)
+    pictures = {f"{stem}.png": picture for stem, picture in page.pictures.items()}
     index = format_csv(["file", "caption"], [(file, p.caption) for file, p in pictures.items()])
-    content: dict[str, str | bytes] = {f"{figures}/{f}": p.png for f, p in pictures.items()}
+    content: dict[str, str | bytes] = {f"{figures}/{f}": p.drawing.png for f, p in pictures.items()}
     content |= {f"{figures}/index.csv": index, name: render(page)}
     write_result(folder, name, content, stamp or {})
     return folder / name
 
 
-def _by_file_name(pictures: Sequence[Picture]) -> dict[str, Picture]:
-    named, uses = {}, Counter[str]()
-    for picture in pictures:
-        stem = "-".join(re.findall("[a-z0-9]+", picture.name.lower()))[:60].strip("-") or "figure"
-        uses[stem] += 1
-        # No stem has two hyphens in a row, so a repeat cannot take another's name.
-        named[f"{stem}.png" if uses[stem] == 1 else f"{stem}--{uses[stem]}.png"] = picture
-    return named
+def _slug(text: str) -> str:
+    return "-".join(re.findall("[a-z0-9]+", text.lower()))[:60].strip("-")

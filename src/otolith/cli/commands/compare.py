@@ -26,7 +26,7 @@ def compare(
     ],
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Also write compare.json and tables."),
+        typer.Option("--output", "-o", metavar="DIR", help="Also write tables and a page."),
     ] = None,
     require_aic: Annotated[
         bool, typer.Option("--require-aic", help="Exit with 1 if the AICs do not compare.")
@@ -47,7 +47,8 @@ def compare(
     terminal.warn([*map(saved_warning, document["warnings"]), *document["notices"]])
     if output:
         write_files(output, comparison.files())
-        terminal.tell(f"Wrote {output / 'compare.json'} and its tables.")
+        page = otolith.comparison_report(comparison, output)
+        terminal.tell(f"Wrote {output / 'compare.json'}, its tables and {page}.")
     terminal.show(*_summary(document))
     terminal.result(document)
     if require_aic and not document["aic_comparable"]:

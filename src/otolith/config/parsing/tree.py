@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from otolith.config.settings.section import KeyPath
 from otolith.errors import Location
 
@@ -27,6 +29,8 @@ class Node:
         """The tree of plain dicts, lists and scalars. Nodes among them stay as they are."""
         if isinstance(value, Node):
             return value
+        if isinstance(value, np.generic | np.ndarray):
+            value = value.tolist()
         if isinstance(value, Mapping):
             return cls({str(key): cls.of(item, location) for key, item in value.items()}, location)
         if isinstance(value, list | tuple):

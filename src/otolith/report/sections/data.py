@@ -14,6 +14,7 @@ from otolith.report import marks
 from otolith.report.charts import COLOURS, Panel, charts, cue, shortened
 from otolith.report.labels import Labels, of_stock, source_name
 from otolith.report.page import Block, Table
+from otolith.report.sections.cohorts import cohorts
 
 _KINDS = ("catch", "index", "composition", "covariate", "tags", "biology")
 
@@ -36,6 +37,7 @@ def data(fit: Fit) -> Iterator[Block]:
     height = min(8.0, 0.7 + 0.19 * len(observations))
     yield from charts("data-coverage", "Years with observations.", [panel], height=height)
     yield from _catches(fit)
+    yield from cohorts(fit)
     yield from _biology(fit)
 
 
@@ -85,7 +87,7 @@ def _biology(fit: Fit) -> Iterator[Block]:
             "M, as in the model": biology.natural_mortality,
         }
         panels = [
-            Panel(title, partial(marks.by_age, model.data.years, model.data.ages, table))
+            Panel(title, partial(marks.by_age, model.data.years, Labels(fit).ages(), table))
             for title, table in tables.items()
         ]
         own = name if len(model.stocks) > 1 else None

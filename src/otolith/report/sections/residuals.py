@@ -16,7 +16,7 @@ from otolith.model.observations.composition import Composition
 from otolith.model.parameters.scales import Array
 from otolith.report import marks
 from otolith.report.charts import BLUE, GREY, VERMILION, Panel, charts, shortened
-from otolith.report.labels import source_name
+from otolith.report.labels import Labels, source_name
 from otolith.report.page import Block, Flagged, Heading, Table, Text
 
 _TESTS: dict[Statistic, str] = {
@@ -63,7 +63,7 @@ def plain(fit: Fit) -> Iterator[Block]:
         "warning",
         [f"{name} has no plain residuals." for name in lacking],
     )
-    yield from _pictures("residuals", "Plain residuals", found)
+    yield from _pictures(fit, "residuals", "Plain residuals", found)
 
 
 def one_step_ahead(fit: Fit, osa: OsaDocument) -> Iterator[Block]:
@@ -79,11 +79,13 @@ def one_step_ahead(fit: Fit, osa: OsaDocument) -> Iterator[Block]:
         years = describe(osa["untested_years"])
         yield Text(f"The tests leave out {years}, where there is too little to predict from.")
     yield from _tests(osa["tests"], osa["level"])
-    yield from _pictures("osa", "One-step-ahead residuals", _grouped(osa["residuals"]))
+    yield from _pictures(fit, "osa", "One-step-ahead residuals", _grouped(osa["residuals"]))
     if osa["process_residuals"]:
         yield Heading("Process residuals")
         yield from _tests(osa["process_tests"], osa["level"])
-        yield from _pictures("process", "Process residuals", _grouped(osa["process_residuals"]))
+        yield from _pictures(
+            fit, "process", "Process residuals", _grouped(osa["process_residuals"])
+        )
 
 
 def _name(row: OfSource) -> str:
@@ -113,12 +115,12 @@ def _tests(tests: Sequence[SourceTests], level: float) -> Iterator[Table]:
         yield Table(caption, ["Source", "n", *_TESTS.values()], rows)
 
 
-def _pictures(name: str, what: str, groups: list[_Residuals]) -> Iterator[Block]:
+def _pictures(fit: Fit, name: str, what: str, groups: list[_Residuals]) -> Iterator[Block]:
     groups = [group for group in groups if np.isfinite(group.values).any()]
     aged = [group for group in groups if len(set(group.ages)) > 1]
     most = max((len(set(group.ages)) for group in aged), default=0)
     years = np.concatenate([group.years for group in aged] or [np.zeros(0)])
-    panels = [Panel(group.name, partial(_bubbles, group, years), y="Age") for group in aged]
+    panels = [Panel(group.name, partial(_bubbles, fit, group, years), y="Age") for group in aged]
     caption = f"{what} by year and age. A bubble's area is the residual's size, up to {_LARGEST:g}."
     yield from charts(f"{name}-bubbles", caption, panels, 1, min(4.2, 0.9 + 0.15 * most))
     single = [group for group in groups if len(set(group.ages)) == 1]
@@ -129,10 +131,12 @@ def _pictures(name: str, what: str, groups: list[_Residuals]) -> Iterator[Block]
     yield from charts(f"{name}-qq", caption, panels, 2 if len(panels) in (2, 4) else 3, 2.05)
 
 
-def _bubbles(group: _Residuals, all_years: Array, axes: Axes) -> None:
+def _bubbles(fit: Fit, group: _Residuals, all_years: Array, axes: Axes) -> None:
     axes.set_xlim(all_years.min() - 1, all_years.max() + 1)
     if all(str(age).isdigit() for age in group.ages):
         rows = marks.floats(group.ages)
+        ages = np.arange(rows.min(), rows.max() + 1).astype(int)
+        marks.age_ticks(axes.yaxis, Labels(fit).ages(ages, group.name.rpartition(": ")[0]))
     else:
         names = list(dict.fromkeys(group.ages))
         rows = marks.floats([names.index(age) for age in group.ages])

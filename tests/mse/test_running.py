@@ -73,6 +73,7 @@ def test_a_changed_plan_takes_from_the_journal_only_what_is_the_same(tmp_path):
         ({"config": "absent.yaml"}, "absent.yaml"),
         ({"blim": "blim"}, "agreed.blim"),
         ({"periods": {"late": "3-9"}}, "the rule has the years 1-3"),
+        ({"rules": {"r": {"last_f": 1}}}, "Give `fbar` or `previous_f`"),
         ({"rules": {"r": {}}}, "exactly one of"),
         ({"rules": {"r": {"fbar": 0.2, "grid": {"trigger": [1]}}}}, "rule: {}"),
         ({"rules": {"r": {"grid": {"fbar": [0.2, -1]}}}}, "rules.r.fbar"),
@@ -88,6 +89,17 @@ def test_a_bad_plan_is_refused_at_its_line(keys, said, tmp_path):
     assert ran.code == 2
     assert said in ran.err
     assert re.search(r"plan\.yaml, line \d+", ran.err)
+
+
+def test_a_regime_is_set_or_said_to_have_no_effect(tmp_path):
+    poor = {"model": "resampled", "years": 2000}
+    regime = {"set": {"advice": {"projection": {"recruitment": poor}}}}
+    operating = {"curve": CURVE, "hidden": regime, "regime": regime | {"recruitment": None}}
+    found = otolith.run_mse(write(tmp_path, operating=operating))
+    assert [row["cause"].split(":")[0] for row in found["warnings"]] == ["operating.hidden.set"]
+    curve, hidden, own = (result["series"]["recruitment"]["median"] for result in found["results"])
+    assert hidden == curve
+    assert own[-1] == own[-2] != curve[-1]
 
 
 def test_a_function_that_gives_no_catch_is_named(tmp_path):

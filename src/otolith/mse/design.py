@@ -129,7 +129,7 @@ class _PlanReader:
         recovered = references.ssb(level, plan, "recovered").level.value if level else None
         periods = self._periods(calendar)
         operating = {name: self._operating(name, procedure) for name in plan.operating}
-        notices = distinct([*self._notices, *references.notices])
+        notices = distinct([*self._notices, *forecast.notices, *references.notices])
         return PlanDesign(
             plan,
             calendar,
@@ -239,6 +239,7 @@ class _PlanReader:
         estimate = model.layout.starting_from(values)
         assumed = Assumptions(basis_at(base, stock, model, estimate), procedure.calendar.years[-1])
         self._notices += [*assumed.notices, *_unlimited_recruitment(own, assumed)]
+        self._notices += _idle_overrides(own, keys)
         histories = [estimate] * plan.replicates
         if own.history == "drawn":
             drawn = normal_histories(base, plan.replicates, plan.seed)
@@ -273,6 +274,21 @@ def _moved(
     start = np.r_[new.theta.start, new.u.start]
     moved = (np.where(source >= 0, np.r_[at.theta, at.u][source], start) for at in points)
     return [Point(values[: new.theta.size], values[new.theta.size :]) for values in moved]
+
+
+def _idle_overrides(settings: OperatingSettings, keys: Node | None) -> list[Notice]:
+    """Keys of a projection that `set` gives, and that the truth does not follow."""
+    idle = dict.fromkeys(_OF_FORECASTS_ONLY, "It is for forecasts, not the truth. Remove it.")
+    idle["max_fbar"] = "Give `management.max_fbar`."
+    if settings.recruitment:
+        remedy = "Change the curve under `recruitment`, or remove that with `recruitment: null`."
+        of_recruits = "recruitment", "recruitment_by_stock", "recruitment_deviations"
+        idle |= dict.fromkeys(of_recruits, remedy)
+    return [
+        settings.warning("no_effect", "set", f"`advice.projection.{key}` has no effect.", remedy)
+        for key, remedy in idle.items()
+        if keys and keys.get("advice", "projection", key)
+    ]
 
 
 def _unlimited_recruitment(settings: OperatingSettings, assumed: Assumptions) -> list[Notice]:

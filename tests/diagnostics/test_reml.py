@@ -3,9 +3,14 @@
 import numpy as np
 import pytest
 from diagnostics.refit_helpers import fitted
+from pipeline.test_schemas import closed, faults
 
 import otolith
 from otolith.assessment.reml import integrated_names
+from otolith.engine.objective import Objective
+from otolith.model.graph import Model
+from otolith.model.parameters.variances import variance_mask
+from otolith.report.sections import estimation
 from otolith.study.replicate import _likelihood
 
 REML = "reml=true"
@@ -85,9 +90,6 @@ def test_held_bounded_and_shared_parameters(example):
 
 
 def test_a_parameter_that_is_also_an_sd_is_a_variance_and_a_catch_multiplier_is_none(example):
-    from otolith.model.graph import Model
-    from otolith.model.parameters.variances import variance_mask
-
     overrides = [
         "fleets.catch.at_age.scaling=[{years: 2010}]",
         f"{Q}.share={{1: both}}",
@@ -157,3 +159,20 @@ def test_profile_intervals_of_a_well_known_stock_are_near_the_standard_ones(exam
     at_end = otolith.fit(fit.stock, like=fit, hold={pinned["name"]: np.log(pinned["upper"])})
     assert at_end.nll - fit.nll == pytest.approx(1.92, abs=0.01)
     assert pinned["lower"] == pinned["estimate"]
+    for name, own in (("profile", document), ("results", otolith.results(fit))):
+        assert faults(own, closed(otolith.json_schema(name))) == []
+    *_, table = estimation.profile(fit, document)
+    assert [row[0] for row in table.rows[:2]] == [f"{n} in {ssb['year']}" for n in ("SSB", "F")]
+
+
+def test_a_restricted_search_that_fails_is_a_failed_fit_and_says_why(example, monkeypatch):
+    minimum, like = Objective.minimum, fitted(example, REML)
+
+    def cut_short(self, theta, u, **options):
+        return minimum(self, theta, u, **options, rough=len(u) > len(like.optimum.u))
+
+    monkeypatch.setattr(Objective, "minimum", cut_short)
+    fit = otolith.fit(like.stock, like=like)
+    document = otolith.results(fit)
+    assert (document["converged"], document["failed_stage"]) == (False, "outer")
+    assert "the restricted one did not" in said(fit)

@@ -14,7 +14,7 @@ from otolith.assessment.faults import listed
 from otolith.assessment.stages import Search
 from otolith.config.load import Stock
 from otolith.documents.reml import RemlParts
-from otolith.engine import Laplace, Optimum
+from otolith.engine import Optimum
 from otolith.engine.objective import Objective
 from otolith.engine.restricted import RestrictedOptimum, Restriction
 from otolith.errors import Notice
@@ -33,12 +33,10 @@ def applies(model: Model) -> bool:
     return model.config.reml and bool(variance_mask(model.config, model.layout).any())
 
 
-def objective_of(model: Model, laplace: Laplace, free: Array) -> Objective:
-    """The ordinary likelihood, with the model's bounds and natural limits."""
-    layout = model.layout
-    limits = replace(layout.boundaries(), typical=layout.theta.start)
-    pinnable = None if model.config.strict else limits
-    return Objective(laplace, free, layout.lower, layout.upper, pinnable)
+def if_asked(search: Search, ordinary: Optimum) -> Optimum:
+    """The optimum of the config's method, from that of maximum likelihood."""
+    asked = ordinary.converged and applies(search.model)
+    return restricted_optimum(search, ordinary) if asked else ordinary
 
 
 def restriction_of(model: Model, ordinary: Objective, integrated: Array) -> Restriction:
@@ -60,7 +58,7 @@ def restricted_optimum(search: Search, ordinary: Optimum) -> RestrictedOptimum:
     # What `undetermined: hold` has held stays held.
     undetermined = [index for index in ordinary.orphans if not is_variance[index]]
     free = search.free & ~np.isin(np.arange(len(search.free)), undetermined)
-    objective = objective_of(search.model, search.laplace, free)
+    objective = replace(search.objective, free=free)
     integrated, iterations = _integrable(search, ordinary, free & ~is_variance), ordinary.iterations
     assert ordinary.correction is not None
     while True:

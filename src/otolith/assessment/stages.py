@@ -9,7 +9,8 @@ import numpy as np
 from otolith.assessment.degeneracy import Watch
 from otolith.assessment.knife_edges import sharpened
 from otolith.assessment.undetermined import with_undetermined_held
-from otolith.engine import Laplace, Optimum, optimise
+from otolith.engine import Laplace, Optimum
+from otolith.engine.objective import Objective
 from otolith.engine.outer import AIM, Progress
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -64,11 +65,10 @@ class Search:
         return with_undetermined_held(self.model, self.laplace, optimum, resume)
 
     def _descend(self, start: Point, correction: Array | None, patience: int) -> Optimum:
-        return self._optimise(
-            self.laplace,
+        return self.objective.minimum(
             start.theta,
             start.u,
-            free=self.free,
+            progress=self.progress,
             correction=correction,
             hessian=self.uncertainty,
             aim=self.aim,
@@ -85,21 +85,16 @@ class Search:
                     theta[index] = np.clip(value, layout.lower[index], layout.upper[index])
             laplace = self.laplace.with_inputs({**self.model.penalties.softened, **stage.inputs})
             free = self.free & ~stage.held
-            reached = self._optimise(
-                laplace, theta, start.u, free=free, rough=True, give_up=Watch(layout, IMPATIENT)
+            reached = replace(self.objective, laplace=laplace, free=free).minimum(
+                theta, start.u, progress=self.progress, rough=True, give_up=Watch(layout, IMPATIENT)
             )
             if reached.mode.ok:
                 start = Point(reached.theta, reached.u)
         return start
 
     @property
-    def _optimise(self) -> partial[Optimum]:
+    def objective(self) -> Objective:
         layout = self.model.layout
         boundaries = replace(layout.boundaries(), typical=layout.theta.start)
-        return partial(
-            optimise,
-            lower=layout.lower,
-            upper=layout.upper,
-            boundaries=None if self.model.config.strict else boundaries,
-            progress=self.progress,
-        )
+        pinnable = None if self.model.config.strict else boundaries
+        return Objective(self.laplace, self.free, layout.lower, layout.upper, pinnable)

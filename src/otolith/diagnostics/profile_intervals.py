@@ -8,6 +8,7 @@ import numpy as np
 
 from otolith.assessment import reml
 from otolith.assessment.fit import Fit, Z
+from otolith.assessment.stages import Search
 from otolith.diagnostics.runner import Task, TaskResult
 from otolith.documents.refits import ProfileInterval
 from otolith.engine import Optimum
@@ -101,7 +102,7 @@ def _objective(fit: Fit) -> Objective:
     optimum = fit.optimum
     free = optimum.estimated.copy()
     free[[*optimum.pinned, *optimum.orphans, *optimum.at_bound]] = True
-    return reml.objective_of(fit.model, fit.laplace, free)
+    return Search(fit.model, fit.laplace, free).objective
 
 
 def _at_optimum(

@@ -10,6 +10,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
 
 
 @pytest.fixture(scope="session")
@@ -20,13 +21,24 @@ def root():
 @pytest.fixture(scope="session")
 def shared():
     """The real stocks and the peers' results, which are kept beside the checkout."""
-    folder = ROOT.parent / "shared"
-    if not (folder / "reference").is_dir():
+    if not (SHARED / "reference").is_dir():
         pytest.skip("needs the real stocks and reference results in ../shared/")
-    return folder
+    return SHARED
 
 
 @pytest.fixture(scope="session")
 def example():
     """The config of the simulated sample stock."""
     return ROOT / "sample_data" / "example" / "stock.yaml"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where the peers' results are at hand, a comparison with them must not be skipped."""
+    report = yield
+    if report.skipped and "shared" in item.fixturenames and (SHARED / "reference").is_dir():
+        report.outcome, report.longrepr = (
+            "failed",
+            f"Skipped in spite of {SHARED}: {report.longrepr}",
+        )
+    return report

@@ -3,25 +3,29 @@ site_description: State-space, age-structured fish stock assessment from the com
 theme:
   name: readthedocs
   highlightjs: false
-exclude_docs: "*.py"
+hooks: [docs/typeset.py]
+extra_css: [manual.css]
+exclude_docs: |
+  *.py
+  __pycache__/
 validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - index.md
-  - tutorial.md
-  - mse-tutorial.md
-  - How to:
-      - formats.md
-      - warnings.md
+  - Home: index.md
+  - Tutorials:
+      - installation.md
+      - tutorial.md
+      - mse-tutorial.md
+  - How-to guides:
       - from-sam.md
       - from-asap.md
       - r-files.md
-      - peers.md
+      - warnings.md
       - convergence.md
-      - intervals.md
       - diagnostics.md
       - residuals.md
+      - intervals.md
       - advice.md
       - eqsim.md
       - mse.md
@@ -29,24 +33,26 @@ nav:
       - pipelines.md
       - studies.md
       - cluster.md
-  - The model:
-      - model.md
-      - penalties.md
-      - compositions.md
-      - biology.md
-      - papers.md
-      - spatial.md
+      - upgrading.md
+      - contributing.md
   - Reference:
       - config.md
       - commands.md
-      - results.md
-      - Upgrading: upgrading.md
       - api.md
-  - Evidence:
+      - formats.md
+      - results.md
+      - peers.md
+      - glossary.md
+      - bibliography.md
+  - Explanation:
+      - model.md
+      - compositions.md
+      - penalties.md
+      - biology.md
+      - papers.md
+      - spatial.md
       - validation.md
       - findings.md
       - benchmarks.md
-  - Development:
       - architecture.md
       - engine.md
-      - contributing.md

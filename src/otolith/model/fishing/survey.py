@@ -121,9 +121,10 @@ class Survey(Gear):
             members = ["all"] if ages is None else ages
             self.deviations = Deviations(registry, deviations, self.years, members)
         self.effects = Effects(registry, config.effects, covariates)
-        self.steps = config.catchability_steps and CatchabilitySteps(
-            registry, config.catchability_steps, self.years, np.isfinite(ratio).sum(axis=1) > 0
-        )
+        self.steps: CatchabilitySteps | None = None
+        if steps := config.catchability_steps:
+            observed = np.isfinite(ratio).sum(axis=1) > 0
+            self.steps = CatchabilitySteps(registry, steps, self.years, observed)
 
     def _log_ratio(self, start: State) -> Array:
         """Log of observed over available, by year and age; NaN where nothing is observed."""

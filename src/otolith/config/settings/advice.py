@@ -102,7 +102,7 @@ class ReferencePoints(Averaging):
     caps: dict[Literal["fmax", "fmsy"], Positive] = setting(
         dict,
         "An F at the reference age that stands in for `fmax` or `fmsy`, with a warning, if yield "
-        "rises all the way to it. ASAP's are 10 and 3.",
+        "rises from half that F up to it. ASAP's are 10 and 3.",
     )
     fbar_numbers: Literal["equilibrium", "single_year"] = setting(
         "equilibrium",

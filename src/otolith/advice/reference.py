@@ -163,14 +163,14 @@ class References:
         return found[best]
 
     def _cap(self, kind: PointKind, yields: Array, what: str) -> tuple[Condition, Array] | None:
-        """The config's cap, if yield rises all the way to it."""
+        """The config's cap, if yield rises over the upper half of the way to it."""
         cap = self.config.caps.get("fmsy" if kind is MSY else "fmax")
-        if cap is None or not (np.diff(yields[cap >= _GRID]) > 0).all():
+        if cap is None or not (np.diff(yields[abs(_GRID - 0.75 * cap) <= cap / 4]) > 0).all():
             return None
         if not _falling_yield(kind is MSY, self.estimates)(np.array([cap]))[0] < 0:
             return None
         cause = f"{kind.label} is no peak but the cap of {cap:g}, where {what} still rises."
-        remedy = "Do not base advice on it."
+        remedy = "Do not base advice on it. Remove the cap to look for a peak at a lower F."
         self.notices.append(self.config.notice("caps", cause, remedy))
         return lambda _: lambda f: f - cap, np.array([cap])
 

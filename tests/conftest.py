@@ -32,6 +32,13 @@ def example():
     return ROOT / "sample_data" / "example" / "stock.yaml"
 
 
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For tests of a page's words: drawing takes most of the time."""
+    monkeypatch.setattr("otolith.report.charts._figure", lambda *_: None)
+    monkeypatch.setattr("otolith.report.charts._png", lambda _: b"")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     """Where the peers' results are at hand, a comparison with them must not be skipped."""

@@ -8,7 +8,7 @@ from cli.running import FAILS, cli
 from report.pages import FLEET, SURVEY, TITLE, Read, value
 
 import otolith
-from otolith.report import charts, stock
+from otolith.report import stock
 
 SAVED = ["osa", "retro", "jitter", "self_test", "hindcast", "leave_out", "profile"]
 SAVED += ["refpoints", "projection"]
@@ -18,13 +18,6 @@ SAVED += ["refpoints", "projection"]
 def again(awkward, tmp_path):
     """The awkward config, and a copy of its results to change."""
     return awkward[0], shutil.copytree(awkward[1], tmp_path / "results")
-
-
-@pytest.fixture
-def undrawn(monkeypatch):
-    """For tests of the words: drawing takes most of the time."""
-    monkeypatch.setattr(charts, "_figure", lambda *_: None)
-    monkeypatch.setattr(charts, "_png", lambda _: b"")
 
 
 def saved(folder, name):

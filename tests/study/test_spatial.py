@@ -19,7 +19,7 @@ from otolith.study.schema import Study
 from otolith.study.spatial.life_history import LifeHistory
 from otolith.study.spatial.population import History, SpatialPopulation
 from otolith.study.spatial.sampling import aged_catch, survey_catch
-from otolith.study.spatial.settings import Fishery, Sampling, Spatial
+from otolith.study.spatial.settings import FisherySettings, Sampling, Spatial
 from otolith.study.spatial.shelf import Shelf
 from otolith.study.spatial.stock import SpatialStock
 
@@ -46,12 +46,12 @@ def population(shelf):
 
 @pytest.fixture(scope="module")
 def gravity(population):
-    return population.fished(Fishery(), rng(1))
+    return population.fished(FisherySettings(), rng(1))
 
 
 @pytest.fixture(scope="module")
 def scattered(population):
-    return population.fished(Fishery(**RANDOM), rng(1))
+    return population.fished(FisherySettings(**RANDOM), rng(1))
 
 
 def repeated(one_year):

@@ -60,7 +60,7 @@ class BestCurve(TypedDict):
     without_noise: YieldWithoutNoise
 
 
-class Spread(TypedDict):
+class SimulatedRange(TypedDict):
     p05: list[float]
     p50: list[float]
     p95: list[float]
@@ -69,15 +69,15 @@ class Spread(TypedDict):
 
 class PredictedRecruitment(TypedDict):
     ssb: list[float]
-    recruitment: Spread
+    recruitment: SimulatedRange
 
 
 class LongTermRun(TypedDict):
     fbar: list[float]
-    ssb: Spread
-    recruitment: Spread
-    catch: Spread
-    landings: Spread
+    ssb: SimulatedRange
+    recruitment: SimulatedRange
+    catch: SimulatedRange
+    landings: SimulatedRange
     risk: list[float]
 
 

@@ -8,7 +8,7 @@ from otolith.advice.eqsim.biomass import rounded
 from otolith.advice.eqsim.futures import without_noise
 from otolith.advice.eqsim.procedure import Procedure
 from otolith.advice.eqsim.recruitment import best_fit, log_likelihood
-from otolith.advice.eqsim.runs import STATISTICS, Run, spread_of
+from otolith.advice.eqsim.runs import STATISTICS, EquilibriumRun, spread_of
 from otolith.assessment.fit import Fit
 from otolith.assessment.input_checks.gather import for_user
 from otolith.assessment.result_file import plain
@@ -102,7 +102,7 @@ def _predicted(done: Procedure, ssb: Array) -> dict[str, Array]:
     return _named(spread_of(drawn.reshape(len(ssb), -1)))
 
 
-def _run(run: Run) -> dict[str, object]:
+def _run(run: EquilibriumRun) -> dict[str, object]:
     spreads = {name: _named(spread) for name, spread in run.spread.items()}
     return {"fbar": run.fbar, **spreads, "risk": run.risk}
 

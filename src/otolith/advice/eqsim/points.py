@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from otolith.advice.eqsim.runs import BATCHES, Run
+from otolith.advice.eqsim.runs import BATCHES, EquilibriumRun
 from otolith.model.parameters.scales import Array
 
 RANGE_SHARE = 0.95
@@ -66,11 +66,11 @@ def msy_range(smoother: Smoother, median_yield: Array) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class IcesRuns:
-    limit: Run
+    limit: EquilibriumRun
     """A hockey stick that breaks at Blim, no error, and no rule."""
-    msy: Run
+    msy: EquilibriumRun
     """The chosen curves, with error."""
-    rule: Run
+    rule: EquilibriumRun
     """The same, with the rule."""
     smoother: Smoother
 

@@ -68,14 +68,14 @@ class Procedure:
         noise = Noise.drawn(config, windows, pairs, curves, self._rng(_NOISE))
         return Futures(config, windows, pairs, curves, noise)
 
-    def _risk_run(self, futures: Futures, risk: float) -> runs.Run:
+    def _risk_run(self, futures: Futures, risk: float) -> runs.EquilibriumRun:
         """Its grid reaches well past that risk, since a small run gives a low one roughly."""
         blim, well_past = self.biomass.blim, risk + 0.15
         fbar = runs.grid(futures, blim, lambda pilot: pilot.risk < well_past)
         return runs.run(futures, fbar, blim, self._jobs)
 
-    def _yield_run(self, futures: Futures) -> runs.Run:
-        def near_the_peak(pilot: runs.Run) -> np.ndarray:
+    def _yield_run(self, futures: Futures) -> runs.EquilibriumRun:
+        def near_the_peak(pilot: runs.EquilibriumRun) -> np.ndarray:
             return pilot.median_yield >= (RANGE_SHARE - 0.1) * pilot.median_yield.max()
 
         blim = self.biomass.blim

@@ -20,7 +20,7 @@ _MARGIN = 1.25
 
 
 @dataclass(frozen=True)
-class Run:
+class EquilibriumRun:
     fbar: Array
     spread: dict[str, Array]
     """For each quantity, its `STATISTICS` by F."""
@@ -41,7 +41,7 @@ def spread_of(values: Array) -> Array:
     return np.vstack([(below + (above - below) * (place % 1)).T, values.mean(axis=1)])
 
 
-def run(futures: Futures, fbar: Array, blim: float, jobs: int = 1) -> Run:
+def run(futures: Futures, fbar: Array, blim: float, jobs: int = 1) -> EquilibriumRun:
     """The grid is split in the same way for any number of `jobs`, which are threads."""
 
     def summarised(part: Array) -> list[Array]:
@@ -66,10 +66,10 @@ def run(futures: Futures, fbar: Array, blim: float, jobs: int = 1) -> Run:
     )
     spread = dict(zip(QUANTITIES, spreads, strict=True))
     median_yield = spread[futures.config.yield_of][STATISTICS.index("p50")]
-    return Run(fbar, spread, risk, median_yield, batch_risk, batch_yield)
+    return EquilibriumRun(fbar, spread, risk, median_yield, batch_risk, batch_yield)
 
 
-def grid(futures: Futures, blim: float, is_needed: Callable[[Run], Array]) -> Array:
+def grid(futures: Futures, blim: float, is_needed: Callable[[EquilibriumRun], Array]) -> Array:
     """The config's grid, or one that ends a little past the last F that a small run needs."""
     config = futures.config
     if config.max_fbar:

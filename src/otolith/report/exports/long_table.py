@@ -42,7 +42,7 @@ _AGREED = {
     "blim": "spawning_biomass_lim",
 }
 """stockplotr finds a reference line by the quantity and then the word given as `ref_line`."""
-Row = dict[str, Any]
+Row = dict[str, object]
 
 
 def long_table(fit: Fit) -> Written:

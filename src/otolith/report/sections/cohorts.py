@@ -17,7 +17,7 @@ from otolith.report.page import Block
 
 _FEWEST_COHORTS, _PAIRS_ACROSS = 4, 6
 
-Ages = Mapping[int, str]
+Ages = dict[int, str]
 
 
 def cohorts(fit: Fit) -> Iterator[Block]:

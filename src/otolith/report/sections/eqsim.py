@@ -11,7 +11,7 @@ from otolith.advice.eqsim.points import LIMIT_RISK, PRECAUTIONARY_RISK
 from otolith.advice.eqsim.tables import eqsim_tables
 from otolith.assessment.fit import Fit
 from otolith.documents.common import Number
-from otolith.documents.eqsim import EqsimDocument, Spread
+from otolith.documents.eqsim import EqsimDocument, SimulatedRange
 from otolith.report import marks
 from otolith.report.charts import BLACK, BLUE, GREY, Panel, charts, cue
 from otolith.report.labels import Labels
@@ -57,7 +57,7 @@ def _verticals(axes: Axes, places: Mapping[str, Number]) -> None:
             axes.axvline(x, color=BLACK, lw=0.8, ls=dashes, label=label)
 
 
-def _median_and_band(axes: Axes, x: list[float], spread: Spread) -> None:
+def _median_and_band(axes: Axes, x: list[float], spread: SimulatedRange) -> None:
     marks.band(axes, x, spread["p05"], spread["p95"], label="5% to 95%")
     axes.plot(x, spread["p50"], color=BLUE, label="Median")
 

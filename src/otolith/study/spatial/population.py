@@ -8,7 +8,7 @@ from scipy.special import expit
 
 from otolith.model.parameters.scales import Array
 from otolith.study.spatial.life_history import RECRUITMENT_SD, LifeHistory
-from otolith.study.spatial.settings import Fishery
+from otolith.study.spatial.settings import FisherySettings
 from otolith.study.spatial.shelf import Shelf
 
 _UNFISHED_YEARS = 50
@@ -62,7 +62,7 @@ class SpatialPopulation:
         self._luck = rng.lognormal(0, RECRUITMENT_SD, years)
         self._trips = with_error(_mean_trips(years), _EFFORT_CV, rng).astype(int)
 
-    def fished(self, fishery: Fishery, rng: np.random.Generator) -> History:
+    def fished(self, fishery: FisherySettings, rng: np.random.Generator) -> History:
         fish, now, numbers, effort = self._fish, self._numbers, [], []
         contact, cells = fish.contact_selectivity(fishery.selectivity), now.shape[1]
         for trips, luck in zip(self._trips, self._luck, strict=True):

@@ -5,7 +5,7 @@ from typing import Literal
 from otolith.config.settings.section import Section, setting
 
 
-class Fishery(Section):
+class FisherySettings(Section):
     """Where the boats go, and what they catch there."""
 
     effort: Literal["gravity", "random"] = setting(
@@ -34,5 +34,7 @@ class Spatial(Section):
 
     years: int = setting(40, "Years of fishing. The survey has the second half.", ge=10, le=200)
     oldest_age: int = setting(20, "The plus group. Ages begin at 0.", ge=8, le=50)
-    fishery: Fishery = setting(Fishery, "Where the boats go, and what they catch there.")
+    fishery: FisherySettings = setting(
+        FisherySettings, "Where the boats go, and what they catch there."
+    )
     sampling: Sampling = setting(Sampling, "Which fish of the catch are aged.")

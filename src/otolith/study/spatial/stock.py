@@ -15,7 +15,7 @@ from otolith.study.schema import Operating, Source
 from otolith.study.spatial.life_history import RECRUITMENT_SD, UNFISHED_RECRUITS, LifeHistory
 from otolith.study.spatial.population import History, SpatialPopulation, with_error
 from otolith.study.spatial.sampling import SURVEY_STATIONS, aged_catch, survey_catch
-from otolith.study.spatial.settings import Fishery, Spatial
+from otolith.study.spatial.settings import FisherySettings, Spatial
 from otolith.study.spatial.shelf import Shelf
 from otolith.study.truth import Simulated
 
@@ -70,7 +70,7 @@ class SpatialStock:
         cpue = series["catch"] / _TONNES / history.effort.sum(axis=1)
         effort, selectivity = _SOURCES[settings.fishery.catchability]
         if effort != settings.fishery.effort:
-            other = Fishery.model_validate({"effort": effort, "selectivity": selectivity})
+            other = FisherySettings.model_validate({"effort": effort, "selectivity": selectivity})
             cpue *= population.fished(other, other_boats).catchability / history.catchability
 
         aged = aged_catch(history.catch, history.effort, settings.sampling, readers)

@@ -245,8 +245,7 @@ def fit(
         if optimum is None and chosen_start:
             optimum = search.descend(first, correction)
         optimum = optimum or find_optimum(search, first, correction, warm=bool(start))
-        if restricted and optimum.converged:
-            optimum = reml.restricted_optimum(replace(search, uncertainty=uncertainty), optimum)
+        optimum = reml.if_asked(replace(search, uncertainty=uncertainty), optimum)
         result = Fit(stock, model, laplace, optimum, extra_notices=notices)
         if uncertainty and optimum.converged:
             _ = result.series

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from otolith.advice.future import ProjectedYear, Start, first_year
+from otolith.assessment import reml
 from otolith.assessment.search import find_optimum
 from otolith.assessment.stages import Search
 from otolith.assessment.template import Template
 from otolith.config.derived import standalone
 from otolith.config.load import Stock
-from otolith.engine import GRADIENT_TOLERANCE, Laplace
+from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
 from otolith.errors import InputError
 from otolith.model.graph import Model
 from otolith.model.observations.at_age import AtAge
@@ -86,7 +87,7 @@ class Cycle:
         """None if neither the `start` nor the data's own starting values lead to an optimum."""
         if (inputs := self._inputs(stock)) is not None:
             search = _search(self.model, self.template.laplace.with_inputs(inputs))
-            optimum = find_optimum(search, start.at, start.correction, warm=True)
+            optimum = _estimated(search, start.at, start.correction, warm=True)
             if optimum.converged:
                 return WarmStart(start.layout, Point(optimum.theta, optimum.u), optimum.correction)
         try:
@@ -116,10 +117,10 @@ class Cycle:
         laplace = self.template.recording_for(model, layout.start) or Laplace(model.problem())
         search = _search(model, laplace)
         optimum = (
-            find_optimum(search, layout.starting_from(values), None, warm=True) if warm else None
+            _estimated(search, layout.starting_from(values), None, warm=True) if warm else None
         )
         if optimum is None or not optimum.converged:
-            optimum = find_optimum(search, layout.start, None, warm=False)
+            optimum = _estimated(search, layout.start, None, warm=False)
         if not optimum.converged:
             return None
         own = Point(optimum.theta, optimum.u)
@@ -131,6 +132,11 @@ def _search(model: Model, laplace: Laplace) -> Search:
     """Without standard errors, and only as far as the criterion of convergence."""
     free = np.ones(model.layout.theta.size, bool)
     return Search(model, laplace, free, uncertainty=False, aim=GRADIENT_TOLERANCE)
+
+
+def _estimated(search: Search, start: Point, correction: Array | None, warm: bool) -> Optimum:
+    """By the method of the assessment's config."""
+    return reml.if_asked(search, find_optimum(search, start, correction, warm))
 
 
 def _sources(names: list[str], earlier: tuple[str, ...]) -> Array:

@@ -18,7 +18,8 @@ def mathml(escaped_latex, display):
     # The converter passes on a command that it does not know as if it were a symbol.
     if unknown := re.findall(r"\\[A-Za-z]+", markup):
         raise ValueError(f"Cannot typeset {unknown[0]} in {escaped_latex}")
-    return markup
+    # As an identifier, "log" would run into its neighbours.
+    return markup.replace("<mi>log</mi>", '<mo lspace="0.15em" rspace="0.15em">log</mo>')
 
 
 def on_page_content(content, **_):

@@ -53,11 +53,15 @@ def osa(
     terminal = Terminal(json, quiet)
     stock = fitting.load(terminal, config, overrides, strict)
     fit = fitting.converged_fit(terminal, stock, output)
-    terminal.result(run(terminal, fit, output, counts and counts.value, seed))
+    terminal.result(run(terminal, fit, output, counts, seed))
 
 
 def run(
-    terminal: Terminal, fit: "Fit", output: Path, counts: str | None = None, seed: int = 0
+    terminal: Terminal,
+    fit: "Fit",
+    output: Path,
+    counts: CountResiduals | None = None,
+    seed: int = 0,
 ) -> OsaDocument:
     """Compute, write and show the residuals."""
     from otolith.assessment.superseding import write_result
@@ -65,7 +69,7 @@ def run(
     with terminal.status("Predicting each observation from those before it...") as update:
         residuals = otolith.osa(
             fit,
-            counts=counts,
+            counts=None if counts is None else counts.value,
             seed=seed,
             progress=lambda done, total: update(f"{done / total:.0%}"),
         )

@@ -53,6 +53,23 @@ def test_a4a_gomcod_has_the_first_and_last_values_of_the_study_s_final_run(share
     np.testing.assert_allclose(series["fbar"].estimate[[0, -1]], [0.59722, 0.025532], rtol=0.05)
 
 
+@pytest.mark.parametrize(
+    ("n_years", "basis", "size"),
+    [
+        (35, {"per_year": 0.5}, 17),
+        (34, {"per_year": 0.5}, 17),
+        (33, {"per_year": 0.5}, 16),
+        (32, {"per_year": 0.5, "plus": 7.5}, 23),
+        (100, {"per_year": 0.29}, 29),
+        (4, {"per_year": 0.5, "plus": -3}, 1),
+    ],
+)
+def test_a_basis_can_follow_the_number_of_years(n_years, basis, size):
+    years, ages = range(1900, 1900 + n_years), range(1, 5)
+    growing = design([Spline(age=3, year=basis)], years, ages)
+    np.testing.assert_array_equal(growing, design([Spline(age=3, year=size)], years, ages))
+
+
 def test_a_term_without_its_own_level_adds_shape_alone():
     years, ages = range(2000, 2006), range(1, 6)
     periods = ("2000-2002", "2003+")

@@ -133,13 +133,24 @@ class Effect(Section):
     )
 
 
+class GrowingBasis(Section):
+    """A basis size that follows the number of years, and so shrinks in a retrospective peel."""
+
+    per_year: float = setting(..., "Basis functions for each year of the smooth.", gt=0, le=1)
+    plus: float = setting(0.0, "Added to that. The sum is rounded down, and is at least 1.")
+
+    def size(self, n_years: int) -> int:
+        # The margin keeps 0.29 * 100, which is 28.999... in binary, from rounding down to 28.
+        return max(1, int(self.per_year * n_years + self.plus + 1e-9))
+
+
 class Spline(Section):
     """One term of a smooth: a spline in age, in year, or the tensor product of both."""
 
     age: PositiveInt | Literal["each"] = setting(
         1, "Basis size in age: 1 is constant, 2 a line, `each` a value for every age."
     )
-    year: PositiveInt | Literal["each"] = setting(1, "Basis size in year.")
+    year: PositiveInt | Literal["each"] | GrowingBasis = setting(1, "Basis size in year.")
     ages: Spans | None = setting(None, "The term is zero outside these ages.")
     years: Spans | None = setting(None, "The term is zero outside these years.")
     basis: Literal["cubic", "thin_plate"] | None = setting(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from otolith.config.settings.parameter import Spline
+from otolith.config.settings.parameter import GrowingBasis, Spline
 from otolith.config.settings.spans import Spans, select
 
 REDUNDANT = 1e-8
@@ -24,13 +24,14 @@ def design(terms: Sequence[Spline], years: Sequence[int], ages: Sequence[int]) -
 
 
 def _term(term: Spline, years: Sequence[int], ages: Sequence[int]) -> np.ndarray:
+    in_year = term.year.size(len(years)) if isinstance(term.year, GrowingBasis) else term.year
     # A factor crossed with a smooth is one smooth for each level, not a tensor product.
-    tensor = all(size not in (1, "each") for size in (term.year, term.age))
+    tensor = all(size not in (1, "each") for size in (in_year, term.age))
     basis = _cubic if term.basis == "cubic" or (tensor and not term.basis) else _thin_plate
     if term.own_level:
-        by_year = _margin(basis, term.year, years, term.years)
+        by_year = _margin(basis, in_year, years, term.years)
         return np.kron(by_year, _margin(basis, term.age, ages, term.ages))
-    whole = np.kron(_margin(basis, term.year, years, None), _margin(basis, term.age, ages, None))
+    whole = np.kron(_margin(basis, in_year, years, None), _margin(basis, term.age, ages, None))
     inside = np.kron(_inside(years, term.years), _inside(ages, term.ages))
     shapes = _orthonormal(np.hstack([np.ones((len(whole), 1)), whole]))[:, 1:]
     return shapes * inside[:, None]

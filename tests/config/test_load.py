@@ -193,6 +193,20 @@ def test_years_ages_and_spawning_time(stock, catch):
     assert (data.stocks["stock"].f_before_spawning == 0.25).all()
 
 
+def test_fish_can_spawn_at_a_fleet_s_catch_weights(stock):
+    filed = stock().data
+    heavier = replace(filed.fleets["catch"], weight=2 * filed.stocks["stock"].spawning_weight)
+    given = replace(filed, fleets={"catch": heavier})
+    biology = stock("data: {spawning_weight_from: catch}\n", data=given).data.stocks["stock"]
+    assert np.array_equal(biology.spawning_weight, heavier.weight)
+    assert np.array_equal(biology.stock_weight, filed.stocks["stock"].stock_weight)
+    heavier.weight[1, 2] = 0
+    (notice,) = stock("data: {spawning_weight_from: catch}\n", data=given).notices
+    assert "weights of 0, first at age 3 in 2001" in notice.cause
+    with pytest.raises(InputError, match="Did you mean 'catch'"):
+        stock("data: {spawning_weight_from: cacth}\n")
+
+
 def test_given_data_take_the_place_of_the_files(stock, folder):
     text = "surveys: {Eggs: {use: false}}\nfleet_defaults: {edits: [{years: 2000, weight: 2}]}\n"
     data = stock(text).data

@@ -98,11 +98,13 @@ def _as_filed(files: DataFiles, reader: "_InputReader") -> StockData:
 
 
 def narrowed(data: StockData, files: DataFiles) -> StockData:
-    """The data within the config's years and ages, with its spawning time."""
+    """The data within the config's years and ages, with its time of spawning and weights then."""
     years = span_within(files, "years", span_of(data.years))
     ages = span_within(files, "ages", span_of(data.ages))
     if years or ages:
         data = restrict(data, years=years, ages=ages)
+    if files.spawning_weight_from is not None:
+        data = _spawning_at_catch_weight(data, files, files.spawning_weight_from)
     if files.spawning_time is None:
         return data
     time = np.full((len(data.years), len(data.ages)), files.spawning_time)
@@ -112,6 +114,33 @@ def narrowed(data: StockData, files: DataFiles) -> StockData:
             f_before_spawning=time,
             m_before_spawning=time,
             later={n: rows for n, rows in biology.later.items() if "before_spawning" not in n},
+        )
+        for name, biology in data.stocks.items()
+    }
+    return replace(data, stocks=stocks)
+
+
+def _spawning_at_catch_weight(data: StockData, files: DataFiles, fleet: str) -> StockData:
+    if fleet not in data.fleets:
+        cause = f"The data have no fleet named '{fleet}'."
+        raise files.problem("spawning_weight_from", cause, suggest(fleet, data.fleets))
+    weight = data.fleets[fleet].weight
+    if weight is None or np.isnan(weight).any():
+        cause = f"'{fleet}' lacks a catch weight in some years or at some ages."
+        remedy = "Give it one for every year and age, or remove this key."
+        raise files.problem("spawning_weight_from", cause, remedy)
+    if (weight == 0).any():
+        year, age = np.argwhere(weight == 0)[0]
+        cause = (
+            f"'{fleet}' has weights of 0, first at age {data.ages[age]} in {data.years[year]}. "
+            "Such fish add nothing to SSB."
+        )
+        data = replace(data, notices=(*data.notices, files.notice("spawning_weight_from", cause)))
+    stocks = {
+        name: replace(
+            biology,
+            spawning_weight=weight,
+            later={n: rows for n, rows in biology.later.items() if n != "spawning_weight"},
         )
         for name, biology in data.stocks.items()
     }

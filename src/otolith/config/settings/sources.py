@@ -152,6 +152,9 @@ class DataFiles(Section):
     spawning_time: float | None = setting(
         None, "Fraction of the year before spawning, in place of the data's.", ge=0, le=1
     )
+    spawning_weight_from: str | None = setting(
+        None, "A fleet whose catch weights are the weights at spawning, in place of the data's."
+    )
     units: UnitLabels = setting(UnitLabels, "Labels for the units.")
 
 

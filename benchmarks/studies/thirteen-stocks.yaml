@@ -1,49 +1,91 @@
-# The comparison of assessment models by Miller et al., on ten of its 13 stocks. As there, SAM and
-# a4a read the Lowestoft files, and WHAM and ASAP the ASAP3 files that were made from them.
-name: Ten stocks, nine models
+# The comparison of four assessment systems by Miller et al., each with the settings that the study
+# gave it for each stock. They are those of ices-eg/wg_MGWG at commit 8a9fe5d, which collected the
+# published values of Mohn's rho. thirteen-stocks-variants.yaml has the study's other models.
+name: Thirteen stocks, four systems
 peels: 7
 withheld_years: 3
-stocks:
-  ccgomyt:
-    config: ../../tests/cases/sam/ccgomyt.yaml
-    estimation: &at_age [sam, sam_constant_selectivity, a4a_separable, a4a_tensor]
-  gbhaddock: {config: ../../tests/cases/sam/gbhaddock.yaml, estimation: *at_age}
-  gomcod: {config: ../../tests/cases/sam/gomcod.yaml, estimation: *at_age}
-  gomhaddock: {config: ../../tests/cases/sam/gomhaddock.yaml, estimation: *at_age}
-  iceherring: {config: ../../tests/cases/sam/iceherring.yaml, estimation: *at_age}
-  nscod: {config: ../../tests/cases/sam/nscod-2017.yaml, estimation: *at_age}
-  plaice: {config: ../../tests/cases/sam/plaice.yaml, estimation: *at_age}
-  snemayt: {config: ../../tests/cases/sam/snemayt.yaml, estimation: *at_age}
-  usatlherring: {config: ../../tests/cases/sam/usatlherring.yaml, estimation: *at_age}
-  whitehake: {config: ../../tests/cases/sam/whitehake.yaml, estimation: *at_age}
-
-  # Atlantic herring has no ASAP3 file.
-  ccgomyt_asap3:
-    config: asap3/ccgomyt.yaml
-    estimation: &separable [wham_1, wham_2, wham_3, wham_4, asap]
-  gbhaddock_asap3: {config: asap3/gbhaddock.yaml, estimation: *separable}
-  gomcod_asap3: {config: asap3/gomcod.yaml, estimation: *separable}
-  gomhaddock_asap3: {config: asap3/gomhaddock.yaml, estimation: *separable}
-  iceherring_asap3: {config: asap3/iceherring.yaml, estimation: *separable}
-  nscod_asap3: {config: asap3/nscod.yaml, estimation: *separable}
-  plaice_asap3: {config: asap3/plaice.yaml, estimation: *separable}
-  snemayt_asap3: {config: asap3/snemayt.yaml, estimation: *separable}
-  whitehake_asap3: {config: asap3/whitehake.yaml, estimation: *separable}
 estimation:
   sam: {}
-  sam_constant_selectivity:
-    set: {fleets: {catch: {fishing: {deviations: {age_correlation: 0.99999}}}}}
-  a4a_separable:
-    config: smooth.yaml
-    set: {fleet_defaults: {fishing: {smooth: {terms: [{age: 4}, {year: 15}]}}}}
-  a4a_tensor: {config: smooth.yaml}
-  # Numbered as in the paper: 1 and 2 have no survival errors, 2 and 4 are logistic-normal.
-  wham_1: {set: &deterministic {survival: {deviations: null}}}
-  wham_2:
-    set:
-      <<: *deterministic
-      fleet_defaults: &logistic_normal {composition: {distribution: logistic_normal}}
-      survey_defaults: *logistic_normal
-  wham_3: {}
-  wham_4: {set: {fleet_defaults: *logistic_normal, survey_defaults: *logistic_normal}}
-  asap: {set: {preset: asap}}
+  a4a: {}
+  wham: {}
+  asap: {peels: 5}
+stocks:
+  # SAM and a4a read the Lowestoft files.
+  ccgomyt:
+    config: ../../tests/cases/sam/ccgomyt.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/ccgomyt.yaml}}
+  gbhaddock:
+    config: ../../tests/cases/sam/gbhaddock.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/gbhaddock.yaml}}
+  gbwinter:
+    config: thirteen-stocks/sam/gbwinter.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/gbwinter.yaml}}
+  gomcod:
+    config: ../../tests/cases/sam/gomcod.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/gomcod.yaml}}
+  gomhaddock:
+    config: ../../tests/cases/sam/gomhaddock.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/gomhaddock.yaml}}
+  iceherring: {config: ../../tests/cases/sam/iceherring.yaml, estimation: [sam]}
+  iceherring_a4a: {config: thirteen-stocks/a4a/iceherring.yaml, estimation: [a4a]} # ages to 11+
+  nscod:
+    config: ../../tests/cases/sam/nscod-2017.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/nscod.yaml}}
+  plaice:
+    config: ../../tests/cases/sam/plaice.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/plaice.yaml}}
+  pollock:
+    config: thirteen-stocks/sam/pollock.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/pollock.yaml}}
+  snemawinter:
+    config: thirteen-stocks/sam/snemawinter.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/snemawinter.yaml}}
+  snemayt:
+    config: ../../tests/cases/sam/snemayt.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/snemayt.yaml}}
+  usatlherring:
+    config: ../../tests/cases/sam/usatlherring.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/usatlherring.yaml}}
+  whitehake:
+    config: ../../tests/cases/sam/whitehake.yaml
+    estimation: [sam, a4a]
+    adjust: {a4a: {config: thirteen-stocks/a4a/whitehake.yaml}}
+
+  # WHAM and ASAP read ASAP3 files that were made from those.
+  ccgomyt_wham: {config: thirteen-stocks/wham/ccgomyt.yaml, estimation: [wham]}
+  gbhaddock_wham: {config: thirteen-stocks/wham/gbhaddock.yaml, estimation: [wham]}
+  gbwinter_wham: {config: thirteen-stocks/wham/gbwinter.yaml, estimation: [wham]}
+  gomcod_wham: {config: thirteen-stocks/wham/gomcod.yaml, estimation: [wham]}
+  gomhaddock_wham: {config: thirteen-stocks/wham/gomhaddock.yaml, estimation: [wham]}
+  iceherring_wham: {config: thirteen-stocks/wham/iceherring.yaml, estimation: [wham]}
+  nscod_wham: {config: thirteen-stocks/wham/nscod.yaml, estimation: [wham]}
+  plaice_wham: {config: thirteen-stocks/wham/plaice.yaml, estimation: [wham]}
+  pollock_wham: {config: thirteen-stocks/wham/pollock.yaml, estimation: [wham]}
+  snemawinter_wham: {config: thirteen-stocks/wham/snemawinter.yaml, estimation: [wham]}
+  snemayt_wham: {config: thirteen-stocks/wham/snemayt.yaml, estimation: [wham]}
+  usatlherring_wham: {config: thirteen-stocks/wham/usatlherring.yaml, estimation: [wham]}
+  whitehake_wham: {config: thirteen-stocks/wham/whitehake.yaml, estimation: [wham]}
+  ccgomyt_asap: {config: thirteen-stocks/asap/ccgomyt.yaml, estimation: [asap]}
+  gbhaddock_asap: {config: thirteen-stocks/asap/gbhaddock.yaml, estimation: [asap]}
+  gbwinter_asap: {config: thirteen-stocks/asap/gbwinter.yaml, estimation: [asap]}
+  gomcod_asap: {config: thirteen-stocks/asap/gomcod.yaml, estimation: [asap]}
+  gomhaddock_asap: {config: thirteen-stocks/asap/gomhaddock.yaml, estimation: [asap]}
+  iceherring_asap: {config: thirteen-stocks/asap/iceherring.yaml, estimation: [asap]}
+  nscod_asap: {config: thirteen-stocks/asap/nscod.yaml, estimation: [asap]}
+  plaice_asap: {config: thirteen-stocks/asap/plaice.yaml, estimation: [asap]}
+  pollock_asap: {config: thirteen-stocks/asap/pollock.yaml, estimation: [asap]}
+  snemawinter_asap: {config: thirteen-stocks/asap/snemawinter.yaml, estimation: [asap]}
+  snemayt_asap: {config: thirteen-stocks/asap/snemayt.yaml, estimation: [asap]}
+  usatlherring_asap: {config: thirteen-stocks/asap/usatlherring.yaml, estimation: [asap]}
+  whitehake_asap: {config: thirteen-stocks/asap/whitehake.yaml, estimation: [asap]}

@@ -141,6 +141,8 @@ def test_a_saved_fit_of_another_model_is_refused(tmp_path, saved):
         ({"replicats": 3}, "replicats", "Did you mean 'replicates'"),
         ({"replicates": 0}, "replicates", "1 or more"),
         ({"peels": 19}, "peels", "at most 17"),
+        ({"estimation": {"a": {"peels": 2}}}, "peels", "no retrospective analysis"),
+        ({"peels": 2, "estimation": {"a": {"peels": 19}}}, "19", "at most 17"),
         ({"estimation": {}}, "estimation", "no estimation model"),
         ({"operating": {"a": {"values": "config"}}}, '"a"', "'config' is missing"),
         ({"operating": {"a": {"config": "gone.yaml"}}}, "gone", "gone.yaml"),
@@ -177,7 +179,8 @@ def test_the_shipped_example_reads_without_a_notice(root):
         ("convergence.yaml", 4),
         ("studies/process-error.yaml", 21 * 8),
         ("studies/composition-likelihoods.yaml", 5 * 20),
-        ("studies/thirteen-stocks.yaml", 10 * 4 + 9 * 5),
+        ("studies/thirteen-stocks.yaml", 13 * 4),
+        ("studies/thirteen-stocks-variants.yaml", 13 * 5),
     ],
 )
 def test_the_papers_studies_have_all_their_cells(shared, root, name, cells):

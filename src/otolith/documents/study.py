@@ -92,6 +92,7 @@ class StudyCell(CellSummary):
     operating: str
     estimation: str
     simulated: bool
+    peels: NotRequired[int]
 
 
 class AcrossStocks(TypedDict):

@@ -81,11 +81,11 @@ def rho(study: StudyDocument) -> list[Rows]:
     def row(cell: StudyCell) -> list[object] | None:
         if not (own := cell["rho"]):
             return None
-        return [*(decimals(own[name]["median"]) for name in HEADLINE), own["n_failed"]]
+        medians = [decimals(own[name]["median"]) for name in HEADLINE]
+        return [*medians, cell.get("peels", study["peels"]), own["n_failed"]]
 
-    header = [*(TITLES[name] for name in HEADLINE), "With a failed peel"]
-    caption = f"Median of Mohn's rho, over {study['peels']} peels"
-    return _table(caption, header, study["cells"], row)
+    header = [*(TITLES[name] for name in HEADLINE), "Peels", "With a failed peel"]
+    return _table("Median of Mohn's rho", header, study["cells"], row)
 
 
 def aic(study: StudyDocument) -> list[Rows]:

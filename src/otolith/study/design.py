@@ -18,7 +18,7 @@ from otolith.diagnostics.runner import Runner, generator
 from otolith.errors import InputError, Location, Notice, suggest
 from otolith.study.estimation import EstimationModel, estimation_model
 from otolith.study.operating import Fits, config_path, model_stock
-from otolith.study.schema import Operating, Source, Study
+from otolith.study.schema import Estimation, Operating, Source, Study
 from otolith.study.spatial.stock import spatial_stock
 from otolith.study.truth import OperatingModel, RealStock
 
@@ -33,6 +33,8 @@ class Cell:
     model: EstimationModel
     replicates: int
     simulated: bool
+    own_peels: int | None = None
+    """In place of the study's."""
 
     @property
     def key(self) -> str:
@@ -40,6 +42,8 @@ class Cell:
         stock = self.model.template
         diagnostics = stock.config.diagnostics.model_dump(mode="json")
         parts = [config_hash(stock), data_hash(stock), stock.config.data.model_dump(mode="json")]
+        if self.own_peels:
+            parts.append(self.own_peels)
         return digest([self.source.key, *parts, diagnostics])[:24]
 
 
@@ -146,8 +150,11 @@ class _DesignReader:
         for estimation in dict.fromkeys(own.estimation or self.settings.estimation):
             with self.findings.collect():
                 model = self.estimation_model(estimation, own, node, source, data)
-                self.check_years(model.template.data)
-                cells.append(Cell(name, estimation, source, model, replicates, simulated))
+                given = own.adjust.get(estimation), self.settings.estimation[estimation]
+                with_peels = next((s for s in given if s and s.peels), None)
+                self.check_years(model.template.data, with_peels)
+                peels = with_peels.peels if with_peels else None
+                cells.append(Cell(name, estimation, source, model, replicates, simulated, peels))
         return cells
 
     def operating_model(self, own: Source, node: Node) -> OperatingModel:
@@ -174,9 +181,16 @@ class _DesignReader:
         )
         return estimation_model(path, merge(*(x for x in layers if x and x.value)), source, data)
 
-    def check_years(self, data: StockData) -> None:
+    def check_years(self, data: StockData, with_peels: Estimation | None) -> None:
+        """`with_peels` is the model's settings, if they have peels of their own."""
+        if with_peels and not self.settings.peels:
+            remedy = "Give the study its 'peels' too."
+            raise with_peels.problem("peels", "The study has no retrospective analysis.", remedy)
         most = len(data.years) - _FEWEST_YEARS
-        for field in ("peels", "withheld_years"):
-            if getattr(self.settings, field) > most:
+        for section, field in (
+            (with_peels or self.settings, "peels"),
+            (self.settings, "withheld_years"),
+        ):
+            if getattr(section, field) > most:
                 cause = f"That leaves too few of {len(data.years)} years to fit."
-                raise self.settings.problem(field, cause, f"Use at most {most}.")
+                raise section.problem(field, cause, f"Use at most {most}.")

@@ -124,8 +124,8 @@ def run_replicate(cell: int, replicate: int, bench: Workbench, _: object) -> Rep
         },
         "parameters": _parameters(result, simulated.parameters),
     }
-    if settings.peels:
-        peeled = retro(result, peels=settings.peels)
+    if peels := bench.design.cells[cell].own_peels or settings.peels:
+        peeled = retro(result, peels=peels)
         run |= {"rho": peeled["rho"], "rho_message": peeled["failure"] or ""}
     if settings.withheld_years:
         run |= _predictions(result, settings.withheld_years)

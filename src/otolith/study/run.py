@@ -100,6 +100,7 @@ def _document(design: Design, runs: list[list[Replicate]], strict: bool) -> Stud
                 "operating": cell.operating,
                 "estimation": cell.estimation,
                 "simulated": cell.simulated,
+                "peels": cell.own_peels or settings.peels,
                 **summary.summarise(own),
             }
             for cell, own in pairs

@@ -14,6 +14,7 @@ class Estimation(Section):
         None, "Its config, whose data files are not read. Default: that of the data's source."
     )
     set: dict[str, Any] = setting(dict, "Keys to lay over the config.")
+    peels: int | None = setting(None, "Its peels for Mohn's rho, in place of the study's.", ge=1)
 
 
 class Source(Section):

@@ -1,4 +1,0 @@
-name: gomcod
-preset: wham
-data: {asap3: ../../../../shared/stocks/gomcod/ASAP_GOMCOD_.dat}
-fbar_ages: 5-9

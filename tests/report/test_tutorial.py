@@ -40,6 +40,7 @@ def test_its_commands_run_and_print_what_it_says(root, tmp_path, monkeypatch):
 def test_the_installation_page_s_check_ends_as_it_says(root, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = (root / "docs" / "installation.md").read_text("utf-8")
-    runs = [cli(*line.split()) for line in re.findall(r"^otolith (.*)", page, re.MULTILINE)]
+    commands = "".join(body for _, body in BLOCK.findall(page))
+    runs = [cli(*line.split()) for line in re.findall(r"^otolith (.*)", commands, re.MULTILINE)]
     assert {ran.code for ran in runs} == {0}
     assert runs[-1].out.split()[-1] == "Converged."

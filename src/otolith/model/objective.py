@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from scipy.special import gammaln
 
-from otolith.config.settings.penalties import Constants, Objective
+from otolith.config.settings.penalties import Constants, ObjectiveSettings
 from otolith.data.stock import StockData
 from otolith.errors import suggest
 from otolith.model.compositions.multinomial import Multinomial
@@ -42,7 +42,9 @@ COMPONENTS = (*_OF_DATA, *_OF_PENALTIES)
 _ADDED = "added."
 
 
-def constants(config: Objective | None, observations: Iterable[Observation]) -> dict[str, float]:
+def constants(
+    config: ObjectiveSettings | None, observations: Iterable[Observation]
+) -> dict[str, float]:
     """What is added to the terms of the likelihood, by their names."""
     if config is None:
         return {}

@@ -58,7 +58,7 @@ class FirstYearPenalty(Section):
     )
 
 
-class Objective(Section):
+class ObjectiveSettings(Section):
     """Report the objective by component. Nothing here changes an estimate."""
 
     constants: Constants = setting(

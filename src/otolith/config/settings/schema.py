@@ -9,7 +9,7 @@ from otolith.config.settings.advice import Advice
 from otolith.config.settings.diagnostics import Diagnostics
 from otolith.config.settings.gear import FleetSettings, FleetSumSettings, SurveySettings
 from otolith.config.settings.parameter import Autoregression, Parameter, parameter
-from otolith.config.settings.penalties import Objective
+from otolith.config.settings.penalties import ObjectiveSettings
 from otolith.config.settings.population import PopulationSettings
 from otolith.config.settings.section import File, Section, setting
 from otolith.config.settings.sources import DataFiles, TagFiles
@@ -113,7 +113,7 @@ class Config(PopulationSettings):
         "With `hold`, a parameter that the data leave undetermined is held where the search left "
         "it, provided that neither F nor numbers depend on it.",
     )
-    objective: Objective | None = setting(None, "Report the objective by component.")
+    objective: ObjectiveSettings | None = setting(None, "Report the objective by component.")
     start_from: File | None = setting(
         None, "A `results.json` whose estimates are the starting values, where names agree."
     )

@@ -6,7 +6,7 @@ from functools import partial
 import autograd.numpy as anp
 import numpy as np
 
-from otolith.config.settings.penalties import CeilingPenalty, Objective, StepPenalty
+from otolith.config.settings.penalties import CeilingPenalty, ObjectiveSettings, StepPenalty
 from otolith.config.settings.schema import Config
 from otolith.data.stock import StockData
 from otolith.engine.ops import maximum
@@ -39,7 +39,7 @@ class Penalties:
         stocks: Iterable[Population],
         start: State,
     ) -> None:
-        self._constants = (config.objective or Objective()).constants
+        self._constants = (config.objective or ObjectiveSettings()).constants
         self._terms: dict[str, Callable[[State], Array]] = {}
         self.inputs: dict[str, Array] = {}
         self.softened: dict[str, Array] = {}

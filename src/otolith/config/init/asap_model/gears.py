@@ -1,12 +1,13 @@
 """The fleets and indices of an ASAP3 file."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
 from otolith.config.init.asap_model import constants
 from otolith.config.init.asap_model.selectivity import SelectivityTable
-from otolith.config.init.asap_model.source import Keys, ModelSource, weighted
+from otolith.config.init.asap_model.source import ModelSource, weighted
 from otolith.config.init.draft import span_or_list
 from otolith.config.settings.section import KeyPath
 from otolith.data.grid import labels, show, span_of
@@ -38,7 +39,7 @@ def add_fleets(source: ModelSource) -> None:
         constants.add_for_fleet(source, f, fleet)
 
 
-def _curves(source: ModelSource) -> list[Keys]:
+def _curves(source: ModelSource) -> list[dict[str, Any]]:
     """Each fleet's selectivity: its first block, and the others with their years."""
     data, count = source.data, int(source.file["n_blocks"])
     blocks = source.file.fields["block_of_year"].whole("the selectivity blocks", 1, count)
@@ -48,7 +49,7 @@ def _curves(source: ModelSource) -> list[Keys]:
         SelectivityTable(source, "block", idle - 1).leave_out()
     found = []
     for row in blocks:
-        curves: dict[str, Keys] = {}
+        curves: dict[str, dict[str, Any]] = {}
         for block in dict.fromkeys(row.tolist()):
             share = f"{source.region} block{block}" if users[block] > 1 else None
             curve = SelectivityTable(source, "block", block - 1).curve(data.ages.tolist(), share)
@@ -59,9 +60,9 @@ def _curves(source: ModelSource) -> list[Keys]:
     return found
 
 
-def _fishing(source: ModelSource, f: int) -> Keys:
+def _fishing(source: ModelSource, f: int) -> dict[str, Any]:
     """Each year's F is a parameter, so ASAP's steps are the differences of their logs."""
-    year, annual = int(source.data.years[0]), Keys()
+    year, annual = int(source.data.years[0]), dict[str, Any]()
     if not source.estimates("f_deviations"):
         annual["groups"] = "all"
     if source.estimates("first_f"):
@@ -74,7 +75,7 @@ def _fishing(source: ModelSource, f: int) -> Keys:
         annual["fixed"] = held if "groups" in annual else {year: held}
     if penalty := source.penalty("first_f", f):
         annual["penalty"] = {"centre": {year: source.guess("first_f", f)}, **penalty}
-    fishing: Keys = {"annual_f": annual}
+    fishing: dict[str, Any] = {"annual_f": annual}
     if steps := source.penalty("f_deviations", f):
         fishing["steps"] = steps
     ceiling = float(source.file.fields["max_f"].amounts("the maximum F"))
@@ -107,7 +108,7 @@ def add_surveys(source: ModelSource) -> None:
         constants.add_for_index(source, i, survey)
 
 
-def _catchability(source: ModelSource, i: int) -> Keys | float:
+def _catchability(source: ModelSource, i: int) -> dict[str, Any] | float:
     penalty = source.penalty("first_q", i)
     if not (source.estimates("first_q") and (penalty or source.weight("index", i))):
         held = source.held_at(source.guess("q", i), np.exp(-12.5))
@@ -116,7 +117,7 @@ def _catchability(source: ModelSource, i: int) -> Keys | float:
     return {"penalty": {"centre": source.guess("q", i), **penalty}} if penalty else {}
 
 
-def _index_selectivity(source: ModelSource, i: int, survey: Samples) -> Keys:
+def _index_selectivity(source: ModelSource, i: int, survey: Samples) -> dict[str, Any]:
     table = SelectivityTable(source, "index", i)
     if source.value("index_fleet", i) <= 0:
         return table.curve(labels(survey.ages).tolist())

@@ -1,8 +1,10 @@
 """The recruitment and the first year of an ASAP3 file."""
 
+from typing import Any
+
 import numpy as np
 
-from otolith.config.init.asap_model.source import Keys, ModelSource, cv_of, weighted
+from otolith.config.init.asap_model.source import ModelSource, cv_of, weighted
 from otolith.config.init.sam_keys import by_member, open_ended
 
 _LEAST_STEEPNESS = 0.20001
@@ -20,8 +22,12 @@ def add_population(source: ModelSource) -> None:
         source.draft.put((*path, "initial_numbers", "numbers", "fixed"), _guesses(source, older))
 
 
-def _recruitment(source: ModelSource) -> Keys:
-    keys: Keys = {"model": "beverton_holt", "form": "steepness", "steepness": _steepness(source)}
+def _recruitment(source: ModelSource) -> dict[str, Any]:
+    keys: dict[str, Any] = {
+        "model": "beverton_holt",
+        "form": "steepness",
+        "steepness": _steepness(source),
+    }
     if source.value("stock_recruit_scale_flag") != 1:
         keys["unfished_in"] = "ssb"
     if not source.estimates("stock_recruit_scale"):
@@ -31,7 +37,7 @@ def _recruitment(source: ModelSource) -> Keys:
     return keys | {"unfished_years": "last", "lag": 1, "penalty": _about_curve(source)}
 
 
-def _about_curve(source: ModelSource) -> Keys:
+def _about_curve(source: ModelSource) -> dict[str, Any]:
     if not source.estimates("recruitment_deviations"):
         return {"weight": 0, "constraint": "all_zero"}
     if not (weight := source.weight("recruitment_deviations")):
@@ -53,11 +59,11 @@ def _curve_matters(source: ModelSource) -> bool:
     )
 
 
-def _steepness(source: ModelSource) -> Keys | float:
+def _steepness(source: ModelSource) -> dict[str, Any] | float:
     guess, penalty = source.held_at(source.value("guess_steepness"), 0.600005), None
     if source.estimates("steepness"):
         if (penalty := source.penalty("steepness")) or _curve_matters(source):
-            keys: Keys = {"start": float(np.clip(guess, 0.25, 0.99))}
+            keys: dict[str, Any] = {"start": float(np.clip(guess, 0.25, 0.99))}
             keys["phase"] = int(source.value("phase_steepness"))
             if penalty:
                 keys["penalty"] = {"centre": source.guess("steepness"), **penalty}
@@ -66,7 +72,7 @@ def _steepness(source: ModelSource) -> Keys | float:
     return source.bounded(guess, _LEAST_STEEPNESS, 1.0, "the steepness")
 
 
-def _guesses(source: ModelSource, ages: list[int]) -> Keys:
+def _guesses(source: ModelSource, ages: list[int]) -> dict[str, Any]:
     guesses = source.file.fields["guess_first_n"].amounts("a guess of first-year numbers")
     return by_member({age: float(guesses[age - source.data.ages[0]]) for age in ages}, 0)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from otolith.config.init.asap_model.source import HALF_LOG_2PI, Keys, ModelSource, cv_of, log_sd
+from otolith.config.init.asap_model.source import HALF_LOG_2PI, ModelSource, cv_of, log_sd
 from otolith.config.init.asap_source import CURVE_ROWS
 from otolith.config.init.sam_keys import by_member
 from otolith.data.asap.layout import FORMS
@@ -15,7 +15,7 @@ KNIFE_EDGE = 0.02
 _COMPONENT = {"block": "fleet_selectivity", "index": "index_selectivity"}
 
 
-class Row(NamedTuple):
+class SelectivityRow(NamedTuple):
     guess: float
     phase: float
     weight: float
@@ -39,7 +39,9 @@ class SelectivityTable:
         if self.form != "by_age":
             places = {name: len(ages) + row for name, row in CURVE_ROWS[self.form].items()}
         table = fields[f"{kind}_selectivity"][position]
-        self._rows = {key: Row(*table.values[row].tolist()) for key, row in places.items()}
+        self._rows = {
+            key: SelectivityRow(*table.values[row].tolist()) for key, row in places.items()
+        }
         for key, row in self._rows.items():
             if row.is_penalised and row.guess <= 0:
                 cause = "The guess {value} is the centre of a penalty, but has no log."
@@ -55,13 +57,13 @@ class SelectivityTable:
                 constant += float(np.log(log_sd(row.cv)))
                 self._source.add(self._component, row.weight * constant)
 
-    def curve(self, ages: list[int], share: str | None = None) -> Keys:
+    def curve(self, ages: list[int], share: str | None = None) -> dict[str, Any]:
         """Over the ages that the gear takes. Fleets that use one block `share` its parameters."""
         if self.form == "by_age":
             self.leave_out(set(self._rows) - set(ages))
             own = {age: self._parameter(age, share) for age in ages}
             return {"form": "by_age", "by_age": _by_age(own)}
-        curve: Keys = {"form": self.form}
+        curve: dict[str, Any] = {"form": self.form}
         if self.form == "double_logistic":
             curve["peak_at_one"] = True
         if any(row.phase > 0 for name, row in self._rows.items() if name.startswith("width")):
@@ -71,7 +73,7 @@ class SelectivityTable:
             curve[name] = keys.get("fixed", keys)
         return curve
 
-    def _parameter(self, key: Any, share: str | None) -> Keys:
+    def _parameter(self, key: Any, share: str | None) -> dict[str, Any]:
         row, highest, is_width = self._rows[key], self._highest, str(key).startswith("width")
         # The file counts ages from 1.
         shift = int(self._source.data.ages[0]) - 1 if str(key).startswith("a50") else 0
@@ -81,7 +83,7 @@ class SelectivityTable:
             return {"fixed": self._source.bounded(value, *limits, "a selectivity") + shift}
         # A search cannot set out from a bound.
         start = np.clip(value, 0.1 if is_width else 0.01 * highest, 0.95 * highest)
-        keys: Keys = {"start": round(float(start) + shift, 6)}
+        keys: dict[str, Any] = {"start": round(float(start) + shift, 6)}
         if row.phase > 1:
             keys["phase"] = int(row.phase)
         if row.is_penalised:
@@ -91,7 +93,7 @@ class SelectivityTable:
         return keys | ({"share": f"{share} {key}"} if share else {})
 
 
-def _by_age(parameters: Mapping[int, Keys]) -> Keys:
+def _by_age(parameters: Mapping[int, dict[str, Any]]) -> dict[str, Any]:
     """One parameter with values by age, from one for each age."""
     keys = _by_key(parameters, ("fixed", "start", "phase", "share"), len(parameters))
     if "start" in keys and not isinstance(keys["start"], dict):
@@ -106,7 +108,9 @@ def _by_age(parameters: Mapping[int, Keys]) -> Keys:
     return keys
 
 
-def _by_key(members: Mapping[int, Keys], keys: tuple[str, ...], count: int) -> Keys:
+def _by_key(
+    members: Mapping[int, dict[str, Any]], keys: tuple[str, ...], count: int
+) -> dict[str, Any]:
     """A value that all of `count` members have is written once."""
     values = {key: {age: own[key] for age, own in members.items() if key in own} for key in keys}
     return {key: by_member(by_age, count) for key, by_age in values.items() if by_age}

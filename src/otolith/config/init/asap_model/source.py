@@ -9,7 +9,6 @@ from otolith.config.init.asap_source import AsapSource
 from otolith.data.stock import Floats
 
 HALF_LOG_2PI = 0.5 * np.log(2 * np.pi)
-Keys = dict[str, Any]
 
 
 def cv_of(cv: Floats | float) -> Floats:
@@ -21,7 +20,7 @@ def log_sd(cv: Floats | float) -> Floats:
     return np.sqrt(np.log1p(cv_of(cv) ** 2))
 
 
-def weighted(weight: float) -> Keys:
+def weighted(weight: float) -> dict[str, Any]:
     """A weight of 1 goes without saying."""
     return {} if weight == 1 else {"weight": float(weight)}
 
@@ -58,7 +57,7 @@ class ModelSource(AsapSource):
         """A file may ask for the middle of a parameter's bounds in place of its guess."""
         return float(middle if self.value("ignore_guesses") else guess)
 
-    def penalty(self, what: str, position: int | None = None) -> Keys | None:
+    def penalty(self, what: str, position: int | None = None) -> dict[str, Any] | None:
         """The CV and the weight of a penalty, if it is in force."""
         if not (self.estimates(what) and (weight := self.weight(what, position))):
             return None

@@ -141,6 +141,12 @@ class Recording:
         seeds = [(self.joint, self.graph.constant(1)), (self._scores[1], self.multipliers)]
         return self._gradient_tape("lagrangian", seeds, roots)
 
+    @property
+    def slope_pullback(self) -> Tape:
+        """The gradient of `multipliers . df/du` by theta."""
+        seeds = [(self._scores[1], self.multipliers)]
+        return self._gradient_tape("slope", seeds, (self.theta,))
+
     def _gradient_tape(
         self, name: str, seeds: list[tuple[Step, Step]], roots: tuple[Step, ...]
     ) -> Tape:

@@ -81,6 +81,7 @@ def invert(band: Floats, n: int, reach: int, inverse: Floats) -> None:
     Z[i, j] L[j, j] = (i == j) / L[j, j] - sum over k of Z[i, j + k] L[j + k, j]
 
     Z[i, j] goes to `inverse[j * (2 * reach + WIDTH) + reach + i - j]`, for i on both sides of j.
+    Any other value that the array has there, for i >= j, is added to the right-hand side.
     """
     stride, wide = reach + WIDTH, 2 * reach + WIDTH
     for j in range(n - 1, -1, -1):
@@ -92,7 +93,7 @@ def invert(band: Floats, n: int, reach: int, inverse: Floats) -> None:
                 at = middle + k * (wide - 1) + c
                 total = total - band[column + k] * inverse[at : at + WIDTH]
             inverse[middle + c : middle + c + WIDTH] = scale * total
-        own = scale
+        own = scale + inverse[middle]
         for k in range(1, below + 1):
             inverse[middle + k * (wide - 1)] = inverse[middle + k]
             own -= band[column + k] * inverse[middle + k]

@@ -1,0 +1,1 @@
+"""Draws from the posterior of parameters and states. Start at `run.py`."""

@@ -26,6 +26,7 @@ nav:
       - diagnostics.md
       - residuals.md
       - intervals.md
+      - mcmc.md
       - advice.md
       - eqsim.md
       - mse.md

@@ -22,6 +22,7 @@ from .diagnostics.hindcast import hindcast as hindcast
 from .diagnostics.jitter import jitter as jitter
 from .diagnostics.leave_out import leave_out as leave_out
 from .diagnostics.listed import diagnose as diagnose
+from .diagnostics.mcmc.run import mcmc as mcmc
 from .diagnostics.profile import profile as profile
 from .diagnostics.residuals import osa as osa
 from .diagnostics.retro import retro as retro

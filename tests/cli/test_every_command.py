@@ -24,6 +24,7 @@ QUICK = {
     "simulate": ["stock.yaml", "--replicates", "1"],
     "leave-out": ["stock.yaml", "--survey", "spring"],
     "profile": ["stock.yaml", "--parameter", "recruitment.deviations.sd", "--values", "0.5"],
+    "mcmc": ["stock.yaml", "--chains", "2", "--draws", "20", "--warmup", "20"],
     "eqsim": ["stock.yaml", "--set", "advice.eqsim={samples: 40, years: 60}"],
     "study": ["study.yaml"],
 }
@@ -52,6 +53,8 @@ def test_it_honours_json_quiet_no_color_and_a_closed_pipe(name, here, monkeypatc
     Path("stock.yaml").write_text(short + "diagnostics: {run: [retro], retro: {peels: 1}}\n")
     Path("study.yaml").write_text(STUDY)
     Path("again.yaml").write_text("extends: stock.yaml\n")
+    # Chains that are long enough to converge would take minutes.
+    monkeypatch.setattr("otolith.diagnostics.mcmc.sample.Sample.failure", None)
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("NO_COLOR", "1")
     ran = cli(*arguments, "--json", "--quiet")

@@ -50,6 +50,7 @@ MAKERS = {
     "profile": lambda fit, _: otolith.profile(
         fit, parameters=["recruitment.deviations.sd"], values=[0.3]
     ),
+    "mcmc": lambda fit, _: otolith.mcmc(fit, chains=2, draws=20, warmup=20),
     "refpoints": lambda fit, _: otolith.refpoints(fit),
     "eqsim": lambda fit, _: otolith.eqsim(fit),
     "projection": lambda fit, _: otolith.project(fit),

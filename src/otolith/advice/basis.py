@@ -3,6 +3,9 @@
 One pass of the delta method carries the fit's uncertainty to these few hundred numbers: the last
 numbers at age, the averaged rates, the coefficients of recruitment. From there on, advice needs
 neither the likelihood nor the model's parameters.
+
+Draws from the posterior can take the fit's place. Their mean and covariance then serve the delta
+method, and a simulation takes the draws themselves.
 """
 
 from collections.abc import Iterator, Mapping
@@ -16,6 +19,7 @@ from otolith.advice.conditions import Conditions, rows_of
 from otolith.advice.linear import Linear
 from otolith.advice.year_classes import replaced_years, survivors_of_one
 from otolith.assessment.fit import Fit
+from otolith.assessment.posterior_draws import PosteriorDraws
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.process import Process, Realised
 from otolith.model.parameters.scales import Array
@@ -40,8 +44,8 @@ _ZERO, _ONE = np.zeros(()), np.ones(())
 
 
 class Basis:
-    def __init__(self, fit: Fit) -> None:
-        self.fit, self.model = fit.required(), fit.model
+    def __init__(self, fit: Fit, posterior: PosteriorDraws | None = None) -> None:
+        self.fit, self.model, self.posterior = fit.required(), fit.model, posterior
         self.config = advice = fit.stock.config.advice
         model, years = fit.model, fit.model.data.years
         self.state = state = model.state(fit.at)
@@ -91,7 +95,7 @@ class Basis:
         }
         """The processes of biology that are not simply averaged, each with its yearly step."""
         self._estimates = {key: (scale, x) for key, scale, x in self.entries(self.state)}
-        self.uncertain = fit.optimum.covariance is not None
+        self.uncertain = fit.optimum.covariance is not None or posterior is not None
         self._loadings = self._linearise()
         self.n_errors = next(iter(self._loadings.values())).shape[0]
 
@@ -220,13 +224,28 @@ class Basis:
 
         sizes = [len(positions) for positions in free.values()]
         root = np.zeros((1, sum(sizes)))
-        if self.uncertain:
+        if self.posterior is not None:
+            mean, root, self._posterior_errors = _moments(
+                self.posterior.evaluate(self.fit, stacked)
+            )
+            for key, own in zip(free, np.split(mean, np.cumsum(sizes)[:-1]), strict=True):
+                scale, estimate = self._estimates[key]
+                centre = np.array(estimate, float)
+                centre.flat[free[key]] = _from_normal(scale, own)
+                self._estimates[key] = scale, centre
+        elif self.uncertain:
             root = _square_root(self.fit.delta(stacked).covariance())
         loadings = {}
         for key, own in zip(free, np.split(root, np.cumsum(sizes)[:-1], axis=1), strict=True):
             loadings[key] = np.zeros((len(root), np.size(self._estimates[key][1])))
             loadings[key][:, free[key]] = own
         return loadings
+
+    def random_errors(self, n: int, rng: np.random.Generator) -> Array:
+        """Standard normal ones, or else those that give draws from the posterior."""
+        if self.posterior is None:
+            return rng.standard_normal((n, self.n_errors))
+        return self._posterior_errors[self.posterior.chosen(n, rng)]
 
     def __contains__(self, key: Key) -> bool:
         return key in self._estimates
@@ -320,6 +339,22 @@ def _normal(scale: ErrorScale, x: Array) -> Array:
     if scale == "correlation":
         return (anp.log1p(x) - anp.log1p(-x)) / 2
     return anp.log(x) if scale == "log" else x
+
+
+def _from_normal(scale: ErrorScale, x: Array) -> Array:
+    if scale == "correlation":
+        return np.tanh(x)
+    return np.exp(x) if scale == "log" else x
+
+
+def _moments(draws: Array) -> tuple[Array, Array, Array]:
+    """The mean, a root R of the covariance, and errors E such that the draws are mean + E R."""
+    changes = draws - draws[0]  # so that constants stay exactly constant
+    deviations = changes - changes.mean(axis=0)
+    root = _square_root(deviations.T @ deviations / (len(draws) - 1))
+    sd = np.where(root.any(axis=0), deviations.std(axis=0), 1.0)
+    errors = (deviations / sd) @ np.linalg.pinv(root / sd, rcond=1e-8)
+    return draws[0] + changes.mean(axis=0), root, errors
 
 
 def _square_root(covariance: Array) -> Array:

@@ -1,5 +1,6 @@
 """The results of advice as the documents `refpoints.json` and `projection.json`."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from otolith.advice.projection import Projector, ScenarioProjection, scenarios
 from otolith.advice.reference import References
 from otolith.advice.status import statuses
 from otolith.assessment.fit import INTERVAL_LEVEL, Fit
+from otolith.assessment.posterior_draws import read_draws
 from otolith.assessment.result_file import plain
 from otolith.assessment.results import advice_stamp
 from otolith.documents.advice import (
@@ -26,20 +28,29 @@ from otolith.errors import Notice
 _CURVE_POINTS = 101
 
 
-def _header(fit: Fit, notices: list[Notice]) -> AdviceHeader:
-    return {
-        **advice_stamp(fit),
+def _references(fit: Fit, mcmc: Path | str | None) -> References:
+    return References(Basis(fit, None if mcmc is None else read_draws(fit, mcmc)))
+
+
+def _header(basis: Basis, notices: list[Notice]) -> AdviceHeader:
+    header: AdviceHeader = {
+        **advice_stamp(basis.fit),
         "interval_level": INTERVAL_LEVEL,
         "notices": list(dict.fromkeys(map(str, notices))),
     }
+    if basis.posterior is not None:
+        header["mcmc_draws"] = n = len(basis.posterior)
+        header["notices"].append(f"This rests on {n} draws of MCMC, not on the fit's estimates.")
+    return header
 
 
-def refpoints(fit: Fit) -> RefpointsDocument:
+def refpoints(fit: Fit, *, mcmc: Path | str | None = None) -> RefpointsDocument:
     """Reference points and stock status, as in `refpoints.json`.
 
-    They have standard errors only if the fit has.
+    They have standard errors only if the fit has. `mcmc` is a folder with draws from the
+    posterior, to start from in place of the estimates.
     """
-    references = References(Basis(fit))
+    references = _references(fit, mcmc)
     basis, config = references.basis, references.config
     by_group: dict[str | None, dict[str, Estimate | None]] = {
         group: {key: x.summary(basis.uncertain)} for (group, key), x in references.unfished.items()
@@ -74,7 +85,7 @@ def refpoints(fit: Fit) -> RefpointsDocument:
         "curve": _curve(references),
     }
     return plain(
-        {**_header(fit, [*basis.conditions["reference"].notices, *references.notices]), **body}
+        {**_header(basis, [*basis.conditions["reference"].notices, *references.notices]), **body}
     )
 
 
@@ -98,9 +109,12 @@ def _curve(references: References) -> dict[str, np.ndarray]:
     return curve
 
 
-def project(fit: Fit, *, seed: int = 0) -> ProjectionDocument:
-    """The content of `projection.json`: the scenarios and, with an `ices` block, catch options."""
-    references = References(Basis(fit))
+def project(fit: Fit, *, seed: int = 0, mcmc: Path | str | None = None) -> ProjectionDocument:
+    """The content of `projection.json`: the scenarios and, with an `ices` block, catch options.
+
+    `mcmc` is a folder with draws from the posterior, to start from in place of the estimates.
+    """
+    references = _references(fit, mcmc)
     basis, ices = references.basis, references.basis.config.ices
     listed = scenarios(references)
     years = [basis.first_year + n for n in range(len(next(iter(listed.values()))))]
@@ -109,7 +123,7 @@ def project(fit: Fit, *, seed: int = 0) -> ProjectionDocument:
     config, assumed, limit = projector.config, projector.assumptions, projector.limit
     averaged: AveragedYears = plain(basis.conditions["future"].described(with_yearly=True))
     document: ProjectionDocument = {
-        **_header(fit, [*basis.conditions["future"].notices, *assumed.notices]),
+        **_header(basis, [*basis.conditions["future"].notices, *assumed.notices]),
         "settings": {
             "method": config.method,
             "draws": config.draws if projector.simulates else None,

@@ -89,7 +89,7 @@ class Projector:
         if not self.simulates:
             return self.deterministic
         assumed, n = self.assumptions, self.config.draws
-        errors = np.random.default_rng(self.seed).standard_normal((n, self.basis.n_errors))
+        errors = self.basis.random_errors(n, np.random.default_rng(self.seed))
         shocks = Drawn(self.basis.fit.at, assumed.sources, assumed.shock_years, self.seed, n)
         return Environment(assumed, Draws(self.basis, errors), shocks)
 

@@ -24,6 +24,7 @@ COMMANDS = [
     "report",
     "osa",
     "refits",
+    "mcmc",
     "refpoints",
     "eqsim",
     "project",

@@ -20,6 +20,9 @@ Quiet = Annotated[
     bool, typer.Option("--quiet", "-q", help="Print only errors, and JSON if asked for.")
 ]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", min=0, help="Seed of every random draw.")]
+FromMcmc = Annotated[
+    bool, typer.Option("--mcmc", help="Start from the draws that `otolith mcmc` left in DIR.")
+]
 Jobs = Annotated[
     int, typer.Option("--jobs", "-j", metavar="N", min=1, help="Processes to refit in.")
 ]

@@ -11,7 +11,7 @@ from otolith.assessment.fingerprint import digest, fingerprint
 from otolith.assessment.fit import Fit, Series, fit
 from otolith.assessment.result_file import format_json, plain
 from otolith.assessment.results import header
-from otolith.assessment.superseding import write_result
+from otolith.assessment.superseding import Files, write_result
 from otolith.config.load import Stock
 from otolith.data.tabular.csv_text import format_csv
 from otolith.diagnostics.runner import Runner, TaskResult
@@ -158,7 +158,7 @@ def header_of(
     return {**header(base), "failure": failure, "cpu_seconds": {name: seconds}}
 
 
-def publish(runner: Runner, name: str, document: _Document, files: Mapping[str, str]) -> _Document:
+def publish(runner: Runner, name: str, document: _Document, files: Files) -> _Document:
     """Write a diagnostic's files, if the runner has a folder, and return it as plain data."""
     if runner.folder is not None:
         files = {**files, f"{name}.json": format_json(document)}

@@ -10,6 +10,7 @@ from otolith.documents.common import AdviceStamp, Number, Numbers, YearlyInterva
 class AdviceHeader(AdviceStamp):
     interval_level: float
     notices: list[str]
+    mcmc_draws: NotRequired[int]
 
 
 class Estimate(TypedDict):

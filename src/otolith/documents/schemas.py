@@ -3,7 +3,7 @@
 from pydantic import TypeAdapter
 from pydantic.json_schema import JsonSchemaValue
 
-from otolith.documents import advice, checks, eqsim, fit, mse, refits, residuals, study
+from otolith.documents import advice, checks, eqsim, fit, mcmc, mse, refits, residuals, study
 
 DOCUMENTS: dict[str, type] = {
     "results": fit.FitDocument,
@@ -18,6 +18,7 @@ DOCUMENTS: dict[str, type] = {
     "hindcast": refits.HindcastDocument,
     "leave_out": refits.LeaveOutDocument,
     "profile": refits.ProfileDocument,
+    "mcmc": mcmc.McmcDocument,
     "refpoints": advice.RefpointsDocument,
     "eqsim": eqsim.EqsimDocument,
     "projection": advice.ProjectionDocument,

@@ -40,7 +40,7 @@ from otolith.mse.refitting import Cycles
 from otolith.mse.replicates import basis_at
 from otolith.mse.rules import FunctionRule, PlannedRule, RuleFunction, grid_rules, replicate_aim
 from otolith.mse.schema import OperatingSettings, Plan
-from otolith.mse.truth import OperatingStock, normal_histories
+from otolith.mse.truth import OperatingStock, normal_histories, posterior_histories
 from otolith.study.operating import carried_over, start_notices
 
 _PERIODS = {"short": "1-5", "medium": "6-10", "long": "11+"}
@@ -242,7 +242,11 @@ class _PlanReader:
         self._notices += _idle_overrides(own, keys)
         histories = [estimate] * plan.replicates
         if own.history == "drawn":
-            drawn = normal_histories(base, plan.replicates, plan.seed)
+            if own.mcmc is None:
+                drawn = normal_histories(base, plan.replicates, plan.seed)
+            else:
+                folder = self._folder / own.mcmc
+                drawn = posterior_histories(base, folder, plan.replicates, plan.seed)
             histories = _moved(drawn, base.model, model, values)
         operating = OperatingStock(own, base, stock, estimate, histories)
         if plan.assessment.method == "full" or plan.assessment.best_in_full:

@@ -47,6 +47,12 @@ class OperatingSettings(Section):
     history: Literal["drawn", "estimated"] = setting(
         "drawn", "Whether each replicate draws its past and its parameters, or takes the estimates."
     )
+    mcmc: File | None = setting(
+        None,
+        "A folder of `otolith mcmc` for that stock, to draw from in place of the fit's normal "
+        "approximation.",
+        {"history": ("drawn",)},
+    )
     recruitment: ReplicateCurve | None = setting(
         None, "Default: the config's `advice.projection.recruitment`."
     )

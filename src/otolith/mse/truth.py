@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from otolith.advice.assumptions import Assumptions
 from otolith.advice.conditions import Fishery, rows_of
 from otolith.advice.environment import Environment
 from otolith.assessment.fit import Fit
+from otolith.assessment.posterior_draws import read_draws
 from otolith.config.load import Stock
 from otolith.config.settings.advice import FutureRecruitment
 from otolith.diagnostics.runner import generator
@@ -25,13 +27,17 @@ from otolith.mse.schema import OperatingSettings
 
 
 def normal_histories(fit: Fit, n: int, seed: int) -> list[Point]:
-    """Joint draws of all parameters and states, from the fit's normal approximation.
-
-    An operating model needs only such a list, so a sample of the posterior can take its place.
-    """
+    """Joint draws of all parameters and states, from the fit's normal approximation."""
     theta, u = draw(fit.laplace, fit.optimum, generator(seed, "history"), n)
     layout = fit.model.layout
     return [Point(*own) for own in zip(np.clip(theta, layout.lower, layout.upper), u, strict=True)]
+
+
+def posterior_histories(fit: Fit, folder: Path, n: int, seed: int) -> list[Point]:
+    """The same, from the draws that MCMC left in a folder."""
+    draws = read_draws(fit, folder)
+    rows = draws.chosen(n, generator(seed, "history"))
+    return [Point(draws.theta[row], draws.u[row]) for row in rows]
 
 
 @dataclass(frozen=True)

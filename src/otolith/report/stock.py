@@ -25,6 +25,7 @@ from otolith.report.sections import advice, eqsim, estimation, overview, refits,
 from otolith.report.sections.data import data
 from otolith.report.sections.fishing import fishing
 from otolith.report.sections.fits import fits
+from otolith.report.sections.mcmc import posterior
 from otolith.report.sections.parameters import parameters, provenance
 from otolith.report.sections.recruitment import covariates, stock_recruit
 from otolith.report.sections.settings import settings
@@ -38,6 +39,7 @@ _DIAGNOSTICS: dict[str, Callable[..., Iterable[Block]]] = {
     "hindcast.json": refits.hindcast,
     "leave_out.json": refits.leave_out,
     "profile.json": estimation.profile,
+    "mcmc.json": posterior,
 }
 _ADVICE: dict[str, Callable[..., Iterable[Block]]] = {
     "refpoints.json": advice.reference_points,

@@ -19,6 +19,7 @@ def project(
     config: options.ConfigPath,
     output: options.Output = options.DEFAULT_OUTPUT,
     seed: options.Seed = 0,
+    mcmc: options.FromMcmc = False,
     overrides: options.Set = None,
     strict: options.Strict = False,
     json: options.Json = False,
@@ -28,16 +29,18 @@ def project(
     terminal = Terminal(json, quiet)
     stock = fitting.load(terminal, config, overrides, strict)
     fit = fitting.converged_fit(terminal, stock, output)
-    terminal.result(run(terminal, fit, output, seed))
+    terminal.result(run(terminal, fit, output, seed, mcmc))
 
 
-def run(terminal: Terminal, fit: "Fit", output: Path, seed: int = 0) -> ProjectionDocument:
+def run(
+    terminal: Terminal, fit: "Fit", output: Path, seed: int = 0, mcmc: bool = False
+) -> ProjectionDocument:
     """Compute, write and show the projections."""
     from otolith.advice.files import PROJECTION, projection_files
     from otolith.advice.tables import projection_tables, unmet
     from otolith.assessment.superseding import write_result
 
-    document = otolith.project(fit, seed=seed)
+    document = otolith.project(fit, seed=seed, mcmc=output if mcmc else None)
     terminal.warn(write_result(output, "projection", projection_files(document), document))
     terminal.warn([*document["notices"], *unmet(document)])
     terminal.tell(f"Wrote {output / PROJECTION} and its tables.")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 def refpoints(
     config: options.ConfigPath,
     output: options.Output = options.DEFAULT_OUTPUT,
+    mcmc: options.FromMcmc = False,
     overrides: options.Set = None,
     strict: options.Strict = False,
     json: options.Json = False,
@@ -27,16 +28,16 @@ def refpoints(
     terminal = Terminal(json, quiet)
     stock = fitting.load(terminal, config, overrides, strict)
     fit = fitting.converged_fit(terminal, stock, output)
-    terminal.result(run(terminal, fit, output))
+    terminal.result(run(terminal, fit, output, mcmc))
 
 
-def run(terminal: Terminal, fit: "Fit", output: Path) -> RefpointsDocument:
+def run(terminal: Terminal, fit: "Fit", output: Path, mcmc: bool = False) -> RefpointsDocument:
     """Compute, write and show the reference points."""
     from otolith.advice.files import REFPOINTS, refpoints_files
     from otolith.advice.tables import refpoints_tables
     from otolith.assessment.superseding import write_result
 
-    document = otolith.refpoints(fit)
+    document = otolith.refpoints(fit, mcmc=output if mcmc else None)
     terminal.warn(write_result(output, "refpoints", refpoints_files(document), document))
     terminal.warn(document["notices"])
     terminal.tell(f"Wrote {output / REFPOINTS} and its tables.")

@@ -76,6 +76,29 @@ class Profile(Section):
     )
 
 
+class Mcmc(Section):
+    """Draws from the posterior."""
+
+    chains: int = setting(4, "The number of chains.", ge=2, le=1000)
+    draws: int | None = setting(
+        None,
+        "The draws in each chain. Default: 500 at a time until they converge, up to 4000.",
+        ge=20,
+        le=MOST_REPLICATES,
+    )
+    warmup: int = setting(
+        100, "The draws that tune the sampler before each 500.", ge=20, le=MOST_REPLICATES
+    )
+    target_accept: float = setting(
+        0.8, "The acceptance rate to tune for. A higher one takes smaller steps.", gt=0, lt=1
+    )
+    deep_funnels: bool | None = setting(
+        None,
+        "Solve for the states at every step, which is slower but follows an sd towards zero. "
+        "Default: if the fit pinned the sd of a process.",
+    )
+
+
 class Diagnostics(Section):
     """The diagnostics that `otolith run` does, and the defaults of their commands' flags."""
 
@@ -87,6 +110,7 @@ class Diagnostics(Section):
     hindcast: Hindcast = setting(Hindcast, "Prediction of withheld survey years.")
     leave_out: LeaveOut = setting(LeaveOut, "Refits without one survey.")
     profile: Profile = setting(Profile, "Likelihood profiles.")
+    mcmc: Mcmc = setting(Mcmc, "Draws from the posterior, for `otolith mcmc`.")
 
 
 def overridden(settings: S, **flags: Any) -> S:

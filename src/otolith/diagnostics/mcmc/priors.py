@@ -74,7 +74,7 @@ def choose_priors(fit: Fit) -> Priors:
     for entry in layout.theta.entries:
         levels_off = is_variance[entry.index] or se[entry.index] > _WIDEST_SE
         kinds[entry.index], scales[entry.index] = _kind(entry, levels_off), entry.scale
-    # A correlation that a pinned sd left without meaning has one again. What else was held stays so.
+    # Once a pinned sd moves, its correlations have a meaning. Whatever else was held stays so.
     orphans = [index for index in optimum.orphans if is_variance[index]]
     sampled = optimum.estimated.copy()
     sampled[[*optimum.pinned, *optimum.at_bound, *orphans]] = True

@@ -193,12 +193,14 @@ def test_rhat_and_ess_match_their_closed_forms():
 
 def test_a_pinned_sd_is_lifted_by_a_uniform_prior(root):
     config = root / "sample_data/example/stock.yaml"
-    fit = otolith.fit(otolith.load(config, ["natural_mortality.deviations={}"])).required()
+    fit = otolith.fit(
+        otolith.load(config, ["survey_defaults.catchability_deviations={}"])
+    ).required()
     priors = choose_priors(fit)
     pinned = [prior for prior in describe_priors(fit, priors) if prior["in_fit"] == "pinned"]
-    assert [prior["kind"] for prior in pinned] == ["uniform"]
-    (index,) = fit.optimum.pinned
-    assert Posterior(fit, priors).peak().theta[index] > fit.optimum.theta[index] + 2
+    assert {prior["kind"] for prior in pinned} == {"uniform"}
+    lifted = Posterior(fit, priors).peak().theta - fit.optimum.theta
+    assert lifted[list(fit.optimum.pinned)].min() > 2
 
 
 def test_a_runaway_and_divergences_are_failures(fit):

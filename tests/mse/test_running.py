@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import pytest
 from cli.running import cli
@@ -18,23 +19,38 @@ from otolith.mse import run
 FULL = {"assessment": {"method": "full"}, "replicates": 3, "years": 2}
 
 
-@pytest.mark.slow
-def test_the_numbers_are_the_same_however_the_work_is_done(tmp_path, monkeypatch):
-    monkeypatch.setitem(run._BATCH_SIZES, "full", 1)
-    plan = write(tmp_path, **FULL)
-
-    def evaluated(**where):
+def evaluated(plan, **where):
+    """With a task for each replicate."""
+    with mock.patch.dict(run._BATCH_SIZES, full=1):
         return numbers(otolith.run_mse(plan, runner=otolith.Runner(**where)))
 
-    alone = evaluated()
-    assert evaluated(jobs=2) == alone
 
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    return write(tmp_path_factory.mktemp("plan"), **FULL)
+
+
+@pytest.fixture(scope="module")
+def alone(plan):
+    return evaluated(plan)
+
+
+@pytest.mark.slow
+def test_two_jobs_give_the_same_numbers(plan, alone):
+    assert evaluated(plan, jobs=2) == alone
+
+
+@pytest.mark.slow
+def test_a_cluster_gives_the_same_numbers(plan, alone, tmp_path):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
     local["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
-        assert evaluated(scheduler=cluster.scheduler_address) == alone
+        assert evaluated(plan, scheduler=cluster.scheduler_address) == alone
 
+
+@pytest.mark.slow
+def test_a_run_that_is_killed_resumes_to_the_same_numbers(plan, alone, tmp_path):
     script = (
         "import sys, time, otolith; from otolith.mse import run; run._BATCH_SIZES['full'] = 1\n"
         "stall = lambda label, done, total: done and time.sleep(300)\n"
@@ -47,7 +63,9 @@ def test_the_numbers_are_the_same_however_the_work_is_done(tmp_path, monkeypatch
             time.sleep(0.1)
         child.kill()
     counts = []
-    assert evaluated(folder=tmp_path, progress=lambda _, done, __: counts.append(done)) == alone
+    assert (
+        evaluated(plan, folder=tmp_path, progress=lambda _, done, __: counts.append(done)) == alone
+    )
     assert counts == [1, 2, 3]
 
 

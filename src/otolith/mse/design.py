@@ -29,7 +29,7 @@ from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
 from otolith.mse.calendar import Calendar
 from otolith.mse.procedure import (
-    Procedure,
+    ManagementProcedure,
     check_match,
     continued_observations,
     open_blocks,
@@ -39,7 +39,7 @@ from otolith.mse.recruitment import paired_rows
 from otolith.mse.refitting import Cycles
 from otolith.mse.replicates import basis_at
 from otolith.mse.rules import FunctionRule, PlannedRule, RuleFunction, grid_rules, replicate_aim
-from otolith.mse.schema import OperatingSettings, Plan
+from otolith.mse.schema import MsePlan, OperatingSettings
 from otolith.mse.truth import OperatingStock, normal_histories, posterior_histories
 from otolith.study.operating import carried_over, start_notices
 
@@ -55,10 +55,10 @@ _OF_FORECASTS_ONLY = {
 
 @dataclass(frozen=True)
 class PlanDesign:
-    plan: Plan
+    plan: MsePlan
     calendar: Calendar
     operating: dict[str, OperatingStock]
-    procedure: Procedure
+    procedure: ManagementProcedure
     rules: dict[str, PlannedRule]
     until_advice: Aim
     periods: dict[str, Array]
@@ -91,8 +91,8 @@ def read_plan(
     functions: Mapping[str, RuleFunction] | None = None,
 ) -> PlanDesign:
     findings = Findings()
-    tree = _with_baseline(read_layers(Plan, path, findings, overrides))
-    plan = overridden(build(Plan, tree, findings.problems), replicates=replicates, seed=seed)
+    tree = _with_baseline(read_layers(MsePlan, path, findings, overrides))
+    plan = overridden(build(MsePlan, tree, findings.problems), replicates=replicates, seed=seed)
     if not (plan.rules or functions):
         remedy = "Add one under `rules`, such as `msy: {rule: {fbar: 0.3, trigger: 50000}}`."
         raise plan.problem("rules", "the plan has no rule.", remedy)
@@ -109,7 +109,7 @@ def _with_baseline(tree: Node) -> Node:
 
 
 class _PlanReader:
-    def __init__(self, plan: Plan, tree: Node, folder: Path, findings: Findings) -> None:
+    def __init__(self, plan: MsePlan, tree: Node, folder: Path, findings: Findings) -> None:
         self._plan, self._tree, self._folder, self._findings = plan, tree, folder, findings
         self._fits: dict[str, Fit] = {}
         self._notices = [*findings.notices, *idle_keys(plan)]
@@ -117,7 +117,7 @@ class _PlanReader:
     def design(self, functions: Mapping[str, RuleFunction]) -> PlanDesign:
         plan, assessed = self._plan, self._assessment()
         calendar = self._calendar(assessed.model)
-        procedure = Procedure(assessed, calendar)
+        procedure = ManagementProcedure(assessed, calendar)
         forecast = procedure.forecast_assumptions(assessed.stock, assessed.model, assessed.at, 0)
         references = References(forecast.basis)
         rules = self._rules(references, functions)
@@ -220,7 +220,7 @@ class _PlanReader:
                 raise self._plan.problem("rules", f"'{name}' comes twice.", "Remove or rename one.")
         return rules
 
-    def _operating(self, name: str, procedure: Procedure) -> OperatingStock:
+    def _operating(self, name: str, procedure: ManagementProcedure) -> OperatingStock:
         plan, own, keys = (
             self._plan,
             self._plan.operating[name],

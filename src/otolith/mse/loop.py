@@ -12,7 +12,7 @@ from otolith.mse.calendar import Calendar
 from otolith.mse.fishing import YearToFish
 from otolith.mse.perception import Assessor, Perceived, true_ssb
 from otolith.mse.rules import PlannedRule
-from otolith.mse.schema import Plan
+from otolith.mse.schema import MsePlan
 from otolith.mse.truth import TrueEnvironment
 
 Tables = dict[str, Array]
@@ -35,7 +35,7 @@ class ClosedLoop:
 
     def __init__(
         self,
-        plan: Plan,
+        plan: MsePlan,
         calendar: Calendar,
         truth: TrueEnvironment,
         assessor: Assessor,

@@ -44,7 +44,7 @@ def open_blocks(stock: Stock) -> Node | None:
 
 
 @dataclass(frozen=True)
-class Procedure:
+class ManagementProcedure:
     fit: Fit
     """To the real data."""
     calendar: Calendar

@@ -24,7 +24,7 @@ from otolith.model.parameters.scales import Array
 from otolith.model.state import State
 from otolith.mse.growing_data import GrowingData, NewRows
 from otolith.mse.perception import ForecastEnvironment, Lived, Perceived
-from otolith.mse.procedure import Procedure, continued_observations, effort_driven
+from otolith.mse.procedure import ManagementProcedure, continued_observations, effort_driven
 from otolith.mse.replicates import Batch, PointDraws
 from otolith.mse.sampling import Sampler, one_replicate, sources_of
 from otolith.mse.schema import AssessmentSettings
@@ -37,7 +37,7 @@ _YEAR = re.compile(r"(?<=\[)\d{4}(?=[,\]])")
 
 
 @dataclass(frozen=True)
-class WarmStart:
+class LastEstimates:
     """Where a fit ended, for the next to begin."""
 
     layout: Layout
@@ -52,14 +52,18 @@ class Cycle:
     """All the assessments of one year, which differ only in their observations."""
 
     def __init__(
-        self, procedure: Procedure, data: GrowingData, n_new: int, made_up: Mapping[int, NewRows]
+        self,
+        procedure: ManagementProcedure,
+        data: GrowingData,
+        n_new: int,
+        made_up: Mapping[int, NewRows],
     ) -> None:
         """Its model is built on `made_up` observations, which are the same in every worker."""
         self._real, self._data, self._blank = procedure.fit.stock, data, data.blank(n_new)
         example, real = self.stock(made_up), procedure.fit
         self.model = Model(example.config, example.data)
         self._sources: dict[tuple[str, ...], Array] = {}
-        typical = self.carried(WarmStart(real.model.layout, real.at, None)).at
+        typical = self.carried(LastEstimates(real.model.layout, real.at, None)).at
         self.assumptions = procedure.forecast_assumptions(example, self.model, typical, n_new)
 
     def stock(self, observed: Mapping[int, NewRows]) -> Stock:
@@ -69,7 +73,7 @@ class Cycle:
     def template(self) -> Template:
         return Template(self.model, Laplace(self.model.problem()))
 
-    def carried(self, earlier: WarmStart) -> WarmStart:
+    def carried(self, earlier: LastEstimates) -> LastEstimates:
         """As a point of this year's model. A new year's states start at those of the last."""
         layout, names = self.model.layout, (*earlier.layout.theta.names, *earlier.layout.u.names)
         if names not in self._sources:
@@ -81,15 +85,17 @@ class Cycle:
         if correction is not None:
             theirs = earlier.layout.theta.positions(layout.theta.names)
             correction = np.pad(correction, (0, 1))[np.ix_(theirs, theirs)]
-        return WarmStart(layout, Point(values[:size], values[size:]), correction)
+        return LastEstimates(layout, Point(values[:size], values[size:]), correction)
 
-    def assess(self, stock: Stock, start: WarmStart) -> WarmStart | None:
+    def assess(self, stock: Stock, start: LastEstimates) -> LastEstimates | None:
         """None if neither the `start` nor the data's own starting values lead to an optimum."""
         if (inputs := self._inputs(stock)) is not None:
             search = _search(self.model, self.template.laplace.with_inputs(inputs))
             optimum = _estimated(search, start.at, start.correction, warm=True)
             if optimum.converged:
-                return WarmStart(start.layout, Point(optimum.theta, optimum.u), optimum.correction)
+                return LastEstimates(
+                    start.layout, Point(optimum.theta, optimum.u), optimum.correction
+                )
         try:
             return self._with_own_model(Model(stock.config, stock.data), start, warm=inputs is None)
         except InputError:  # A collapsed stock may leave nothing to fit.
@@ -111,7 +117,9 @@ class Cycle:
                 found |= {observation.input_name(field): x for field, x in own.items()}
         return found
 
-    def _with_own_model(self, model: Model, start: WarmStart, warm: bool) -> WarmStart | None:
+    def _with_own_model(
+        self, model: Model, start: LastEstimates, warm: bool
+    ) -> LastEstimates | None:
         """A closed fishery, for one, has no catch to observe, and so another likelihood."""
         layout, values = model.layout, start.layout.named(start.at)
         laplace = self.template.recording_for(model, layout.start) or Laplace(model.problem())
@@ -150,7 +158,10 @@ class Cycles:
     """One assessment under one operating model, for each of its years."""
 
     def __init__(
-        self, procedure: Procedure, settings: AssessmentSettings, operating: OperatingStock
+        self,
+        procedure: ManagementProcedure,
+        settings: AssessmentSettings,
+        operating: OperatingStock,
     ) -> None:
         self.procedure, real = procedure, procedure.fit
         at_estimate = replace(operating, histories=[operating.estimate])
@@ -203,7 +214,9 @@ class FullAssessment:
         """The data of the replicates up to number `n_written` are added to `files`."""
         self._cycles, self._truth, self._n_written, self._files = cycles, truth, n_written, files
         real, years = cycles.procedure.fit, cycles.procedure.calendar.years
-        self._starts = [WarmStart(real.model.layout, real.at, real.correction)] * len(truth.batch)
+        self._starts = [LastEstimates(real.model.layout, real.at, real.correction)] * len(
+            truth.batch
+        )
         self._observed: list[dict[int, NewRows]] = [{} for _ in truth.batch.numbers]
         self._seeds = truth.batch.choices("observations", 2**53, len(years))
 

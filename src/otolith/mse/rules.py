@@ -141,7 +141,7 @@ def grid_rules(
         parameters = dict(zip(values, combination, strict=True))
         layers = [_layer(settings, node, key, value) for key, value in parameters.items()]
         target = validate(Target, merge(node.without("grid"), *layers), ("rules", family))
-        if any(own.last_f is not None for own in (target, *target.by_fleet.values())):
+        if any("last_f" in own.given_kinds for own in (target, *target.by_fleet.values())):
             cause = "the base year of `last_f` would move with each assessment."
             raise target.problem("", cause, "Give `fbar` or `previous_f`.")
         name = " ".join([family, *(f"{key}={_text(x)}" for key, x in parameters.items())])

@@ -145,7 +145,7 @@ class RuleSettings(Target):
         return self
 
 
-class Plan(Section):
+class MsePlan(Section):
     """Operating models, crossed with rules."""
 
     format_version: int = setting(FORMAT_VERSION, "The version of this format.", ge=1)

@@ -171,14 +171,24 @@ def test_dask_gives_the_same_numbers_when_a_worker_is_killed(dask_cluster, examp
 
 @pytest.mark.slow
 def test_a_cluster_holds_few_tasks_at_once(dask_cluster, monkeypatch):
-    monkeypatch.setattr(cluster, "IN_FLIGHT", 5)
-    tasks, held = {f"draw {n}": runner_tasks.draw for n in range(200)}, []
+    monkeypatch.setattr(cluster, "IN_FLIGHT", 3)
+    monkeypatch.setattr(cluster, "_FEWEST_BATCHES", 30)
+    tasks, held = {f"draw {n}": runner_tasks.draw for n in range(61)}, []
     runner = Runner(
         scheduler=dask_cluster.scheduler_address,
         progress=lambda *_: held.append(len(dask_cluster.scheduler.tasks)),
     )
     assert values(runner, tasks) == values(Runner(), tasks)
-    assert 0 < max(held) < 30  # The scheduler hears of a release a little later.
+    assert 0 < max(held) < 20  # The scheduler hears of a release a little later.
+
+
+@pytest.mark.slow
+def test_a_task_that_kills_its_workers_does_not_take_its_batch_along(dask_cluster, monkeypatch):
+    monkeypatch.setattr(cluster, "_FEWEST_BATCHES", 2)
+    dask_cluster.scheduler.allowed_failures = 0
+    tasks = {"deadly": runner_tasks.die} | {f"draw {n}": runner_tasks.draw for n in range(3)}
+    found = Runner(scheduler=dask_cluster.scheduler_address).run("test", tasks, 1.0, key=0)
+    assert [name for name, outcome in found.items() if outcome.error] == ["deadly"]
 
 
 @pytest.mark.slow

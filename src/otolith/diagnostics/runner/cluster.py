@@ -1,11 +1,12 @@
 """Workers of a Dask cluster. All that they need is sent to them; they touch no file."""
 
 import logging
+import time
+from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import lru_cache
-from itertools import islice
 from threading import Lock
 from typing import Any
 
@@ -14,8 +15,11 @@ from otolith.errors import InputError, Location
 from otolith.version import __version__
 
 CONNECT_SECONDS = 10
-IN_FLIGHT = 1000
-"""The most tasks that a cluster holds at once, which is plenty for some hundreds of workers."""
+IN_FLIGHT, _PER_WORKER = 64, 3
+"""The most batches on a cluster at once: the first number, or the second for each worker."""
+_RECOUNT_SECONDS = 10
+_FEWEST_BATCHES, _LARGEST_BATCH = 2000, 20
+"""Each costs the scheduler some milliseconds, so the tasks of a long run travel together."""
 _FLAG = Location("--scheduler")
 # Recording is not safe across threads, and a worker may have several.
 _ONE_AT_A_TIME = Lock()
@@ -40,34 +44,39 @@ def outcomes(orders: list[Order], packed: bytes, address: str) -> Iterator[tuple
 def _in_turn(
     distributed: Any, client: Any, orders: list[Order], packed: bytes
 ) -> Iterator[tuple[str, TaskResult]]:
-    """Each task that finishes is released, and makes room for another."""
+    """Each batch that finishes is released, and makes room for another."""
     # As a task rather than scattered data, the context outlives the worker that holds it.
     shared = client.submit(bytes, packed, pure=False)
-    waiting, names = iter(orders), dict[str, str]()
-    running = distributed.as_completed(loop=client.loop)
-
-    def top_up() -> None:
-        for order in islice(waiting, IN_FLIGHT - len(names)):
-            future = client.submit(_perform, order, shared, __version__, pure=False)
-            names[future.key] = order.name
+    size = min(max(len(orders) // _FEWEST_BATCHES, 1), _LARGEST_BATCH)
+    waiting = deque(orders[first : first + size] for first in range(0, len(orders), size))
+    running, sent = distributed.as_completed(loop=client.loop), dict[str, list[Order]]()
+    window, recount_at = IN_FLIGHT, time.monotonic()
+    while waiting or sent:
+        if time.monotonic() >= recount_at:  # Workers come and go.
+            window = max(IN_FLIGHT, _PER_WORKER * len(client.nthreads()))
+            recount_at = time.monotonic() + _RECOUNT_SECONDS
+        while waiting and len(sent) < window:
+            batch = waiting.popleft()
+            future = client.submit(_perform, batch, shared, __version__, pure=False)
+            sent[future.key] = batch
             running.add(future)
-
-    top_up()
-    for future in running:
+        future = next(running)
+        batch = sent.pop(future.key)
         try:
-            outcome = future.result()
+            yield from future.result()
         except distributed.KilledWorker:
-            outcome = WORKER_DIED
+            if len(batch) == 1:
+                yield batch[0].name, WORKER_DIED
+            else:  # One by one, so that only the task at fault is lost.
+                waiting.extend([order] for order in batch)
         future.release()
-        yield names.pop(future.key), outcome
-        top_up()
 
 
-def _perform(order: Order, packed: bytes, version: str) -> TaskResult:
+def _perform(batch: list[Order], packed: bytes, version: str) -> list[tuple[str, TaskResult]]:
     if version != __version__:
         raise RuntimeError(f"a worker has otolith {__version__}.")
     with _ONE_AT_A_TIME:
-        return perform(order, _context(packed))
+        return [(order.name, perform(order, _context(packed))) for order in batch]
 
 
 def _library() -> Any:

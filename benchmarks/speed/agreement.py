@@ -26,8 +26,7 @@ def agreement(task: str, peer: str, ours: Answer, theirs: Answer) -> Agreement:
         gap = _largest(_gap(rho[name], x) for name, x in theirs["retro"]["rho"].items())
         return Agreement(gap < RHO, f"rho differs by {gap:.0e}")
     if task == "refit":
-        gap = _largest(map(_gap, ours["refit"], theirs["refit"]))
-        return Agreement(gap < NLL, f"nll differs by {gap:.0e}")
+        return _refits(ours["refit"], theirs["refit"])
     # SAM's residuals of the first two years mostly reflect the vague densities that it adds.
     return _residuals(ours, theirs, ours["years"][2] if peer == "sam" else -math.inf)
 
@@ -49,6 +48,15 @@ def _fit(ours: Answer, theirs: Answer) -> Agreement:
             if any(_gap(x, y) > tolerance * abs(y or 0) for x, y in pairs):
                 return Agreement(False, f"the {key} of {name} differs")
     return Agreement(True, f"nll differs by {gap:.0e}")
+
+
+def _refits(ours: list[float], theirs: list[float]) -> Agreement:
+    gap = _largest(map(_gap, ours, theirs))
+    if gap < NLL or math.isinf(gap):
+        return Agreement(gap < NLL, f"nll differs by {gap:.0e}")
+    lower = all(own < other + NLL for own, other in zip(ours, theirs, strict=True))
+    side = "lower" if lower else "off"
+    return Agreement(False, f"otolith's nll is up to {gap:.1g} {side}", lower)
 
 
 def _residuals(ours: Answer, theirs: Answer, first_year: float) -> Agreement:

@@ -7,6 +7,7 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -182,13 +183,39 @@ def test_a_cluster_holds_few_tasks_at_once(dask_cluster, monkeypatch):
     assert 0 < max(held) < 20  # The scheduler hears of a release a little later.
 
 
-@pytest.mark.slow
-def test_a_task_that_kills_its_workers_does_not_take_its_batch_along(dask_cluster, monkeypatch):
+def test_a_task_that_kills_its_workers_does_not_take_its_batch_along(monkeypatch):
+    """On a mock, since Dask also blames whatever else a worker happened to be running."""
+
+    class KilledWorker(Exception):
+        pass
+
+    class Finished(list):
+        add = list.append
+
+        def __next__(self):
+            return self.pop(0)
+
+    def submit(function, first, *rest, pure):
+        def result():
+            if any(order.name == "draw 1" for order in first):
+                raise KilledWorker
+            return function(first, *rest)
+
+        if function is bytes:
+            return first
+        return SimpleNamespace(key=object(), result=result, release=lambda: None)
+
+    client = SimpleNamespace(submit=submit, nthreads=dict, loop=None, close=lambda: None)
+    library = SimpleNamespace(
+        Client=lambda *_, **__: client,
+        as_completed=lambda loop: Finished(),
+        KilledWorker=KilledWorker,
+    )
+    monkeypatch.setattr(cluster, "_library", lambda: library)
     monkeypatch.setattr(cluster, "_FEWEST_BATCHES", 2)
-    dask_cluster.scheduler.allowed_failures = 0
-    tasks = {"deadly": runner_tasks.die} | {f"draw {n}": runner_tasks.draw for n in range(3)}
-    found = Runner(scheduler=dask_cluster.scheduler_address).run("test", tasks, 1.0, key=0)
-    assert [name for name, outcome in found.items() if outcome.error] == ["deadly"]
+    tasks = {f"draw {n}": runner_tasks.draw for n in range(7)}
+    found = Runner(scheduler="mock").run("test", tasks, 1.0, key=0)
+    assert [name for name, outcome in found.items() if outcome.error] == ["draw 1"]
 
 
 @pytest.mark.slow

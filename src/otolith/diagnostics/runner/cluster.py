@@ -67,7 +67,7 @@ def _in_turn(
         except distributed.KilledWorker:
             if len(batch) == 1:
                 yield batch[0].name, WORKER_DIED
-            else:  # One by one, so that only the task at fault is lost.
+            else:  # One by one, so that a task at fault does not take the others along.
                 waiting.extend([order] for order in batch)
         future.release()
 

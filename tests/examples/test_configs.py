@@ -74,7 +74,7 @@ def test_the_letters_name_the_processes_of_liljestrands_models(name):
     assert random == {part for part, letter in zip(parts, name, strict=True) if letter == "R"}
     assert all(over_years == "ar1" for over_years, _ in forms(case).values())
     assert (np.ptp(case.n[1:, 0]) == 0) == (name[0] == "C")
-    assert not case.notices
+    assert not otolith.validate(FOLDER / "liljestrand" / f"{name}.yaml").warnings
 
 
 def assert_recovers(fitted, stock, parameters):

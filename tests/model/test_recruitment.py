@@ -79,7 +79,7 @@ def test_steepness_is_the_share_of_unfished_recruitment_at_a_fifth_of_unfished_s
     ssb = 30000 * unfished_spr(case, slice(-10, None))
     assert unfished_ssb(case) == pytest.approx(ssb)
     recruitment = case.model.stocks["stock"].recruitment
-    logs = recruitment.expected(case.at, None, np.array([ssb, ssb / 5]), {"temperature": 0.0})
+    logs = recruitment.expected(case.at, None, np.array([ssb, ssb / 5]), {("temperature", 1): 0.0})
     assert_allclose(np.exp(logs), [30000, 18000])
 
 

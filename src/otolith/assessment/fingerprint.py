@@ -45,7 +45,7 @@ def data_hash(stock: Stock) -> str:
 
 def _fields_in_use(part: Any) -> dict[str, Any]:
     """A field that version 0.1.0 lacked counts only where it is used, so saved hashes hold."""
-    always, used = version_0_1.DATA_FIELDS.split(), {}
+    always, used = version_0_1.data_fields(part), {}
     for field in dataclasses.fields(part):
         value, factory = getattr(part, field.name), field.default_factory
         default = field.default if factory is dataclasses.MISSING else factory()

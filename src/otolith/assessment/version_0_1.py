@@ -6,9 +6,11 @@ These lists are a record: a new key, field or file never joins them.
 import re
 from pathlib import Path
 
+from otolith.data.stock import FleetData
+
 VERSION = "0.1.0"
 
-DATA_FIELDS = (
+_DATA_FIELDS = (
     "name region years ages at_age at_age_units total total_units cv sample_size weight "
     "at_age_weighting at_age_variance total_weighting total_variance landed_fraction "
     "landing_weight discard_weight killed_fraction discards effort time natural_mortality "
@@ -68,6 +70,12 @@ _ESTIMATES = re.compile(r"(numbers|f)_at_age(_[A-Za-z0-9]+)?\.dat")
 _LISTED = re.compile(r"^([a-z0-9-]+\.png),", re.MULTILINE)
 SIGNED = tuple(_SIGNATURES)
 """The exports and pages. They have no JSON file, and are told from a user's files by their text."""
+
+
+def data_fields(part: object) -> set[str]:
+    """Only a stock had `f_before_spawning`."""
+    fields = set(_DATA_FIELDS.split())
+    return fields - {"f_before_spawning"} if isinstance(part, FleetData) else fields
 
 
 def signed_files(folder: Path, name: str) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from otolith.data.checks import Cells
 from otolith.data.grid import Grid, labels
-from otolith.data.stock import Floats
+from otolith.data.stock import Floats, LaterRows
 from otolith.errors import Location, Notice
 
 _FRACTIONS = ("maturity", "f_before_spawning", "m_before_spawning", "landed_fraction")
@@ -38,3 +38,17 @@ def later_rows(
         notices.append(Notice(cause, remedy, Location(cells.path, max(int(line), 0) or None)))
     rows = zip(labels(later.years).tolist(), np.where(usable, values, np.nan), strict=True)
     return {year: row for year, row in rows if not np.isnan(row).all()}
+
+
+def without_placeholders(later: LaterRows, model: Grid, notices: list[Notice]) -> LaterRows:
+    """A fleet's later rows, less the landed fractions of 1 that fill a model year without catch.
+
+    `convert` of version 0.1.0 wrote those, and a projection would take them for an end to discards.
+    """
+    landed = dict(later.get("landed_fraction", {}))
+    for year, row in list(landed.items()):
+        if year <= model.years[1] and (row == 1).all() and year not in later.get("weight", {}):
+            del landed[year]
+            cause = f"The landed fraction of 1 in {year}, which has no catch, is a placeholder."
+            notices.append(Notice(cause, "Give that year's catch weights if you mean it."))
+    return {name: rows for name, rows in (later | {"landed_fraction": landed}).items() if rows}

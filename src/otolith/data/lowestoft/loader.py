@@ -9,7 +9,7 @@ import numpy as np
 from otolith.data.catch_parts import CatchParts
 from otolith.data.checks import Findings
 from otolith.data.grid import Grid, Span, covers, labels, overlap, show
-from otolith.data.later_rows import later_rows
+from otolith.data.later_rows import later_rows, without_placeholders
 from otolith.data.lowestoft.files import AGGREGATE, LowestoftTable, TuningBlock
 from otolith.data.origin import Origin
 from otolith.data.selection import on_model_grid
@@ -119,12 +119,16 @@ class TableLoader:
                 landing_weight=sources.get("landing weight", source),
                 discard_weight=sources.get("discard weight", source),
             ),
-            later=self.later(
-                needed.years[1],
-                weight=sources.get("catch weight"),
-                landed_fraction=sources.get("landed fraction"),
-                landing_weight=sources.get("landing weight"),
-                discard_weight=sources.get("discard weight"),
+            later=without_placeholders(
+                self.later(
+                    needed.years[1],
+                    weight=sources.get("catch weight"),
+                    landed_fraction=sources.get("landed fraction"),
+                    landing_weight=sources.get("landing weight"),
+                    discard_weight=sources.get("discard weight"),
+                ),
+                self.grid,
+                self.findings.notices,
             ),
             location=Location(table.cells.path),
         )

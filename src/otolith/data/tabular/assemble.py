@@ -11,7 +11,12 @@ from otolith.data import limits
 from otolith.data.catch_parts import CatchParts
 from otolith.data.checks import Cells, Findings, Mask
 from otolith.data.grid import Grid, covers, labels, show
-from otolith.data.later_rows import MOST_LATER_YEARS, PROJECTED_TABLES, later_rows
+from otolith.data.later_rows import (
+    MOST_LATER_YEARS,
+    PROJECTED_TABLES,
+    later_rows,
+    without_placeholders,
+)
 from otolith.data.selection import EVERYTHING, SurveyChoice, on_model_grid
 from otolith.data.stock import (
     BiologyData,
@@ -221,7 +226,8 @@ class _Builder:
         if discards:
             tables["discards"] = replace(discards, weight=tables["discard_weight"])
         else:  # With discards apart, the fleet's weight is not that of its catch.
-            tables["later"] = self.later(draft, samples.years[1])
+            later = self.later(draft, samples.years[1])
+            tables["later"] = without_placeholders(later, self.grid, self.findings.notices)
         fleet = FleetData(**vars(samples) | tables)
         return self.with_parts(fleet, draft, parts, has_weight) if parts else fleet
 

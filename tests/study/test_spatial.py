@@ -19,7 +19,7 @@ from otolith.study.schema import Study
 from otolith.study.spatial.life_history import LifeHistory
 from otolith.study.spatial.population import History, SpatialPopulation
 from otolith.study.spatial.sampling import aged_catch, survey_catch
-from otolith.study.spatial.settings import FisherySettings, Sampling, Spatial
+from otolith.study.spatial.settings import FisherySettings, SamplingSettings, Spatial
 from otolith.study.spatial.shelf import Shelf
 from otolith.study.spatial.stock import SpatialStock
 
@@ -61,7 +61,7 @@ def repeated(one_year):
 def resampled(history, **sampling):
     """Of year 20: multinomial residuals by age, the effective share of the sample, and its size."""
     catch, effort = history.catch[19], history.effort[19]
-    counts = aged_catch(repeated(catch), repeated(effort), Sampling(**sampling), rng(2))
+    counts = aged_catch(repeated(catch), repeated(effort), SamplingSettings(**sampling), rng(2))
     n, p = counts.sum(axis=1), catch.sum(axis=1) / catch.sum()
     residuals = (counts - n[:, None] * p) / np.sqrt(n[:, None] * p * (1 - p))
     # Method TA1.8 of Francis (2011), by the mean age.
@@ -159,7 +159,7 @@ def test_clustering_overdisperses_and_correlates_neighbouring_ages(gravity):
     _, low, same_size = resampled(gravity)
     assert size == pytest.approx(0.001 * gravity.catch[19].sum(), rel=0.02)
     assert size == pytest.approx(same_size, rel=0.02)
-    yearly = aged_catch(gravity.catch, gravity.effort, Sampling(**HIGH), rng()).sum(axis=1)
+    yearly = aged_catch(gravity.catch, gravity.effort, SamplingSettings(**HIGH), rng()).sum(axis=1)
     assert 700 < np.median(yearly) < 1300
     assert 0.15 < high < 0.3 < low < 0.8
     assert residuals.var(axis=0).mean() > 1.2

@@ -10,7 +10,7 @@ from otolith.documents.refits import RefitsHeader
 PriorKind = Literal["config", "flat", "uniform", "uniform_reciprocal", "held"]
 
 
-class Prior(TypedDict):
+class PriorUsed(TypedDict):
     name: str
     kind: PriorKind
     description: str
@@ -56,7 +56,7 @@ class McmcDocument(RefitsHeader):
     divergences: int
     gradients: int
     notices: list[str]
-    priors: list[Prior]
+    priors: list[PriorUsed]
     parameters: list[PosteriorParameter]
     series: dict[str, PosteriorSeries]
     series_by_stock: dict[str, dict[str, PosteriorSeries]]

@@ -10,7 +10,7 @@ import autograd.numpy as anp
 import numpy as np
 
 from otolith.assessment.fit import Fit
-from otolith.documents.mcmc import Prior, PriorKind
+from otolith.documents.mcmc import PriorKind, PriorUsed
 from otolith.engine.ops import log_expit
 from otolith.model.parameters.blocks import Entry
 from otolith.model.parameters.scales import REAL, Array, Scale
@@ -95,13 +95,13 @@ def _kind(entry: Entry, levels_off: bool) -> PriorKind:
     return "flat"
 
 
-def describe_priors(fit: Fit, priors: Priors) -> list[Prior]:
-    optimum, described = fit.optimum, list[Prior]()
+def describe_priors(fit: Fit, priors: Priors) -> list[PriorUsed]:
+    optimum, described = fit.optimum, list[PriorUsed]()
     for index, name in enumerate(fit.model.layout.theta.names):
         scale, kind = priors.scales[index], priors.kinds[index]
         ends = priors.lower[index], priors.upper[index]
         lower, upper = (float(scale.natural(end)) if np.isfinite(end) else None for end in ends)
-        prior: Prior = {
+        prior: PriorUsed = {
             "name": name,
             "kind": kind,
             "description": _DESCRIPTIONS[kind],

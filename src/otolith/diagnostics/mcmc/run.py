@@ -14,7 +14,7 @@ from otolith.diagnostics.mcmc.priors import choose_priors, describe_priors
 from otolith.diagnostics.mcmc.sample import Sample
 from otolith.diagnostics.runner import Runner, TaskResult
 from otolith.documents.common import with_stocks
-from otolith.documents.mcmc import McmcDocument, PosteriorParameter, Prior
+from otolith.documents.mcmc import McmcDocument, PosteriorParameter, PriorUsed
 from otolith.errors import InputError, NotConverged
 
 ROUND, MOST_ROUNDS = 500, 8
@@ -124,7 +124,7 @@ def _sampled(
     return sample, outcomes
 
 
-def _notices(priors: list[Prior], sample: Sample) -> Iterator[str]:
+def _notices(priors: list[PriorUsed], sample: Sample) -> Iterator[str]:
     if freed := [prior["name"] for prior in priors if prior["in_fit"] in ("pinned", "at_bound")]:
         yield (
             f"The fit left these at a limit or a bound, and MCMC samples them: {listed(freed)}. "

@@ -3,14 +3,16 @@
 import numpy as np
 
 from otolith.model.parameters.scales import Array
-from otolith.study.spatial.settings import Sampling
+from otolith.study.spatial.settings import SamplingSettings
 
 SURVEY_STATIONS = 50
 _SURVEY_SHARE = 0.002
 """Of the selected fish of a cell, what one station takes."""
 
 
-def aged_catch(catch: Array, effort: Array, sampling: Sampling, rng: np.random.Generator) -> Array:
+def aged_catch(
+    catch: Array, effort: Array, sampling: SamplingSettings, rng: np.random.Generator
+) -> Array:
     """`catch` is years by ages by cells, and `effort` years by cells."""
     total = effort.sum(axis=1)
     trips = np.maximum(np.rint(sampling.trips * total), 1).astype(int)

@@ -19,7 +19,7 @@ class FisherySettings(Section):
     )
 
 
-class Sampling(Section):
+class SamplingSettings(Section):
     """Which fish of the catch are aged."""
 
     trips: float = setting(0.005, "The share of a year's trips that is sampled.", gt=0, le=1)
@@ -37,4 +37,4 @@ class Spatial(Section):
     fishery: FisherySettings = setting(
         FisherySettings, "Where the boats go, and what they catch there."
     )
-    sampling: Sampling = setting(Sampling, "Which fish of the catch are aged.")
+    sampling: SamplingSettings = setting(SamplingSettings, "Which fish of the catch are aged.")

@@ -27,9 +27,16 @@ QUICK = {
     "mcmc": ["stock.yaml", "--chains", "2", "--draws", "20", "--warmup", "20"],
     "eqsim": ["stock.yaml", "--set", "advice.eqsim={samples: 40, years: 60}"],
     "study": ["study.yaml"],
+    "mse": ["plan.yaml", "--replicates", "20"],
 }
 """The arguments of a short run. Any other command takes the config alone."""
 STUDY = "replicates: 1\noperating: {truth: {config: stock.yaml}}\nestimation: {same: {}}\n"
+PLAN = """config: agreed.yaml
+years: 3
+assessment: {method: perfect}
+rules: {constant: {fbar: 0.2}}
+"""
+AGREED = "extends: stock.yaml\nadvice: {reference_points: {agreed: {blim: 80000}}}\n"
 
 
 @pytest.mark.parametrize("name", COMMANDS)
@@ -52,6 +59,8 @@ def test_it_honours_json_quiet_no_color_and_a_closed_pipe(name, here, monkeypatc
     short = Path("stock.yaml").read_text().replace("\ndata:\n", "\ndata:\n  years: 2010-2024\n")
     Path("stock.yaml").write_text(short + "diagnostics: {run: [retro], retro: {peels: 1}}\n")
     Path("study.yaml").write_text(STUDY)
+    Path("plan.yaml").write_text(PLAN)
+    Path("agreed.yaml").write_text(AGREED)
     Path("again.yaml").write_text("extends: stock.yaml\n")
     # Chains that are long enough to converge would take minutes.
     monkeypatch.setattr("otolith.diagnostics.mcmc.sample.Sample.failure", None)

@@ -25,7 +25,7 @@ def test_the_first_screen_has_the_advice_the_status_and_working_links(awkward):
     assert value(advised[2]) == pytest.approx(ices["options"][0]["catch"], abs=0.5)
     ratio = re.search(r"SSB in \d+ is ([\d.]+) times", first)[1]
     assert value(ratio) == pytest.approx(status["ssb_ratio"]["estimate"], rel=5e-3)
-    assert first.count("-score") == 9 and "<img" in first
+    assert first.count("-score") == 10 and "<img" in first
     assert set(re.findall('href="#([^"]+)"', html)) <= set(re.findall('id="([^"]+)"', html))
 
 

@@ -108,6 +108,7 @@ class Restriction:
 
     def _covariance(self, found: Optimum) -> np.ndarray:
         """With C that of phi, and S = d beta / d phi: [[C, C S'], [S C, (H^-1)_bb + S C S']]."""
+        assert found.covariance is not None
         n, size = self._n_states, len(self.outer) + len(self.integrated)
         by_phi = np.zeros((size, len(self.outer)))
         by_phi[self.outer] = np.eye(len(self.outer))

@@ -8,6 +8,7 @@ from scipy.special import bdtrc
 from otolith.assessment.fit import Fit
 from otolith.assessment.input_checks import gather
 from otolith.documents.common import or_nan
+from otolith.documents.mcmc import McmcDocument
 from otolith.documents.refits import (
     HindcastDocument,
     JitterDocument,
@@ -39,7 +40,7 @@ def scores(fit: Fit, documents: Mapping[str, Any]) -> Iterator[Score]:
         yield Score("Parameters", f"{len(held)} held at a limit, or unused.", "warning", CHECKS)
     yield from of_diagnostics(fit, documents)
     if absent := [check for name, (check, *_) in _DIAGNOSTICS.items() if name not in documents]:
-        yield Score("Not run", ", ".join(absent).capitalize() + ".", "plain")
+        yield Score("Not run", ", ".join(absent) + ".", "plain")
 
 
 def of_diagnostics(fit: Fit, documents: Mapping[str, Any]) -> Iterator[Score]:
@@ -108,6 +109,11 @@ def _profile(_: Fit, document: ProfileDocument) -> tuple[str, Tone]:
     return "No better likelihood was found.", "good"
 
 
+def _mcmc(_: Fit, document: McmcDocument) -> tuple[str, Tone]:
+    rhat, divergences = or_nan(document["max_rhat"]), document["divergences"]
+    return f"R-hat is at most {rhat:.3f}, with {divergences} divergences.", _tone(divergences > 0)
+
+
 _DIAGNOSTICS: dict[str, tuple[str, str, Callable[[Fit, Any], tuple[str, Tone]]]] = {
     "retro.json": ("Retrospective", "Retrospective analysis", _retro),
     "osa.json": ("Residuals", RESIDUALS, _osa),
@@ -116,5 +122,6 @@ _DIAGNOSTICS: dict[str, tuple[str, str, Callable[[Fit, Any], tuple[str, Tone]]]]
     "hindcast.json": ("Hindcast", "Hindcast", _hindcast),
     "leave_out.json": ("Leave-out", "Leaving out each survey", _leave_out),
     "profile.json": ("Profiles", "Likelihood profiles", _profile),
+    "mcmc.json": ("MCMC", "MCMC", _mcmc),
 }
 """By result file: the name of the check, the heading of its details, and its judge."""

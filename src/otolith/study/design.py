@@ -41,7 +41,8 @@ class Cell:
         """Equal for two cells only if they give the same results."""
         stock = self.model.template
         diagnostics = stock.config.diagnostics.model_dump(mode="json")
-        parts = [config_hash(stock), data_hash(stock), stock.config.data.model_dump(mode="json")]
+        files = stock.config.data.model_dump(mode="json")
+        parts: list[object] = [config_hash(stock), data_hash(stock), files]
         if self.own_peels:
             parts.append(self.own_peels)
         return digest([self.source.key, *parts, diagnostics])[:24]

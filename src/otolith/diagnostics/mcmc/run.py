@@ -70,7 +70,9 @@ def mcmc(
         "series": sample.series(None),
         "series_by_stock": {stock: sample.series(stock) for stock in fit.series_by_stock},
     }
-    files = {} if runner.folder is None else {**_tables(document), DRAWS_FILE: sample.netcdf()}
+    files: dict[str, str | bytes] = {}
+    if runner.folder is not None:
+        files = {**_tables(document), DRAWS_FILE: sample.netcdf()}
     return refit.publish(runner, "mcmc", document, files)
 
 

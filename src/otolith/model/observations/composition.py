@@ -82,7 +82,8 @@ class Composition(Observation):
         return _with_constant(table / sums[:, None], config.add_to_observed, self.seen), sample_size
 
     def inputs_for(self, samples: Samples) -> dict[str, Array] | None:
-        if not np.array_equal(sampled_rows(self.gear, self._config, samples), self._rows):
+        years = self.gear.years[sampled_rows(self.gear, self._config, samples)]
+        if not np.array_equal(years, self.years):
             return None
         return self.distribution.prepare(*self._proportions(samples))
 

@@ -167,7 +167,7 @@ class References:
         cap = self.config.caps.get("fmsy" if kind is MSY else "fmax")
         if cap is None or not (np.diff(yields[abs(_GRID - 0.75 * cap) <= cap / 4]) > 0).all():
             return None
-        if not _falling_yield(kind is MSY, self.estimates)(np.array([cap]))[0] < 0:
+        if not (_falling_yield(kind is MSY, self.estimates)(np.array([cap / 2, cap])) < 0).all():
             return None
         cause = f"{kind.label} is no peak but the cap of {cap:g}, where {what} still rises."
         remedy = "Do not base advice on it. Remove the cap to look for a peak at a lower F."

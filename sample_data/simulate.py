@@ -243,8 +243,15 @@ def without_survey() -> StockData:
 
 
 def as_lowestoft(data: StockData) -> Files:
-    files = write_lowestoft(data).files
-    return {name: text.replace("\n", " (simulated)\n", 1) for name, text in files.items()}
+    """Without the files that only repeat the others, for SAM and FLCore."""
+    repeats = ("index", "lanum", "disnum")
+    if all((fleet.landed_fraction == 1).all() for fleet in data.fleets.values()):
+        repeats += ("lf", "lw", "dw")
+    return {
+        name: text.replace("\n", " (simulated)\n", 1)
+        for name, text in write_lowestoft(data).files.items()
+        if not name.startswith(repeats)
+    }
 
 
 def as_asap(data: StockData) -> Files:

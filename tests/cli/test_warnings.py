@@ -287,6 +287,6 @@ def test_a_gross_residual_in_the_last_year(example_fit):
 def test_real_stocks_draw_few_warnings_about_their_values(shared, root):
     """Each of these has a value some 25 times or more from those around it."""
     odd = {"neahaddock", "nssherring-sepf", "nssherring-weights", "usatlherring", "wbss"}
-    odd |= {"wbss-split", "summerflounder", "bsb-run34"}
+    odd |= {"wbss-split", "wbss-split-forecast", "summerflounder", "bsb-run34"}
     configs = sorted((root / "tests/cases").rglob("*.yaml"))
     assert {path.stem for path in configs if gather.data_warnings(otolith.load(path).data)} <= odd

@@ -146,6 +146,7 @@ def test_bad_settings(sample, settings, said):
     assert said in str(error.value)
 
 
+@pytest.mark.slow
 def test_commands(root, sample, table, tmp_path):
     def run(command, config):
         ran = cli(command, config, "-o", tmp_path)

@@ -59,6 +59,7 @@ def assert_yields_msy(fit):
         assert other["total", None, "catch"] < points["msy"]["estimate"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("curve", ["beverton_holt", pytest.param("ricker", marks=SLOW)])
 def test_fmsy_yields_msy(assess, curve):
     assert_yields_msy(assess(EXAMPLE, f"recruitment={{model: {curve}, beta: 4.0e-6}}").fit)

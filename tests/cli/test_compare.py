@@ -35,6 +35,7 @@ def test_runs_are_ranked_by_aic_and_a_failed_one_is_not(fitted):
         assert {row["run"] for row in csv.DictReader(file)} == {"results", "mean"}
 
 
+@pytest.mark.slow
 def test_yearly_parameters_against_random_effects_come_with_a_warning(here):
     for model in ("mean", "ar1", "fixed_effects"):
         text = f"extends: stock.yaml\nrecruitment: {{model: {model}}}\n"

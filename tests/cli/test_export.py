@@ -128,6 +128,7 @@ def test_the_long_table_has_reference_points_and_projections(long_table, example
     assert catch == scenarios["last_f"]["catch"]["estimate"]
 
 
+@pytest.mark.slow
 def test_advice_that_cannot_be_given_costs_only_its_rows(fitted):
     ran = cli("export", "stock.yaml", "--set", "advice.projection.scenarios={a: {fbar: fmsy}}")
     assert ran.code == 0 and "has no projections" in ran.err

@@ -30,6 +30,7 @@ def test_a_folder_of_results_leads_to_its_flag(fitted):
     assert ran.code == 2 and "followed by `-o results`" in ran.err
 
 
+@pytest.mark.slow
 def test_a_command_says_when_it_replaces_another_fit(fitted):
     assert "replaces it" not in cli("refpoints", "stock.yaml").err
     assert "replaces it" in cli("refpoints", "stock.yaml", "--set", "fbar_ages=2-4").err
@@ -65,6 +66,7 @@ def test_a_way_up_from_a_linked_folder_is_kept(tmp_path):
     assert path_from(tmp_path / "link", "../x").resolve() == (tmp_path / "a" / "x").resolve()
 
 
+@pytest.mark.slow
 def test_results_larger_than_any_data_file_are_reused_and_kept(fitted):
     path = Path("results/results.json")
     path.write_text(json.dumps(json.loads(path.read_text()) | {"x": [0] * 2_000_000}, indent=1))

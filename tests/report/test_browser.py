@@ -23,6 +23,7 @@ def server():
         running.shutdown()
 
 
+@pytest.mark.slow
 def test_the_report_needs_nothing_else_and_runs_nothing(browser, awkward, tmp_path):
     _, results = awkward
     alone = tmp_path / "report.html"
@@ -46,6 +47,7 @@ def test_a_bad_page_is_caught(browser, server, tmp_path):
         assert word in " ".join(visit.errors)
 
 
+@pytest.mark.slow
 def test_the_reports_own_policy_would_stop_a_slip(browser, server, awkward, tmp_path):
     (address, asked), page = server, tmp_path / "report.html"
     text = (awkward[1] / "report.html").read_text("utf-8")

@@ -14,6 +14,7 @@ from otolith.report.scorecard import of_diagnostics
 from otolith.report.sections.cohorts import successive_ages
 
 
+@pytest.mark.slow
 def test_the_first_screen_has_the_advice_the_status_and_working_links(awkward):
     results = awkward[1]
     html = (results / "report.html").read_text("utf-8")
@@ -29,6 +30,7 @@ def test_the_first_screen_has_the_advice_the_status_and_working_links(awkward):
     assert set(re.findall('href="#([^"]+)"', html)) <= set(re.findall('id="([^"]+)"', html))
 
 
+@pytest.mark.slow
 def test_the_plus_group_is_marked_and_the_settings_are_in_words(awkward):
     page = Read(awkward[1] / "report.html")
     assert ["Year", *"1234567", "8+"] in page.rows

@@ -10,6 +10,8 @@ from report.pages import FLEET, SURVEY, TITLE, Read, value
 import otolith
 from otolith.report import stock
 
+pytestmark = pytest.mark.slow
+
 SAVED = ["osa", "retro", "jitter", "self_test", "hindcast", "leave_out", "profile"]
 SAVED += ["refpoints", "projection"]
 
@@ -119,7 +121,6 @@ def test_a_step_that_fails_sets_the_exit_code(outcome, code, again, undrawn, mon
     assert ran.err.count("odd") >= 2
 
 
-@pytest.mark.slow
 def test_the_same_results_give_the_same_bytes(again):
     config, results = again
     reports = []
@@ -129,7 +130,6 @@ def test_the_same_results_give_the_same_bytes(again):
     assert reports[0] == reports[1] and len(reports[0]) < 2e6
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "figures"),
     [
@@ -152,7 +152,6 @@ def test_other_models_get_their_figures(name, figures, root, tmp_path):
     assert figures <= {path.stem for path in (tmp_path / "figures").iterdir()}
 
 
-@pytest.mark.slow
 def test_a_fit_that_stops_late_is_drawn_but_disowned(example, tmp_path):
     # A factor on every year of a survey cannot be told from its catchability.
     settings = ["surveys.spring.at_age.scaling=[{years: 2015+}]", "data.years=2015+"]

@@ -1,9 +1,11 @@
 import csv
 import json
 
+import pytest
 from cli.running import cli
 
 
+@pytest.mark.slow
 def test_osa_writes_its_files_and_follows_the_seed(root, tmp_path):
     def run(*flags):
         short = ("--set", "data.years=2013-2024")

@@ -70,6 +70,7 @@ def test_on_data_from_the_model_they_are_white_noise(case):
     assert min(lagged) > LEVEL / len(lagged)
 
 
+@pytest.mark.slow
 def test_small_counts_need_the_quantile_form():
     fit = at_truth(fitted("asap", "fleets.fishery.composition.sample_size=6"), seed=2)
     quantile, continuous = (
@@ -98,6 +99,7 @@ def test_a_drift_in_catchability_shows():
     assert smallest_p(otolith.fit(with_data(fit.stock, drifted), like=fit)) < LEVEL / 10
 
 
+@pytest.mark.slow
 def test_a_jump_in_natural_mortality_shows():
     fit = fitted("asap")
     data, rng = fit.stock.data, np.random.default_rng(3)

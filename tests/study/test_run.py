@@ -47,6 +47,7 @@ def test_names_stay_text_and_comparable_models_are_ranked(local):
     assert sum(cell["aic"]["chosen"] for cell in document["cells"]) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_same_numbers(local):
     path, _, document = local
     assert numbers(otolith.run_study(path, runner=Runner(jobs=2))) == numbers(document)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import otolith
 from benchmarks.coverage import tables
-from benchmarks.coverage.replicate import Score, replicate, true_variances
+from benchmarks.coverage.replicate import Score, around_the_estimate, replicate, true_variances
 from otolith.assessment.fingerprint import fingerprint
 from otolith.diagnostics.simulation import replicate_names, true_parameters
 
@@ -59,12 +59,15 @@ def main() -> None:
         label: [score for score in scores["default"] if score and score["pinned"] == pinned]
         for label, pinned in (("default, with a pin", True), ("default, with none", False))
     }
+    unshifted = {
+        "reml, around the estimate": [s and around_the_estimate(s) for s in scores["reml"]]
+    }
     first = {
         f"{name}, first {options.with_truth}": [run.get(name) for run in runs[: options.with_truth]]
         for name in (*scores, "true variances")
     }
     truth = true_parameters(base)
-    print(*tables.coverage(scores | by_pins | first), "", sep="\n")
+    print(*tables.coverage(scores | unshifted | by_pins | first), "", sep="\n")
     print(*tables.variances(scores, {name: truth[name] for name in true_variances(base)}), sep="\n")
     for name, outcome in outcomes.items():
         if outcome.error:

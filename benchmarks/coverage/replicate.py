@@ -21,6 +21,8 @@ class Score(TypedDict):
 
     pinned: bool
     log_error: dict[str, list[float]]
+    log_shift: dict[str, list[float]]
+    """From the estimate to the middle of its interval."""
     log_se: dict[str, list[float]]
     variances: dict[str, float]
 
@@ -48,6 +50,11 @@ def with_reml(ordinary: Fit) -> Fit:
     return replace(ordinary, optimum=restricted_optimum(search, ordinary.optimum))
 
 
+def around_the_estimate(score: Score) -> Score:
+    """As if each interval had its estimate in the middle."""
+    return score | {"log_shift": {n: [0.0] * len(x) for n, x in score["log_shift"].items()}}
+
+
 def _score(fit: Fit, truth: StockSeries) -> Score:
     true = {name: np.array(truth["series"][name]["estimate"], float) for name in SERIES}
     layout = fit.model.layout
@@ -55,6 +62,7 @@ def _score(fit: Fit, truth: StockSeries) -> Score:
     return {
         "pinned": bool(fit.optimum.pinned),
         "log_error": {n: np.log(fit.series[n].estimate / true[n]).tolist() for n in SERIES},
+        "log_shift": {n: np.asarray(fit.series[n].log_shift).tolist() for n in SERIES},
         "log_se": {name: fit.series[name].log_se.tolist() for name in SERIES},
         "variances": {
             entry.name: float(entry.scale.natural(fit.optimum.theta[entry.index]))

@@ -12,7 +12,10 @@ Scores = Mapping[str, Sequence[Score | None]]
 
 
 def coverage(scores: Scores) -> Iterator[str]:
-    """The width that is needed is the factor on all standard errors that would cover exactly."""
+    """The width that is needed is the factor on all standard errors that would cover exactly.
+
+    An error is the distance from the truth to the middle of the interval.
+    """
     parts = ("last year", "all years (SE)", "mean log se", "width needed", "mean log error")
     columns = [f"{name}: {part}" for name in SERIES for part in parts]
     yield _row("Fit", "Converged", *columns)
@@ -25,6 +28,7 @@ def coverage(scores: Scores) -> Iterator[str]:
 
 def _cells(scores: Sequence[Score], name: str) -> list[str]:
     error = np.array([score["log_error"][name] for score in scores])
+    error += np.array([score["log_shift"][name] for score in scores])
     se = np.array([score["log_se"][name] for score in scores])
     covered = abs(error) <= Z * se
     # A replicate's years go together, so only replicates are independent.

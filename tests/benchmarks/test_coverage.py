@@ -23,7 +23,8 @@ def test_its_shortcut_is_the_reml_fit(example):
 def test_errors_twice_as_wide_as_stated_are_covered_as_a_normal_says():
     errors = np.random.default_rng(0).normal(0, 0.2, (2000, 10))
     stated = dict.fromkeys(("ssb", "fbar"), [0.1] * 10)
-    scores = [{"log_error": dict.fromkeys(stated, row), "log_se": stated} for row in errors]
+    given = {"log_se": stated, "log_shift": dict.fromkeys(stated, [0.3] * 10)}
+    scores = [{"log_error": dict.fromkeys(stated, row - 0.3), **given} for row in errors]
     *_, row = import_module("benchmarks.coverage.tables").coverage({"fit": [*scores, None]})
     _, converged, _, all_years, _, needed, *_ = row.strip("| ").split(" | ")
     assert converged == "2000 of 2001"

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from diagnostics.refit_helpers import fitted
 from pipeline.test_schemas import closed, faults
+from scipy import special
 
 import otolith
 from otolith.assessment.reml import integrated_names
 from otolith.engine.objective import Objective
 from otolith.model.graph import Model
+from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.variances import variance_mask
 from otolith.report.sections import estimation
 from otolith.study.replicate import _likelihood
@@ -40,7 +42,27 @@ def test_it_is_the_fit_in_which_the_catchabilities_are_random_effects(example):
         values = [[table[name][key] for name in own] for table in (own, expected)]
         np.testing.assert_allclose(*values, rtol=1e-3)
     for name in ("ssb", "fbar"):
-        np.testing.assert_allclose(fit.series[name].upper, direct.series[name].upper, rtol=1e-4)
+        for key in ("estimate", "log_se"):
+            values = [getattr(each.series[name], key) for each in (fit, direct)]
+            np.testing.assert_allclose(*values, rtol=1e-3 if key == "log_se" else 1e-4)
+
+
+@pytest.mark.slow
+def test_only_its_intervals_are_centred_on_the_mean_of_the_log(example):
+    """The mean by importance sampling, from the normal approximation in opposite pairs."""
+    fit = fitted(example, REML)
+    direct = fitted(example, "survey_defaults.catchability.random=true")
+    theta, mode = direct.optimum.theta, direct.optimum.mode
+    noise = np.random.default_rng(0).standard_normal((len(mode.u), 1500))
+    noise = np.hstack([noise, -noise])
+    draws = mode.u + mode.solved().correlate(noise).T
+    joint = np.array([direct.laplace.point(theta, u).joint for u in draws])
+    weights = special.softmax((noise**2).sum(axis=0) / 2 - joint)
+    logs = np.log([direct.model.series(Point(theta, u))[None, "ssb"] for u in draws])
+    ssb, plain = fit.series["ssb"], direct.series["ssb"]
+    shift = np.log(np.sqrt(ssb.lower * ssb.upper) / ssb.estimate)
+    assert shift.mean() == pytest.approx((weights @ logs - np.log(ssb.estimate)).mean(), rel=0.25)
+    np.testing.assert_allclose(np.sqrt(plain.lower * plain.upper), plain.estimate)
 
 
 def test_a_saved_fit_is_reused_with_its_restricted_nll(example, tmp_path):
@@ -49,7 +71,7 @@ def test_a_saved_fit_is_reused_with_its_restricted_nll(example, tmp_path):
     again = otolith.reuse(fit.stock, tmp_path)
     assert again.nll == pytest.approx(fit.nll, abs=1e-7)
     assert otolith.results(again)["reml"] == otolith.results(fit)["reml"]
-    np.testing.assert_allclose(again.series["ssb"].log_se, fit.series["ssb"].log_se, rtol=1e-6)
+    np.testing.assert_allclose(again.series["ssb"].upper, fit.series["ssb"].upper, rtol=1e-6)
     assert otolith.reuse(otolith.load(example), tmp_path) is None
 
 

@@ -150,3 +150,16 @@ def test_the_profile_of_a_variance_is_that_of_the_chi_square_likelihood():
     for side, far in ((-1, 0.01), (1, 100.0)):
         end = interval_end(targeted, best, 2, Z, side * y.var(), far)
         assert end == pytest.approx(optimize.brentq(rise, y.var(), far), rel=5e-3)
+
+
+def test_the_mean_of_an_integrated_log_rate_is_that_of_its_gamma_posterior():
+    """With S Poisson counts in all, E[log rate] lies digamma(S) - log(S) from its mode."""
+    count = 30.0
+
+    def terms(theta, u, inputs):
+        return {"count": anp.exp(theta[1]) - count * theta[1], "u": normal(u, theta[0])}
+
+    objective = unbounded(Problem(terms, np.zeros(2), np.zeros(1), {}, np.zeros(1)))
+    restriction = Restriction(objective, np.array([False, True]), np.zeros(2, bool), np.zeros(2))
+    (mean,) = restriction.mean_of(lambda theta, *_: theta[1:], np.zeros(2), np.zeros(1))
+    assert mean - np.log(count) == pytest.approx(special.digamma(count) - np.log(count), rel=0.01)

@@ -25,6 +25,7 @@ from otolith.config.load import Stock, load
 from otolith.documents.common import HEADLINE
 from otolith.engine import Delta, Laplace, Optimum, correction_at, delta
 from otolith.engine.nested import DeferredLaplace
+from otolith.engine.restricted import RestrictedOptimum
 from otolith.errors import NotConverged, Notice
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -59,14 +60,20 @@ class Series:
     log_se: Array
     corrected: Array | None = None
     """The estimate with the epsilon bias correction, where the config asks for it."""
+    log_shift: Array | float = 0.0
+    """How far the middle of the interval lies above the estimate. It is zero but under REML."""
 
     @property
     def lower(self) -> Array:
-        return self.estimate * np.exp(-Z * self.log_se)
+        return self.estimate * np.exp(self.log_shift - Z * self.log_se)
 
     @property
     def upper(self) -> Array:
-        return self.estimate * np.exp(Z * self.log_se)
+        return self.estimate * np.exp(self.log_shift + Z * self.log_se)
+
+    def last(self, years: int) -> "Series":
+        """The last so many years."""
+        return Series(**{k: x[-years:] if np.ndim(x) else x for k, x in vars(self).items()})
 
     def __iter__(self) -> Iterator[SeriesRow]:
         """A row for each year, from which pandas makes a table."""
@@ -182,9 +189,13 @@ class Fit:
             return anp.concatenate([series[key] for key in defined])
 
         estimate = np.concatenate(list(defined.values()))
-        log_se, corrected = np.full(len(estimate), np.nan), None
+        log_se, shift, corrected = np.full(len(estimate), np.nan), np.zeros(len(estimate)), None
         if self.optimum.covariance is not None:
             log_se = self.delta(stacked).se / np.where(estimate > 0, estimate, np.inf)
+            if isinstance(self.optimum, RestrictedOptimum) and self.converged:
+                shift = reml.mean_log_ratio(self.model, self.laplace, self.optimum, stacked)
+                # The expansion behind it holds only while it is small.
+                shift = shift.clip(-log_se, log_se)
         if self.stock.config.bias_correction.epsilon and self.converged:
             mode = self.optimum.mode
             corrected = self.laplace.mode_shift(mode, lambda theta, u, _: stacked(Point(theta, u)))
@@ -193,7 +204,7 @@ class Fit:
             own = self.model.has_catch if key[1] == "catch" else np.ones(len(years), bool)
             rows = number * len(years) + np.flatnonzero(own)
             shifted = None if corrected is None else corrected[rows]
-            found[key] = Series(years[own], estimate[rows], log_se[rows], shifted)
+            found[key] = Series(years[own], estimate[rows], log_se[rows], shifted, shift[rows])
         return found
 
 

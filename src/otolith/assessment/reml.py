@@ -5,8 +5,10 @@ approximation of the integral cannot serve. Those stay with the variances, and a
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
+import autograd.numpy as anp
 import numpy as np
 
 from otolith.assessment import fingerprint
@@ -14,12 +16,12 @@ from otolith.assessment.faults import listed
 from otolith.assessment.stages import Search
 from otolith.config.load import Stock
 from otolith.documents.reml import RemlParts
-from otolith.engine import Optimum
+from otolith.engine import Laplace, Optimum
 from otolith.engine.objective import Objective
 from otolith.engine.restricted import RestrictedOptimum, Restriction
 from otolith.errors import Notice
 from otolith.model.graph import Model
-from otolith.model.parameters.blocks import Entry
+from otolith.model.parameters.blocks import Entry, Point
 from otolith.model.parameters.scales import Array
 from otolith.model.parameters.variances import variance_mask, without_variances
 
@@ -81,6 +83,26 @@ def restricted_optimum(search: Search, ordinary: Optimum) -> RestrictedOptimum:
                 optimum, orphans=orphans, iterations=iterations, correction=ordinary.correction
             )
         integrated = integrated[~unfit]
+
+
+def mean_log_ratio(
+    model: Model, laplace: Laplace, optimum: RestrictedOptimum, values: Callable[[Point], Array]
+) -> Array:
+    """E[log x] - log x(mode), over all that is integrated out. It is 0 where x is not positive.
+
+    The estimates are at the mode of a skewed distribution, so the truth is not evenly spread
+    around them. It is around this mean.
+    """
+    estimate = values(Point(optimum.theta, optimum.u))
+    positive = np.flatnonzero(estimate > 0)
+    objective = Search(model, laplace, np.ones(len(optimum.theta), bool)).objective
+    restriction = restriction_of(model, objective, np.array(optimum.integrated, int))
+    mean = restriction.mean_of(
+        lambda theta, u, _: anp.log(values(Point(theta, u))[positive]), optimum.theta, optimum.u
+    )
+    ratio = np.zeros(len(estimate))
+    ratio[positive] = mean - np.log(estimate[positive])
+    return ratio
 
 
 def _has_uniform_prior(entry: Entry) -> bool:

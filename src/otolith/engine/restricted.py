@@ -18,7 +18,7 @@ from otolith.engine.objective import Objective
 from otolith.engine.ops import log_expit
 from otolith.engine.outer import Optimum
 from otolith.engine.pinning import Boundaries
-from otolith.engine.recording import Problem, Recording
+from otolith.engine.recording import Function, Problem, Recording
 
 _KEPT_RECORDINGS = 4
 _recorded: WeakKeyDictionary[Recording, dict[bytes, Laplace]] = WeakKeyDictionary()
@@ -68,6 +68,16 @@ class Restriction:
     def split(self, theta: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """An ordinary point as phi and (u, beta)."""
         return theta[self.outer], np.concatenate([u, theta[self.integrated]])
+
+    def mean_of(self, fn: Function, theta: np.ndarray, u: np.ndarray) -> np.ndarray:
+        """The mean of `fn(theta, u, inputs)` over u and beta, to second order, from their mode."""
+        laplace, n = self.objective.laplace, self._n_states
+        order = np.argsort(np.concatenate([self.outer, self.integrated]))
+
+        def restricted(phi: Any, states: Any, inputs: dict[str, Any]) -> Any:
+            return fn(anp.concatenate([phi, states[n:]])[order], states[:n], inputs)
+
+        return laplace.mode_shift(laplace.solve(*self.split(theta, u)), restricted)
 
     def _outer_limits(self, limits: Boundaries) -> Boundaries:
         """The natural limits of phi. Whatever `undefined` names must be among phi."""

@@ -141,8 +141,7 @@ def projections(fit: Fit, document: ProjectionDocument) -> Iterator[Block]:
 
 
 def _future(past: Series, scenarios: dict[str, ProjectedSeries], axes: Axes) -> None:
-    recent = Series(*(x[-_PAST_YEARS:] for x in (past.years, past.estimate, past.log_se)))
-    marks.estimate(axes, recent, BLACK, "The fit")
+    marks.estimate(axes, past.last(_PAST_YEARS), BLACK, "The fit")
     for position, (name, own) in enumerate(scenarios.items()):
         look = cue(position, marker=True)
         axes.plot(own["years"], marks.floats(own["estimate"]), label=name, **look)

@@ -3,6 +3,7 @@
 The data sets of the task `refit` are simulated here, and written to NEW_DATA for the peer.
 """
 
+import gc
 import json
 import sys
 import time
@@ -41,6 +42,7 @@ def answer(case: str, new_data: Path, tasks: list[str]) -> Answer:
     seconds = {}
 
     def timed(task: str, work: Callable[[], _Value]) -> _Value:
+        gc.collect()  # as R does before it times anything
         began = time.process_time()
         value = work()
         seconds[task] = time.process_time() - began

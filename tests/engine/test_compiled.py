@@ -7,9 +7,10 @@ from engine.engine_models import cohorts
 
 import otolith
 from otolith.engine import Laplace, Problem
-from otolith.engine.compiled import band_loops, loading
+from otolith.engine.compiled import band_loops, elf, llvm, loading, replay_loop
+from otolith.engine.compiled.cache import CACHE
 from otolith.engine.compiled.language import WIDTH
-from otolith.engine.compiled.loading import CACHE, CHOICE, address, load
+from otolith.engine.compiled.loading import CHOICE, address, load
 from otolith.engine.compiled.translate import translate
 from otolith.engine.replay import Tape
 from otolith.errors import InputError
@@ -102,15 +103,36 @@ def root_of_four():
     return band[0]
 
 
-def test_machine_code_is_kept_and_a_damaged_file_is_replaced(tmp_path, monkeypatch):
+@pytest.mark.parametrize("loader", ["any", "llvm"])
+def test_machine_code_is_kept_and_a_damaged_file_is_replaced(tmp_path, monkeypatch, loader):
+    if loader == "llvm":
+        monkeypatch.setattr(elf, "processor", str)
     monkeypatch.setenv(CACHE, str(tmp_path))
     assert root_of_four() == 2
     (saved,) = tmp_path.iterdir()
     whole = saved.read_bytes()
     saved.write_bytes(whole[:-100])
     assert root_of_four() == 2 and saved.read_bytes() == whole
-    monkeypatch.setattr(loading, "_compile", None)
+    monkeypatch.setattr(llvm, "object_file", None)
     assert root_of_four() == 2
+
+
+@pytest.mark.skipif(not elf.processor(), reason="the quick loader serves Linux on x86-64 alone")
+def test_the_quick_loader_gives_llvms_numbers_and_leaves_calls_to_llvm(monkeypatch):
+    def exp_and_log(loops):
+        memory = np.tile(np.linspace(0.5, 4, WIDTH), 3)
+        table = np.zeros((2, replay_loop.FIELDS), np.int32)
+        table[:, [0, 1, 3]] = [replay_loop.EXP, WIDTH, WIDTH], [replay_loop.LOG, WIDTH, 2 * WIDTH]
+        loops.replay(address(table), address(table), address(memory), address(memory), 0, 2)
+        return memory
+
+    quick = exp_and_log(load.__wrapped__(replay_loop))
+    np.testing.assert_allclose(quick[WIDTH : 2 * WIDTH], np.exp(quick[:WIDTH]), rtol=1e-15)
+    monkeypatch.setattr(elf, "processor", str)
+    np.testing.assert_array_equal(quick, exp_and_log(load.__wrapped__(replay_loop)))
+    calling = "declare i64 @g()\ndefine i64 @f() {\n%x = call i64 @g()\nret i64 %x\n}"
+    with pytest.raises(elf.Unsupported):
+        elf.loaded(llvm.object_file(calling, relative=True))
 
 
 def test_it_runs_without_a_place_for_the_cache(tmp_path, monkeypatch):

@@ -11,6 +11,7 @@ import numpy as np
 
 from otolith.engine import Laplace, Optimum
 from otolith.engine.laplace import Expansion
+from otolith.engine.vectors import largest
 from otolith.model.parameters.blocks import Entry
 from otolith.model.parameters.layout import Layout
 
@@ -39,7 +40,7 @@ def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
     """A pinned dispersion is no sign, nor is any in a model without random effects."""
     if not layout.u.size:
         return Degeneracy([], [])
-    entries = (entry for entry in layout.theta.entries if moving[entry.index])
+    entries = (e for e in layout.theta.entries if e.scale.exact_fit and moving[e.index])
     travelled = at.mode.theta - layout.theta.start
     collapsed = [e for e in entries if e.scale.exact_fit * travelled[e.index] > _COLLAPSE]
     return Degeneracy(collapsed, _skewed(layout, at))
@@ -48,6 +49,8 @@ def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
 def _skewed(layout: Layout, at: Expansion) -> list[int]:
     """To first order, the states' mean differs from their mode by H^-1 d(log det H / 2)/du."""
     shift = abs(at.mode.solved().solve(at.pull))
+    if largest(shift) <= _SKEWED:
+        return []
     worst_first = np.argsort(-shift)[: np.sum(shift > _SKEWED)].tolist()
     # Stand-ins for missing observations only follow the real states.
     states = [i for i in worst_first if not layout.u.names[i].startswith("missing.")]
@@ -75,6 +78,6 @@ class Watch:
     patience: int
 
     def __call__(self, at: Expansion, moving: np.ndarray) -> bool:
-        if abs(at.gradient[moving]).max(initial=0) > _STEEP and signs(self.layout, at, moving):
+        if largest(at.gradient[moving]) > _STEEP and signs(self.layout, at, moving):
             self.patience -= 1
         return self.patience <= 0

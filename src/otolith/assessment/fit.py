@@ -23,8 +23,9 @@ from otolith.assessment.template import Template
 from otolith.assessment.verdict import Verdict, judge
 from otolith.config.load import Stock, load
 from otolith.documents.common import HEADLINE
-from otolith.engine import Delta, Laplace, Optimum, correction_at, delta
+from otolith.engine import GRADIENT_TOLERANCE, Delta, Laplace, Optimum, correction_at, delta
 from otolith.engine.nested import DeferredLaplace
+from otolith.engine.outer import AIM
 from otolith.engine.restricted import RestrictedOptimum
 from otolith.errors import NotConverged, Notice
 from otolith.model.graph import Model
@@ -249,7 +250,8 @@ def fit(
         may_nest = template and start and not (lent or uncertainty or restricted)
         laplace = lent or (DeferredLaplace if may_nest else Laplace)(model.problem())
         free = np.array([name not in (hold or ()) for name in layout.theta.names], bool)
-        search = Search(model, laplace, free, uncertainty and not restricted, progress)
+        aim = AIM if uncertainty or like is None else GRADIENT_TOLERANCE
+        search = Search(model, laplace, free, uncertainty and not restricted, progress, aim)
         optimum = None
         if template and may_nest:
             optimum = nested_optimum(search, template, values, correction)

@@ -26,6 +26,10 @@ class NewerFormat(InputError):
 def plain(value: object) -> Any:
     """Nested data as JSON can hold it: dictionaries for records, lists for arrays, and null for
     what is not finite."""
+    if type(value) is float:  # as most are
+        return value if math.isfinite(value) else None
+    if value is None or type(value) in (int, str, bool):
+        return value
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, np.ndarray | np.generic):

@@ -1,6 +1,7 @@
 """One recording for many data sets."""
 
 from dataclasses import dataclass, replace
+from math import isclose
 
 import numpy as np
 
@@ -39,6 +40,6 @@ class Template:
         with np.errstate(all="ignore"):
             recorded, own = reused.components(theta, u), model.terms(theta, u, inputs)
         same = recorded.keys() == own.keys() and all(
-            np.isclose(recorded[name], own[name], rtol=1e-11, atol=1e-9) for name in own
+            isclose(recorded[name], own[name], rel_tol=1e-11, abs_tol=1e-9) for name in own
         )
         return reused if same else None

@@ -73,7 +73,9 @@ def retro(
         },
         "runs": runs,
     }
-    return refit.publish(runner, "retro", document, _tables(plain(document)))
+    return refit.publish(
+        runner, "retro", document, _tables(plain(document)) if runner.folder else {}
+    )
 
 
 def _peel(peel: int, definition: Peeling, full: Fit, _: object) -> ReducedRefit:

@@ -28,6 +28,7 @@ class BandPattern:
         self.loops = load(band_loops) if compiled and self.reach <= _WIDEST_COMPILED else None
         self.stride = self.reach + (WIDTH if self.loops else 1)
         self.places = (j * (self.stride - 1) + i).astype(np.int32)
+        self._address = address(self.places)
 
     def factorise(self, values: np.ndarray, damping: float) -> "BandFactor | None":
         """The factor of the matrix plus `damping` times the identity, if positive definite."""
@@ -35,9 +36,9 @@ class BandPattern:
         if self.loops:
             # Compiled code checks nothing, so the reshape checks the number of values.
             values = np.ascontiguousarray(values, dtype=float).reshape(self.places.shape)
-            entries = address(values), address(self.places), len(self.places)
-            ok = self.loops.factorise(*entries, damping, address(band), n, self.reach)
-            return CompiledBandFactor(self, band) if ok else None
+            factor = CompiledBandFactor(self, band)
+            entries = address(values), self._address, len(values), damping
+            return factor if self.loops.factorise(*entries, *factor.arguments) else None
         band.ravel()[self.places] = values
         band[:, 0] += damping
         failed = n and lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)[1]
@@ -91,6 +92,10 @@ class BandFactor:
         for i in reversed(range(pattern.blocks - 1)):
             x[i] -= below[i].T.dot(x[i + 1])
         return x.reshape(-1, right.shape[1])[: len(right)]
+
+    def solve_reordered(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
+        """A^-1 times `right[order[:size]]`, where `order` runs on for `stride` spare places."""
+        return self.solve(right[order[: self.pattern.size]])
 
     def correlate(self, noise: np.ndarray) -> np.ndarray:
         """L'^-1 times a matrix."""
@@ -164,24 +169,33 @@ class BandFactor:
 class CompiledBandFactor(BandFactor):
     """The same, with compiled loops for the work that every iteration repeats."""
 
-    def solve(self, right: np.ndarray) -> np.ndarray:
-        pattern, n = self.pattern, self.pattern.size
+    def __init__(self, pattern: BandPattern, columns: np.ndarray) -> None:
         assert pattern.loops is not None
-        factor = address(self.columns), n, pattern.reach
+        self.pattern, self.columns, self._loops = pattern, columns, pattern.loops
+        self.arguments = address(columns), pattern.size, pattern.reach
+
+    def solve(self, right: np.ndarray) -> np.ndarray:
+        n = self.pattern.size
         if right.ndim == 1:
-            x = np.zeros(n + pattern.stride)
+            x = np.zeros(n + self.pattern.stride)
             x[:n] = right
-            pattern.loops.solve(*factor, address(x))
+            self._loops.solve(*self.arguments, address(x))
             return x[:n]
         count = right.shape[1]
         x = np.zeros((n, padded(count)))
         x[:, :count] = right
-        pattern.loops.solve_columns(*factor, address(x), padded(count))
+        self._loops.solve_columns(*self.arguments, address(x), padded(count))
         return x[:, :count]
+
+    def solve_reordered(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
+        if right.ndim > 1 or right.dtype != float:
+            return super().solve_reordered(right, order)
+        x = right.take(order)
+        self._loops.solve(*self.arguments, address(x))
+        return x
 
     def inverse_on_pattern(self) -> np.ndarray:
         pattern = self.pattern
-        assert pattern.loops is not None
         inverse = np.zeros(pattern.size * (pattern.reach + pattern.stride))
-        pattern.loops.invert(address(self.columns), pattern.size, pattern.reach, address(inverse))
-        return inverse[pattern.inverse_places]
+        self._loops.invert(*self.arguments, address(inverse))
+        return inverse.take(pattern.inverse_places)

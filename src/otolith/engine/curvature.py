@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from otolith.engine.factor import Factor
 from otolith.engine.inner import Evaluation
 from otolith.engine.laplace import Expansion, Laplace
+from otolith.engine.vectors import is_above
 
 _NUDGE, _FORWARD_STEP, _CENTRAL_STEP = 1e-6, 4e-4, 1e-3
 _TOO_STIFF = 3e5  # in so narrow a valley, even a nudge along a straight line misleads
@@ -44,6 +46,8 @@ def exceeds(laplace: Laplace, at: Expansion, indices: np.ndarray, least: float) 
     """
     hessian, measured = at.curvature[np.ix_(indices, indices)], np.zeros((len(indices), 0))
     while np.isfinite(hessian).all():
+        if measured.size and is_above(hessian, least):
+            return True
         values, vectors = np.linalg.eigh(hessian)
         weak = vectors[:, values <= least]
         if not weak.size:
@@ -85,6 +89,8 @@ def flat_parameters(hessian: np.ndarray) -> np.ndarray:
     """A mask of the parameters that take part in flat or negative directions."""
     if not np.isfinite(hessian).all():
         return ~np.isfinite(hessian.diagonal())
+    if is_above(hessian, _FLAT + 1e-13 * np.abs(hessian).sum()):
+        return np.zeros(len(hessian), bool)
     loadings = np.abs(flat_directions(hessian))
     loadings *= np.sqrt(np.abs(hessian.diagonal()) + _WEAK)[:, None]
     return (loadings > 0.2 * loadings.max(axis=0, initial=0)).any(axis=1)
@@ -101,19 +107,19 @@ def _log_det_curvature(
     multipliers = -mode.solved().solve(at.pull)
     moves = at.sensitivities[:, indices]
 
-    def gradient(point: Evaluation) -> np.ndarray:
-        factor = recording.layout.factorise(point.hessian())
+    def gradient(point: Evaluation, factor: Factor | None) -> np.ndarray:
         if factor is None:
             return np.full(len(indices), np.nan)
         direct, pull = laplace.pullback(point, factor, [recording.theta, recording.u], multipliers)
         return direct[indices] + pull @ moves
 
-    columns = []
+    here, columns = gradient(mode.point, mode.factor), []
     for step in _NUDGE * directions.T:
         theta = mode.theta.copy()
         theta[indices] += step
-        columns.append(gradient(laplace.point(theta, mode.u + moves @ step)))
-    return (np.array(columns) - gradient(mode.point)).T / _NUDGE
+        point = laplace.point(theta, mode.u + moves @ step)
+        columns.append(gradient(point, recording.layout.factorise(point.hessian())))
+    return (np.array(columns) - here).T / _NUDGE
 
 
 def _gradients(

@@ -73,6 +73,7 @@ class Jacobian:
     cols: np.ndarray
     values: Step
     _starts: np.ndarray | None = None
+    _places: np.ndarray | None = None
 
     @property
     def starts(self) -> np.ndarray:
@@ -86,9 +87,11 @@ class Jacobian:
         return sparse.csr_array((values, self.cols, self.starts), shape=(self.height, self.width))
 
     def dense(self, values: np.ndarray) -> np.ndarray:
-        matrix = np.zeros((self.height, self.width))
-        matrix[self.rows, self.cols] = values
-        return matrix
+        if self._places is None:
+            self._places = self.rows * self.width + self.cols
+        matrix = np.zeros(self.height * self.width)
+        matrix[self._places] = values
+        return matrix.reshape(self.height, self.width)
 
 
 # A Jacobian whose rows are still to be multiplied by a vector. A chain of elementwise steps

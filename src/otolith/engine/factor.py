@@ -8,13 +8,13 @@ A dense matrix is the case that is all border.
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite
 
 import numpy as np
 from scipy import sparse
 from scipy.linalg import blas, lapack
 
 from otolith.engine.band import BandFactor, BandPattern
+from otolith.engine.vectors import all_finite
 
 
 class BandLayout:
@@ -40,6 +40,12 @@ class BandLayout:
         self.band = BandPattern(i[self.in_band], j[self.in_band], n, compiled)
         self.border_places = (j * self.border + i - n)[self.in_border]
         self.on_diagonal = np.flatnonzero(i == j)
+        self.padded_order = np.resize(self.order, self.size + self.band.stride)
+
+    @cached_property
+    def halves(self) -> np.ndarray:
+        """A half for each entry on the diagonal, and 1 for the others."""
+        return np.where(self.rows == self.cols, 0.5, 1.0)
 
     def diagonal(self, values: np.ndarray) -> np.ndarray:
         diagonal = np.zeros(self.size)
@@ -64,8 +70,8 @@ class BandLayout:
             if failed:
                 return None
             pivots = np.concatenate([pivots, corner.diagonal()])
-        pivots = pivots[self.rank]
-        return Factor(self, band, coupling, corner, pivots) if isfinite(pivots.sum()) else None
+        pivots = pivots.take(self.rank)
+        return Factor(self, band, coupling, corner, pivots) if all_finite(pivots) else None
 
 
 def one_group_after_another(rows: np.ndarray, cols: np.ndarray, time: np.ndarray) -> np.ndarray:
@@ -91,13 +97,16 @@ class Factor:
     corner: np.ndarray
     pivots: np.ndarray
 
-    @property
+    @cached_property
     def half_log_det(self) -> float:
         return float(np.log(self.pivots).sum())
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         """H^-1 times a vector or a matrix."""
-        return self.solve_in_order(right[self.layout.order])[self.layout.rank]
+        layout = self.layout
+        if layout.border or not right.size:
+            return self.solve_in_order(right[layout.order])[layout.rank]
+        return self.band.solve_reordered(right, layout.padded_order).take(layout.rank, axis=0)
 
     def solve_in_order(self, x: np.ndarray) -> np.ndarray:
         """The same, with the rows in the layout's order. It may overwrite `x`."""

@@ -1,6 +1,7 @@
 """The inner problem: the random effects that minimise the joint nll at one theta."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf, isfinite, log, pi
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from otolith.engine.bfgs import Bfgs
 from otolith.engine.factor import BandLayout, Factor
 from otolith.engine.recording import Recording
 from otolith.engine.replay import Frame
+from otolith.engine.vectors import all_finite, largest
 
 _ITERATIONS = 150
 _TOLERANCE = 1e-9  # on the Newton step, since the log det is first-order in the error of u
@@ -27,8 +29,8 @@ class Evaluation:
         self.recording, self.theta_frame, self.u = recording, theta_frame, u
         self.frame = Frame({recording.u: u}, theta_frame)
         joint, self.gradient = self.frame.run(recording.slope)
-        self.joint = float(joint[0])
-        if not (isfinite(self.joint) and np.isfinite(self.gradient).all()):
+        self.joint = joint.item()
+        if not (isfinite(self.joint) and all_finite(self.gradient)):
             self.joint = inf
 
     def moved(self, step: np.ndarray) -> "Evaluation":
@@ -37,10 +39,10 @@ class Evaluation:
     def hessian(self) -> np.ndarray:
         return self.frame.run(self.recording.hessian)[0]
 
-    @property
+    @cached_property
     def stiffness(self) -> float:
         """The largest curvature, which is the precision of the tightest process."""
-        return _length(self.hessian())
+        return largest(self.hessian())
 
     @property
     def noise(self) -> float:
@@ -98,10 +100,6 @@ class _Newton(NamedTuple):
     step: np.ndarray
 
     @property
-    def diagonal(self) -> np.ndarray:
-        return self.factor.layout.diagonal(self.point.hessian())
-
-    @property
     def decrease(self) -> float:
         """What the whole step would gain, to first order."""
         return float(-self.point.gradient @ self.step)
@@ -114,38 +112,47 @@ def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATION
         newton = _newton(point, damping)
         if newton is None:
             return Mode(theta, point)
-        damping, length = newton.damping, _length(newton.step)
-        if not damping and (length < _TOLERANCE or previous / 2 < length < _NOISE_FLOOR):
-            if (newton.factor.pivots**2 > 1e-9 + 1e-14 * newton.diagonal).all():
+        damping, length = newton.damping, largest(newton.step)
+        # A stiff term moves the Hessian by about its gradient, however short the step.
+        is_stiff = point.stiffness > _STIFF
+        left = max(length, largest(point.gradient) / 100) if is_stiff else length
+        if not damping and (left < _TOLERANCE or (length < _NOISE_FLOOR and left > previous / 2)):
+            if _is_clear_of_zero(newton):
                 return Mode(theta, point, newton.factor)
             break
         # Steps that gain nothing, yet do not end the search, run along a flat direction.
         gains_nothing = newton.decrease < point.noise and (damping or length > 1e-2)
         idle = idle + 1 if gains_nothing else 0
-        better = _line_search(newton, patient=point.stiffness > _STIFF) if idle < 4 else None
+        better = _line_search(newton, patient=is_stiff) if idle < 4 else None
         if better is None:
             break
-        point, previous = better, length
+        point, previous = better, left
     return Mode(theta, point, flat=_flat_states(point.recording.layout, point.hessian()))
 
 
-def _length(step: np.ndarray) -> float:
-    return float(np.abs(step).max(initial=0.0))
+def _is_clear_of_zero(newton: _Newton) -> bool:
+    """Whether each pivot is more than the rounding error of its diagonal entry."""
+    pivots, point = newton.factor.pivots, newton.point
+    if pivots.min(initial=inf) ** 2 > 1e-9 + 1e-14 * point.stiffness:
+        return True
+    return bool((pivots**2 > 1e-9 + 1e-14 * newton.factor.layout.diagonal(point.hessian())).all())
 
 
 def _newton(point: Evaluation, last_damping: float) -> _Newton | None:
-    if point.joint == inf or not np.isfinite(hessian := point.hessian()).all():
+    if point.joint == inf or not all_finite(hessian := point.hessian()):
         return None
     layout, damping = point.recording.layout, 0.0
     factor = layout.factorise(hessian)
     if factor is None:
         # Negative curvature comes from large residuals, and so is of the gradient's order.
-        damping = max(min(0.03 * _length(point.gradient), last_damping / 20 or inf), 1e-8)
+        damping = max(min(0.03 * largest(point.gradient), last_damping / 20 or inf), 1e-8)
         while layout.factorise(hessian, damping) is None and damping < 1e30:
             damping *= 5
         damping *= 2  # stand clear of singularity, where the step would be enormous
         factor = layout.factorise(hessian, damping)
-    return _Newton(point, factor, damping, -factor.solve(point.gradient)) if factor else None
+    if factor is None or not all_finite(step := -factor.solve(point.gradient)):
+        return None
+    return _Newton(point, factor, damping, step)
 
 
 def _line_search(newton: _Newton, patient: bool) -> Evaluation | None:
@@ -155,14 +162,14 @@ def _line_search(newton: _Newton, patient: bool) -> Evaluation | None:
     search first lets each trial point slide back to the valley's floor.
     """
     start = newton.point
-    fraction = min(1.0, _LONGEST_STEP / max(_length(newton.step), _TOLERANCE))
+    fraction = min(1.0, _LONGEST_STEP / max(largest(newton.step), _TOLERANCE))
     for _ in range(25):
         target = start.joint - 1e-4 * fraction * newton.decrease + start.noise
         trial = start.moved(fraction * newton.step)
         if trial.joint <= target:
             if (fraction < 1 or newton.damping) and start.recording.newton_cost <= _DEAR:
                 return trial
-            return polished(trial, newton.factor, _length(newton.step))
+            return polished(trial, newton.factor, largest(newton.step))
         if patient and (settled := _slide(trial, target)):
             return settled
         fraction *= 0.35
@@ -192,7 +199,7 @@ def polished(point: Evaluation, factor: Factor, previous: float) -> Evaluation:
         return _quasi_newton(point, factor)
     while point.joint < inf:
         step = -factor.solve(point.gradient)
-        length = _length(step)
+        length = largest(step)
         if not _TOLERANCE / 2 < length < previous / 2:
             break
         moved = point.moved(step)
@@ -209,13 +216,13 @@ def _quasi_newton(point: Evaluation, factor: Factor) -> Evaluation:
     inverse, longest = Bfgs(factor.solve), 1.0
     for _ in range(int(2 * point.recording.newton_cost)):
         step = -inverse.solve(point.gradient)
-        if not _TOLERANCE / 10 < (length := _length(step)) < inf:
+        if not _TOLERANCE / 10 < (length := largest(step)) < inf:
             break
         moved = point.moved(step := step * min(1.0, longest / length))
         inverse.learn(step, moved.gradient - point.gradient)
         if moved.joint <= point.joint + point.noise:
             point = moved
-        elif (longest := _length(step) / 3) < 1e-3:
+        elif (longest := largest(step) / 3) < 1e-3:
             break
     return point
 

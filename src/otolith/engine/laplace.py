@@ -16,6 +16,7 @@ from otolith.engine.graph import Step
 from otolith.engine.inner import Evaluation, Mode, find_mode, polished
 from otolith.engine.recording import Function, Inputs, Problem, Recording
 from otolith.engine.replay import Frame
+from otolith.engine.vectors import largest
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Expansion:
     """The marginal nll around a mode, as far as third derivatives of f tell it.
 
     `curvature` is its Hessian by theta without the part that comes from L.
+    `approximate` adds as much of that part as is known beforehand: see `_expected_log_det`.
     `pull` is the gradient of L by u.
     """
 
@@ -31,6 +33,7 @@ class Expansion:
     curvature: np.ndarray
     sensitivities: np.ndarray
     pull: np.ndarray
+    approximate: np.ndarray
 
 
 class Laplace:
@@ -40,6 +43,7 @@ class Laplace:
         self.problem = problem
         self.recording = Recording(problem)
         self.inputs: dict[str, np.ndarray] = {}
+        self._log_sds = np.isin(np.arange(len(problem.theta)), problem.log_sds)
         self._set_inputs(problem.inputs)
 
     def with_inputs(self, inputs: Inputs) -> "Laplace":
@@ -85,12 +89,13 @@ class Laplace:
     @np.errstate(all="ignore")
     def follow(self, origin: Expansion, theta: np.ndarray, iterations: int = 40) -> Mode:
         """Find the mode at a new theta, starting where the sensitivities predict it."""
-        shift = origin.sensitivities @ (theta - origin.mode.theta)
-        start = self.point(theta, origin.mode.u + shift)
-        distance = np.abs(np.r_[shift, theta - origin.mode.theta]).max(initial=0)
-        if np.abs(shift).max(initial=0) > 0.05:  # far enough for the prediction to mislead
+        step = theta - origin.mode.theta
+        shift = origin.sensitivities @ step
+        start, distance = self.point(theta, origin.mode.u + shift), largest(shift)
+        if distance > 0.05:  # far enough for the prediction to mislead
             start = min(start, start.moved(-shift), key=lambda point: point.joint)
-        return find_mode(theta, polished(start, origin.mode.solved(), distance), iterations)
+        start = polished(start, origin.mode.solved(), max(distance, largest(step)))
+        return find_mode(theta, start, iterations)
 
     def gradient(self, mode: Mode) -> np.ndarray:
         """The gradient of the marginal nll by theta."""
@@ -120,8 +125,9 @@ class Laplace:
     ) -> list[np.ndarray]:
         """The gradient of `L + multipliers . df/du` by each root, the others held."""
         recording = self.recording
-        weights = factor.inverse_on_pattern()  # dL = tr(H^-1 dH) / 2, over one triangle
-        weights[recording.layout.on_diagonal] /= 2
+        # dL = tr(H^-1 dH) / 2, over one triangle
+        weights = factor.inverse_on_pattern()
+        weights *= recording.layout.halves
         if multipliers is None:
             multipliers = np.zeros(recording.u.size)
         seeds = {recording.weights: weights, recording.multipliers: multipliers}
@@ -137,11 +143,15 @@ class Laplace:
         recording, point = self.recording, mode.point
         score, own, cross = point.frame.run(recording.mixed)
         cross = recording.by_theta[1].dense(cross)
-        sensitivities = -mode.solved().solve(cross)
+        sensitivities = mode.solved().solve(cross)
+        sensitivities *= -1
         direct, pull = self.pullback(point, mode.solved(), [recording.theta, recording.u])
         gradient = score + direct + (pull + point.gradient) @ sensitivities
-        schur = recording.by_theta[0].dense(own) + cross.T @ sensitivities
-        return Expansion(mode, gradient, (schur + schur.T) / 2, sensitivities, pull)
+        own, coupled = recording.by_theta[0].dense(own), cross.T @ sensitivities
+        curvature = own + coupled
+        curvature = (curvature + curvature.T) / 2
+        expected = _expected_log_det(self._log_sds, gradient, own, coupled)
+        return Expansion(mode, gradient, curvature, sensitivities, pull, curvature + expected)
 
     @np.errstate(all="ignore")
     def mode_shift(self, mode: Mode, fn: Function) -> np.ndarray:
@@ -149,6 +159,20 @@ class Laplace:
         recording, factor = self.recording, mode.solved()
         _, pull = self.pullback(mode.point, factor, [recording.theta, recording.u])
         return expected_value(mode, recording.trace(fn), -factor.solve(pull))
+
+
+def _expected_log_det(
+    log_sds: np.ndarray, gradient: np.ndarray, own: np.ndarray, coupled: np.ndarray
+) -> np.ndarray:
+    """The Hessian of L by the log sds, as expected in a linear mixed model.
+
+    With S = d2f/dtheta du H^-1 d2f/du dtheta, adding S / 2 makes the curvature the "average
+    information" of Gilmour, Thompson and Cullis (1995). Away from the optimum, each sd's row and
+    column are scaled by the root of its expected over its actual sum of squares, 1 + 2 g / f''.
+    """
+    ratio = np.fmin(np.fmax(1 + 2 * gradient / own.diagonal(), 0.0), 2.0)
+    root = np.sqrt(ratio * log_sds)
+    return coupled * (root[:, None] * (root / -2))
 
 
 def _vector(values: np.ndarray, root: Step) -> np.ndarray:

@@ -11,6 +11,7 @@ from otolith.engine.inner import Mode
 from otolith.engine.laplace import Expansion, Laplace
 from otolith.engine.pinning import Boundaries, Pins
 from otolith.engine.trust import SADDLE, Descent, is_finite
+from otolith.engine.vectors import among, is_above, largest
 
 Progress = Callable[[str, int, float, float], None]
 GiveUp = Callable[[Expansion, np.ndarray], bool]
@@ -34,7 +35,7 @@ class Optimum:
 
     `estimated` masks the free parameters that are not pinned, orphaned or at a hard bound.
     `hessian` and `covariance` have full size, with zeros for the others.
-    `correction` is the log det's part of the Hessian, where the search has left it.
+    `correction` is the part of the Hessian that has to be learnt, where the search has left it.
     `flat` lists the parameters in flat or negative directions of the Hessian.
     """
 
@@ -120,7 +121,7 @@ def correction_at(laplace: Laplace, optimum: Optimum) -> np.ndarray | None:
     """An optimum's `correction`. One that was restored has only its Hessian to tell it."""
     if optimum.correction is not None or optimum.hessian is None:
         return optimum.correction
-    difference = optimum.hessian - laplace.expand(optimum.mode).curvature
+    difference = optimum.hessian - laplace.expand(optimum.mode).approximate
     return _embed(difference[np.ix_(optimum.estimated, optimum.estimated)], optimum.estimated)
 
 
@@ -181,7 +182,7 @@ class _Search:
         return self.pins.loose() & (self.descent.blocked() == 0)
 
     def steepest(self) -> float:
-        return float(np.abs(self.descent.at.gradient[self.moving()]).max(initial=0.0))
+        return largest(self.descent.at.gradient[self.moving()])
 
     def run(self, measure: bool, aim: float) -> np.ndarray:
         """Search to the end, and return the Hessian of the parameters still moving there."""
@@ -236,12 +237,12 @@ class _Search:
         wherever it is too weak to stand alone, the rest is measured.
         """
         descent, moving = self.descent, self.moving()
-        exact = np.linalg.eigvalsh(descent.at.curvature[np.ix_(moving, moving)])
-        return (
-            _lowest(descent.hessian(moving)) > _FIRM
-            and bool((abs(exact) > _FIRM).all())
-            and exceeds(descent.laplace, descent.at, np.flatnonzero(moving), _FIRM)
-        )
+        if not is_above(descent.hessian(moving), _FIRM):
+            return False
+        if is_above(exact := among(descent.at.curvature, moving), _FIRM):
+            return True
+        is_flat = (abs(np.linalg.eigvalsh(exact)) <= _FIRM).any()
+        return not is_flat and exceeds(descent.laplace, descent.at, np.flatnonzero(moving), _FIRM)
 
     def descend(self, aim: float, steps: int) -> None:
         descent, moving, steepest = self.descent, self.moving(), self.steepest()
@@ -252,7 +253,8 @@ class _Search:
             self.iterations += 1
             if descent.step(moving):
                 self.pins.watch(descent.theta - before)
-                moving, steepest = self.moving(), self.steepest()
+                moving = self.moving()
+                steepest = largest(descent.at.gradient[moving])
             self.progress("outer", self.iterations, descent.at.mode.nll, steepest)
             if self.give_up and self.give_up(descent.at, moving):
                 raise _GivenUp
@@ -278,7 +280,7 @@ class _Search:
         optimum = replace(self.unfinished(), flat=tuple(flat.tolist()))
         if not flat.size:
             covariance = _embed(np.linalg.inv(hessian), moving) if with_covariance else None
-            correction = hessian - descent.at.curvature[np.ix_(moving, moving)]
+            correction = hessian - among(descent.at.approximate, moving)
             optimum = replace(
                 optimum,
                 hessian=_embed(hessian, moving),
@@ -314,6 +316,8 @@ def _reachable(boundaries: Boundaries | None, lower: np.ndarray, upper: np.ndarr
 
 
 def _embed(block: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    if mask.all():
+        return (block + block.T) / 2
     full = np.zeros((len(mask), len(mask)))
     full[np.ix_(mask, mask)] = (block + block.T) / 2
     return full

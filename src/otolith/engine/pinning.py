@@ -14,6 +14,7 @@ import numpy as np
 from otolith.engine.inner import Mode
 from otolith.engine.trust import Descent
 from otolith.engine.valley import follow_profile
+from otolith.engine.vectors import largest
 
 _CRAWL = 0.2  # steps at least this long, all one way, look like a drift to the limit
 _CRAWL_STEPS = 3
@@ -50,6 +51,7 @@ class Pins:
     def __init__(self, descent: Descent, free: np.ndarray, limits: Boundaries) -> None:
         self._descent, self._free, self._limits = descent, free, limits
         self._sides: dict[int, int] = {}
+        self._loose: tuple[dict[int, int] | None, np.ndarray] = None, free
         self._releases: Counter[int] = Counter()
         self._streak = np.zeros(len(free))
         self._profiled = np.zeros(len(free), dtype=bool)
@@ -57,6 +59,8 @@ class Pins:
 
     @property
     def orphans(self) -> tuple[int, ...]:
+        if not self._sides and self._free.all():
+            return ()
         orphans = {
             int(index)
             for needs, indices in self._limits.undefined
@@ -72,14 +76,20 @@ class Pins:
 
     def loose(self) -> np.ndarray:
         """The free parameters that are neither pinned nor orphaned."""
-        loose = self._free.copy()
-        loose[[*self._sides, *self.orphans]] = False
-        return loose
+        if self._loose[0] != self._sides:
+            loose = self._free.copy()
+            loose[[*self._sides, *self.orphans]] = False
+            self._loose = dict(self._sides), loose
+        return self._loose[1]
 
     def watch(self, step: np.ndarray) -> None:
         """After a step, try the limit of each parameter that is crawling towards one."""
         descent = self._descent
-        self._pin_arrivals(descent.blocked() != 0)
+        if np.count_nonzero(blocked := descent.blocked()):
+            self._pin_arrivals(blocked != 0)
+        if largest(step) <= _CRAWL:
+            self._streak.fill(0.0)
+            return
         direction = np.sign(step) * (np.abs(step) > _CRAWL)
         self._streak = np.where(self._streak * direction > 0, self._streak, 0) + direction
         push = -descent.at.gradient * direction

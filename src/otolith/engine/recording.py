@@ -1,6 +1,6 @@
 """A problem, and the tapes of its derivatives, each recorded when first needed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -30,6 +30,7 @@ class Problem:
     `terms(theta, u, inputs)` returns its named scalar terms, in autograd.numpy. `theta` and `u`
     are flat starting vectors. `inputs` are float arrays that may change without a new recording.
     `time` orders the random effects so that their Hessian is banded; NaN marks a global one.
+    `log_sds` lists the fixed effects that are the log of an sd, which shortens the search.
     """
 
     terms: Function
@@ -37,6 +38,7 @@ class Problem:
     u: np.ndarray
     inputs: Inputs
     time: np.ndarray
+    log_sds: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if np.ndim(self.theta) != 1 or np.ndim(self.u) != 1 or len(self.time) != len(self.u):

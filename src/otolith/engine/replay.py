@@ -50,26 +50,30 @@ class Frame:
     Otherwise numpy replays one step at a time, which is the reference for the other way.
     """
 
+    __slots__ = ("_all_roots", "_filled", "_results", "_values", "_workspace", "parent", "roots")
+
     def __init__(
         self, roots: Values, parent: "Frame | None" = None, workspace: Workspace | None = None
     ) -> None:
         self.roots, self.parent = roots, parent
         self._workspace: Workspace | None = parent._workspace if parent else workspace
         self._all_roots: tuple[Values, ...] = (*parent._all_roots, roots) if parent else (roots,)
-        self._values = roots.copy()
-        self._filled: set[Tape] = set()
         self._results: dict[Tape, list[np.ndarray]] = {}
+        if not self._workspace:
+            self._values, self._filled = roots.copy(), set[Tape]()
 
     def run(self, tape: Tape) -> list[np.ndarray]:
-        if tape not in self._results:
-            with np.errstate(all="ignore"):
-                if self._workspace:
-                    self._results[tape] = self._workspace.run(tape.outputs, self._all_roots)
-                else:
-                    values = self._fill(tape)
-                    self._results[tape] = [values[output] for output in tape.outputs]
-        return self._results[tape]
+        results = self._results.get(tape)
+        if results is None:
+            if self._workspace:
+                results = self._workspace.run(tape.outputs, self._all_roots)
+            else:
+                values = self._fill(tape)
+                results = [values[output] for output in tape.outputs]
+            self._results[tape] = results
+        return results
 
+    @np.errstate(all="ignore")
     def _fill(self, tape: Tape) -> Values:
         values = self._values
         if tape not in self._filled:

@@ -147,4 +147,5 @@ def _restricted(
 
     states = np.concatenate([problem.u, problem.theta[integrated]])
     times = np.concatenate([problem.time, time[integrated]])
-    return Problem(terms, problem.theta[~integrated], states, problem.inputs, times)
+    log_sds = np.flatnonzero(np.isin(np.flatnonzero(~integrated), problem.log_sds)).tolist()
+    return Problem(terms, problem.theta[~integrated], states, problem.inputs, times, log_sds)

@@ -1,28 +1,35 @@
 """Trust-region steps on the marginal nll, inside a box."""
 
+from math import sqrt
+
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from otolith.engine.curvature import marginal_hessian
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Expansion, Laplace
+from otolith.engine.vectors import all_finite, among
 
 SADDLE = 1e-3  # curvature below minus this is negative, not just flat
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.0, 10.0, 1e-9
+_SHIFTS = 8
+_ALIGNED = 0.3  # the cosine of an angle
 
 
 class Descent:
     """The current point of the outer search, and its quadratic model.
 
-    The model's curvature is exact but for the log det's part, `correction`, which symmetric
-    rank-one updates learn along the way. Without random effects there is no such part.
+    The model's curvature is exact but for the log det's part. What is not known of that beforehand
+    is the `correction`, which is learnt from the gradients along the way. Without random effects
+    there is no such part.
     """
 
     def __init__(self, laplace: Laplace, at: Expansion, lower: np.ndarray, upper: np.ndarray):
         self.laplace, self.at, self.lower, self.upper = laplace, at, lower, upper
-        self.correction = np.zeros_like(at.curvature)
+        self.correction = np.zeros_like(at.approximate)
         self.radius = _FIRST_RADIUS
         self.failure: Mode | None = None  # the last trial, if its inner problem failed
+        self._blocked: tuple[Expansion | None, np.ndarray] = None, np.zeros(0)
 
     @property
     def theta(self) -> np.ndarray:
@@ -34,19 +41,21 @@ class Descent:
 
     def blocked(self) -> np.ndarray:
         """-1 or +1 where the gradient pushes a parameter against that side of the box, else 0."""
-        gradient = self.at.gradient
-        at_lower = (self.theta <= self.lower) & (gradient > 0)
-        return ((self.theta >= self.upper) & (gradient < 0)).astype(int) - at_lower
+        if self._blocked[0] is not self.at:
+            gradient, theta = self.at.gradient, self.theta
+            at_lower = (theta <= self.lower) & (gradient > 0)
+            self._blocked = self.at, ((theta >= self.upper) & (gradient < 0)).astype(int) - at_lower
+        return self._blocked[1]
 
     def hessian(self, moving: np.ndarray) -> np.ndarray:
-        return (self.at.curvature + self.correction)[np.ix_(moving, moving)]
+        return among(self.at.approximate + self.correction, moving)
 
     def measure(self, moving: np.ndarray) -> np.ndarray:
         """The true Hessian, which the model then adopts."""
         hessian = marginal_hessian(self.laplace, self.at, np.flatnonzero(moving))
         if np.isfinite(hessian).all():
             block = np.ix_(moving, moving)
-            self.correction[block] = hessian - self.at.curvature[block]
+            self.correction[block] = hessian - self.at.approximate[block]
         self.radius = max(self.radius, 0.1)
         return hessian
 
@@ -61,11 +70,10 @@ class Descent:
 
     def step(self, moving: np.ndarray) -> bool:
         """Try one step of the `moving` parameters, and say whether it was taken."""
-        before = self.at
-        theta = self._proposal(moving)
-        step = (theta - self.theta)[moving]
-        length = float(np.linalg.norm(step))
-        expected = -(before.gradient[moving] @ step + step @ self.hessian(moving) @ step / 2)
+        before, model = self.at, self.at.approximate + self.correction
+        theta = self._proposal(moving, model)
+        step = theta - self.theta
+        length, expected = sqrt(step @ step), -(before.gradient + model @ step / 2) @ step
         mode = self.laplace.follow(before, theta)
         self.failure = None if mode.ok else mode
         gain = before.mode.nll - mode.nll
@@ -75,7 +83,7 @@ class Descent:
             self.radius = length / 4
             return False
         if max(abs(gain), expected) < mode.noise:  # below rounding error, trust the gradients
-            gain = -(before.gradient + after.gradient)[moving] @ step / 2
+            gain = -(before.gradient + after.gradient) @ step / 2
         self._learn(before, after, moving)
         if not gain > 0.25 * expected > 0:
             self.radius = length / 2.5
@@ -85,43 +93,47 @@ class Descent:
             self.at = after
         return bool(gain > 0)
 
-    def _proposal(self, moving: np.ndarray) -> np.ndarray:
+    def _proposal(self, moving: np.ndarray, model: np.ndarray) -> np.ndarray:
         """Minimise the model; a parameter that would leave the box stops at its side."""
-        theta, loose = self.theta.copy(), moving.copy()
-        model = self.at.curvature + self.correction
-        while loose.any():
-            gradient = self.at.gradient[loose] + model[loose] @ (theta - self.theta)
+        theta, loose, gradient = self.theta, moving, self.at.gradient
+        while np.count_nonzero(loose):
             target = theta.copy()
-            target[loose] += _bounded_newton(self.hessian(loose), gradient, self.radius)
+            target[loose] += _bounded_newton(among(model, loose), gradient[loose], self.radius)
             outside = loose & ((target < self.lower) | (target > self.upper))
-            if not outside.any():
+            if not np.count_nonzero(outside):
                 return target
-            theta[outside] = target.clip(self.lower, self.upper)[outside]
-            loose &= ~outside
+            theta = np.where(outside, target.clip(self.lower, self.upper), theta)
+            loose, gradient = loose & ~outside, self.at.gradient + model @ (theta - self.theta)
         return theta
 
     def _learn(self, before: Expansion, after: Expansion, moving: np.ndarray) -> None:
+        """Add a symmetric U to the correction, such that U step is what the model missed."""
         if not before.mode.u.size:
             return
         step = after.mode.theta - before.mode.theta
-        model = (before.curvature + after.curvature) / 2 + self.correction
-        miss = np.where(moving, after.gradient - before.gradient - model @ step, 0.0)
+        change = (before.approximate @ step + after.approximate @ step) / 2 + self.correction @ step
+        miss = (after.gradient - before.gradient - change) * moving
         along = miss @ step
-        if abs(along) > 1e-3 * np.linalg.norm(miss) * np.linalg.norm(step):
-            self.correction += np.outer(miss, miss / along)
+        if abs(along) > _ALIGNED * sqrt((miss @ miss) * (step @ step)):
+            self.correction += miss[:, None] * (miss / along)
+        elif step.any():
+            # Rank one would be large here. This is the least change of rank two, where a change
+            # counts for less among the parameters that the log det is known to curve.
+            known = after.approximate.diagonal() - after.curvature.diagonal()
+            lever = (abs(known) + abs(self.correction.diagonal()) + 1) * step
+            lever /= lever @ step
+            half = (miss - along / 2 * lever)[:, None] * lever
+            self.correction += half + half.T
 
 
 def is_finite(at: Expansion) -> bool:
-    return bool(np.isfinite(at.gradient).all() and np.isfinite(at.curvature).all())
+    return all_finite(at.gradient) and all_finite(at.approximate)
 
 
 def _bounded_newton(hessian: np.ndarray, gradient: np.ndarray, radius: float) -> np.ndarray:
     """The minimum of a quadratic within a ball."""
-    factor, failed = lapack.dpotrf(hessian, lower=1)
-    if not failed:
-        step = -lapack.dpotrs(factor, gradient, lower=1)[0]
-        if np.linalg.norm(step) <= radius:
-            return step
+    if (step := _convex_step(hessian, gradient, radius)) is not None:
+        return step
     values, vectors = np.linalg.eigh(hessian)
     rotated = vectors.T @ gradient
     # The small floor keeps the step from wandering along directions that are merely flat.
@@ -136,3 +148,22 @@ def _bounded_newton(hessian: np.ndarray, gradient: np.ndarray, radius: float) ->
     if lowest < -SADDLE and length < radius / 2:  # no gradient leads off a saddle
         step[0] = np.copysign(radius, step[0])
     return vectors @ step
+
+
+def _convex_step(hessian: np.ndarray, gradient: np.ndarray, radius: float) -> np.ndarray | None:
+    """The same by Cholesky factors of H + shift I, which is quicker where H is positive definite.
+
+    Newton's method finds the shift at which 1 / length is 1 / radius (Moré and Sorensen 1983).
+    """
+    shift = 0.0
+    for _ in range(_SHIFTS):
+        shifted = hessian + shift * np.eye(len(hessian)) if shift else hessian
+        factor, failed = lapack.dpotrf(shifted, lower=1)
+        if failed:
+            break
+        step = -lapack.dpotrs(factor, gradient, lower=1)[0]
+        if (length := sqrt(step @ step)) <= (1.02 if shift else 1.0) * radius:
+            return step
+        half = blas.dtrsv(factor, step, lower=1)
+        shift += max((length / radius - 1) * length**2 / (half @ half), 1e-8)
+    return None

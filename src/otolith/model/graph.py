@@ -196,8 +196,9 @@ class Model:
         return terms | self.penalties(state)
 
     def problem(self) -> Problem:
-        start = self.layout.start
-        return Problem(self.terms, start.theta, start.u, self.inputs, self.layout.u.times)
+        theta, u = self.layout.theta, self.layout.u
+        log_sds = [entry.index for entry in theta.entries if entry.scale.is_sd]
+        return Problem(self.terms, theta.start, u.start, self.inputs, u.times, log_sds)
 
     def series(self, at: Point) -> dict[tuple[str | None, str], Array]:
         """Yearly quantities by (stock, name), with None for the total over all stocks."""

@@ -37,7 +37,7 @@ def guess(data: StockData) -> Guess:
 def _catch(fleet: Samples, data: StockData) -> Array:
     """Catch at age with every gap and zero filled in."""
     stock_weight = data.stocks[fleet.region].stock_weight
-    shape = np.exp(-0.4 * abs(data.ages - np.percentile(data.ages, 30)))
+    shape = np.exp(-0.4 * abs(data.ages - (0.7 * data.ages[0] + 0.3 * data.ages[-1])))
     catch = np.full(stock_weight.shape, np.nan)
     if fleet.at_age is not None:
         catch = np.array(numbers_at_age(fleet, stock_weight, data.ages))
@@ -58,8 +58,9 @@ def filled(table: Array) -> Array:
     good = np.isfinite(table) & (table > 0)
     if not good.any():
         return np.ones(table.shape)
-    rows, result = np.arange(len(table)), np.empty(table.shape)
-    for age, (column, known) in enumerate(zip(table.T, good.T, strict=True)):
+    rows, result = np.arange(len(table)), np.array(table, float)
+    for age in np.flatnonzero(~good.all(axis=0)):
+        column, known = table[:, age], good[:, age]
         if known.any():
             result[:, age] = np.exp(np.interp(rows, rows[known], np.log(column[known])))
             result[column == 0, age] = column[known].min()
@@ -73,26 +74,23 @@ def _cohort_analysis(catch: Array, biology: BiologyData) -> tuple[Array, Array]:
     m = biology.natural_mortality
     n_years, n_ages = catch.shape
     f = np.full(catch.shape, _TERMINAL_F)
-    n = np.empty(catch.shape)
     oldest = max(n_ages - 2, 0)
+    # N[y, a] = N[y + 1, a + 1] exp(M) + C exp(M / 2)
+    died, caught = np.exp(m[:-1]).T, (catch[:-1] * np.exp(m[:-1] / 2)).T
     for _ in range(_ROUNDS):
-        n[:] = catch * (f + m) / (f * -np.expm1(-f - m))
+        n = catch * (f + m) / (f * -np.expm1(-f - m))
         for age in range(oldest - 1, -1, -1):
-            grown = np.exp(m[:-1, age] / 2)
-            n[:-1, age] = (n[1:, age + 1] * grown + catch[:-1, age]) * grown
-            f[:-1, age] = np.log(n[:-1, age] / n[1:, age + 1]) - m[:-1, age]
-        f = np.clip(f, 1e-6, 3.0)
+            n[:-1, age] = n[1:, age + 1] * died[age] + caught[age]
+        f[:-1, :oldest] = np.log(n[:-1, :oldest] / n[1:, 1 : oldest + 1]) - m[:-1, :oldest]
+        f = f.clip(1e-6, 3.0)
         if oldest and n_years > 1:
             pattern = np.exp(np.log(f[-6:-1]).mean(axis=0))
-            f[-1] = pattern * np.clip(pattern.max(), 0.15, 1.0) / pattern.max()
-            f[:, oldest:] = np.clip(f[:, max(oldest - 2, 0) : oldest].mean(axis=1), 0.05, 1.5)[
-                :, None
-            ]
+            f[-1] = pattern * min(max(peak := pattern.max(), 0.15), 1.0) / peak
+            f[:, oldest:] = f[:, max(oldest - 2, 0) : oldest].mean(1, keepdims=True).clip(0.05, 1.5)
     return n, f
 
 
 def _smoothed(f: Array) -> Array:
     """A running mean of log F, since a cohort analysis puts all the noise in the catch there."""
-    logs = np.pad(np.log(f), ((2, 2), (0, 0)), mode="edge")
-    windows = np.lib.stride_tricks.sliding_window_view(logs, 5, axis=0)
-    return np.exp(windows @ (np.array([1, 2, 3, 2, 1]) / 9))
+    logs = np.log(f).take(np.arange(-2, len(f) + 2).clip(0, len(f) - 1), axis=0)
+    return np.exp((logs[:-4] + logs[4:] + 2 * (logs[1:-3] + logs[3:-1]) + 3 * logs[2:-2]) / 9)

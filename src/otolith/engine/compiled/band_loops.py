@@ -38,7 +38,7 @@ def factorise(
 
 
 def solve(band: Floats, n: int, reach: int, x: Floats) -> None:
-    """Replace x by A^-1 x. It must be followed by `stride` zeros."""
+    """Replace x by A^-1 x. It must be followed by `stride` finite numbers."""
     stride = reach + WIDTH
     for j in range(n):
         column = j * stride

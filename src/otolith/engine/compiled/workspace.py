@@ -1,8 +1,8 @@
 """The memory in which a program runs, and the record of which values it holds."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from threading import Lock
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from otolith.engine.compiled.program import Excerpt, NumpyCall, Plan, Program, S
 from otolith.engine.graph import Step, Tier
 
 Roots = Mapping[Step, np.ndarray]
-Call = tuple[Callable[..., object], tuple[Any, ...]]
+Call = Callable[[], object]
 
 
 class Workspace:
@@ -26,10 +26,12 @@ class Workspace:
         self.program, self._lanes = program, program.lanes
         self._replay = load(replay_loop, LANES=program.lanes).replay
         self._memory = np.zeros((0, program.lanes))
+        self._flat = self._memory.ravel()
         self._size = self._constants = 0
         self._loaded: list[Roots] = []
         self._done = [set[StepBlock | Excerpt]() for _ in Tier]
         self._calls: dict[Excerpt, list[Call]] = {}
+        self._views: dict[Step, np.ndarray] = {}
         self._lock = Lock()
 
     def run(self, outputs: tuple[Step, ...], tiers: Sequence[Roots]) -> list[np.ndarray]:
@@ -54,28 +56,34 @@ class Workspace:
             block = excerpt.block
             done = self._done[block.tier]
             if block not in done and excerpt not in done:
-                for function, arguments in self._calls.get(excerpt) or self._bind(excerpt):
-                    function(*arguments)
+                for call in self._calls.get(excerpt) or self._bind(excerpt):
+                    call()
                 if block.tier < self.program.transient:
                     done.add(block if excerpt.is_whole else excerpt)
         return self._memory
 
     def read(self, places: Sequence[slice]) -> list[np.ndarray]:
         if self._lanes == 1:
-            return [self._memory[place, 0].copy() for place in places]
+            return [self._flat[place].copy() for place in places]
         return [self._memory[place].copy().T for place in places]
 
     def _load(self, tiers: Sequence[Roots], same: int) -> None:
-        self._loaded = self._loaded[:same]
-        for done in self._done[Tier.INPUTS + same :]:
+        del self._loaded[same:]
+        for done in self._done[1 + same :]:  # the first tier is that of constants
             done.clear()
         for roots in tiers[same:]:
             for root, values in roots.items():
-                start = self.program.place(root)
-                if self._size < self.program.size:
-                    self._grow()
-                self._memory[start : start + root.size].T[...] = values
+                if root not in self._views:
+                    self._view(root)
+                self._views[root][...] = values
             self._loaded.append(roots)
+
+    def _view(self, root: Step) -> None:
+        start = self.program.place(root)
+        if self._size < self.program.size:
+            self._grow()
+        place = slice(start, start + root.size)
+        self._views[root] = self._flat[place] if self._lanes == 1 else self._memory[place].T
 
     def _grow(self) -> None:
         """Make room for the steps that the program has gained, and set its new constants."""
@@ -85,7 +93,9 @@ class Workspace:
             room = aligned(padded(2 * program.size * self._lanes) // WIDTH)
             self._memory = room.reshape(-1, self._lanes)
             self._memory[: self._size] = old[: self._size]
+            self._flat = self._memory.ravel()
             self._calls.clear()
+            self._views.clear()
         self._size = program.size
         for step in program.constants[self._constants :]:
             start = program.places[step]
@@ -97,8 +107,9 @@ class Workspace:
         addresses = [address(x) for x in (excerpt.table, block.indices, block.weights, memory)]
         for part in excerpt.parts:
             if isinstance(part, NumpyCall):
-                calls.append((part.function, tuple([memory[place] for place in part.places])))
+                quiet = np.errstate(all="ignore")(part.function)
+                calls.append(partial(quiet, *[memory[place] for place in part.places]))
             else:
-                calls.append((self._replay, (*addresses, part.start, part.stop)))
+                calls.append(partial(self._replay, *addresses, part.start, part.stop))
         self._calls[excerpt] = calls
         return calls

@@ -103,8 +103,10 @@ class Survey(Gear):
                 registry, config.catchability_smooth, self.years[own], columns, guess
             )
         else:
-            means = np.ma.masked_invalid(ratio).mean(axis=0)
-            q = np.minimum(np.exp(means.filled(means.mean())), 0.5 * scale.upper)
+            counts = np.isfinite(ratio).sum(axis=0)
+            means = np.nansum(ratio, axis=0) / np.maximum(counts, 1)
+            means[counts == 0] = means[counts > 0].mean()
+            q = np.minimum(np.exp(means), 0.5 * scale.upper)
             held = {0: 1.0} if self.is_catch_total else {}
             if not (config.total.weight or fitted_at_age(self.samples, config)):
                 held = {0: float(q[0])}  # Compositions say nothing of its level.

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import autograd.numpy as anp
@@ -95,10 +96,13 @@ class Block:
 
     @cached_property
     def _layout(self) -> tuple[Array, Array, Array, Array]:
-        homes = np.array([2 if e.fixed else int(e.random) for e in self.entries])
-        index = np.array([e.index for e in self.entries])
-        order = np.argsort(np.argsort(homes, kind="stable"))
-        return index[homes == 0], index[homes == 1], self.raw_starts[homes == 2], order
+        homes = [2 if e.fixed else int(e.random) for e in self.entries]
+        index = np.array([e.index for e in self.entries], int)
+        if not any(homes):
+            return index, index[:0], np.zeros(0), index
+        home = np.array(homes)
+        order = home.argsort(kind="stable").argsort()
+        return index[home == 0], index[home == 1], self.raw_starts[home == 2], order
 
     @property
     def raw_starts(self) -> Array:
@@ -155,7 +159,12 @@ class States:
     def names(self) -> list[str]:
         if self.all_years and self.columns:
             return [f"{self.name}[{column}]" for column in self.columns]
-        suffixes = [f",{column}" for column in self.columns] if self.columns else [""]
-        heads = [f"{self.name}[{year}" for year in self.years.tolist()]
-        table = [[f"{head}{suffix}]" for suffix in suffixes] for head in heads]
-        return self._of_cells(np.array(table, dtype=object)).tolist()
+        names = _cell_names(self.name, tuple(self.years.tolist()), tuple(self.columns or ()))
+        return list(names if self.present is None else compress(names, self.present.flat))
+
+
+@lru_cache(maxsize=64)  # Refits ask for the same tables again and again.
+def _cell_names(name: str, years: tuple[int, ...], columns: tuple[Label, ...]) -> tuple[str, ...]:
+    suffixes = [f",{column}]" for column in columns] or ["]"]
+    heads = [f"{name}[{year}" for year in years]
+    return tuple([head + suffix for head in heads for suffix in suffixes])

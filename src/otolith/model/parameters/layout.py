@@ -1,7 +1,8 @@
 """Where each parameter and state sits in the two vectors that the engine works on."""
 
 from collections.abc import Iterable, Mapping
-from functools import cache, cached_property
+from functools import cached_property
+from itertools import chain, repeat
 
 import autograd.numpy as anp
 import numpy as np
@@ -10,7 +11,7 @@ from otolith.engine import Boundaries
 from otolith.model.parameters.blocks import Block, Entry, Point, States
 from otolith.model.parameters.correlation import standard_nll
 from otolith.model.parameters.registry import Registry
-from otolith.model.parameters.scales import REAL, Array, Limit, Scale
+from otolith.model.parameters.scales import REAL, Array
 
 
 class Vector:
@@ -34,12 +35,15 @@ class Vector:
 
     @cached_property
     def names(self) -> list[str]:
-        return [e.name for e in self.entries] + [n for s in self.states for n in s.names]
+        return list(chain((e.name for e in self.entries), *(s.names for s in self.states)))
 
     def positions(self, names: Iterable[str]) -> Array:
         """Where each name is, or -1."""
-        position = {name: index for index, name in enumerate(self.names)}
-        return np.array([position.get(name, -1) for name in names], int)
+        return np.array(list(map(self._positions.get, names, repeat(-1))), int)
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: index for index, name in enumerate(self.names)}
 
     def owner(self, index: int) -> Entry | States:
         if index < len(self.entries):
@@ -51,7 +55,7 @@ class Vector:
         return np.concatenate([values, np.full(self.size - len(values), fill)])
 
     def starting_from(self, values: Mapping[str, float]) -> Array:
-        return np.array([values.get(n, x) for n, x in zip(self.names, self.start, strict=True)])
+        return np.array(list(map(values.get, self.names, self.start.tolist())), float)
 
 
 class Layout:
@@ -93,10 +97,6 @@ class Layout:
     def boundaries(self) -> Boundaries:
         """The natural limits at which the optimiser may pin parameters."""
 
-        @cache
-        def end(scale: Scale, limit: Limit | None, otherwise: float) -> float:
-            return float(scale.estimation(limit.value)) if limit else otherwise
-
         def estimated(blocks: list[Block]) -> list[Entry]:
             found = dict.fromkeys(entry for block in blocks for entry in block.entries)
             return [entry for entry in found if not entry.fixed and not entry.random]
@@ -108,7 +108,7 @@ class Layout:
                 undefined.append((tuple((e.index, -1) for e in estimated(needs)), lost))
         entries = self.theta.entries
         return Boundaries(
-            self.theta.padded([end(e.scale, e.scale.floor, -np.inf) for e in entries], -np.inf),
-            self.theta.padded([end(e.scale, e.scale.ceiling, np.inf) for e in entries], np.inf),
+            self.theta.padded([e.scale.limits[0] for e in entries], -np.inf),
+            self.theta.padded([e.scale.limits[1] for e in entries], np.inf),
             undefined,
         )

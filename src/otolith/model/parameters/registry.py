@@ -47,7 +47,7 @@ class Registry:
         `start` and `groups` are defaults. `hold` fixes members, by position, that the config
         says nothing about.
         """
-        self.claimed.add(config.key)
+        self.claimed.add(key := config.key)
         labels: list[Label] = [""] if members is None else np.asarray(members).tolist()
         given = {name: self.by_member(config, name, labels) for name in _SETTINGS}
         given["penalty"] = self._penalties(config.penalty, labels)
@@ -58,7 +58,7 @@ class Registry:
         for position, value in (hold or {}).items():
             if all(given[name][position] is None for name in own_settings):
                 given["fixed"][position] = value
-        group = self.groups(config, config.groups or groups, labels)
+        group = self.groups(config, config.groups or groups, labels).tolist()
         # Fixing or sharing part of a group splits it.
         sets: dict[tuple[object, ...], list[int]] = {}
         for position, identity in enumerate(
@@ -66,16 +66,17 @@ class Registry:
         ):
             sets.setdefault(identity, []).append(position)
 
-        starts = scale.estimation(np.broadcast_to(start, len(labels)))
+        starts = scale.estimation(np.zeros(len(labels)) + start).tolist()
         entries: dict[int, Entry] = {}
-        key, stated = config.key, [n for n in given if any(x is not None for x in given[n])]
+        stated = [name for name, values in given.items() if values.count(None) < len(labels)]
         for positions in sets.values():
             whole = len(positions) == len(labels)
             name = key + ("" if whole else f"[{describe([labels[i] for i in positions])}]")
             own = dict.fromkeys(given)
-            own |= {n: _agreed(config, n, [given[n][i] for i in positions]) for n in stated}
-            mean = starts[positions].mean() if len(positions) > 1 else starts[positions[0]]
-            entry = Entry(name, config, scale, float(mean), time=time)
+            for setting in stated:
+                own[setting] = _agreed(config, setting, [given[setting][i] for i in positions])
+            mean = sum([starts[i] for i in positions]) / len(positions)
+            entry = Entry(name, config, scale, mean, time=time)
             entries.update(dict.fromkeys(positions, self._enter(entry, own)))
         return Block([entries[i] for i in range(len(labels))], scale, scalar=members is None)
 

@@ -1,6 +1,7 @@
 """The scales that parameters are estimated on, and the natural limits they may run to."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import autograd.numpy as anp
@@ -37,8 +38,9 @@ class Scale:
     ceiling: Limit | None = None
     exact_fit: int = 0
     """For a dispersion, the direction, -1 or 1, in which the model comes to match the data."""
+    is_sd: bool = False
 
-    @property
+    @cached_property
     def name(self) -> str:
         if self.upper < np.inf:
             return "logit"
@@ -63,7 +65,13 @@ class Scale:
             x = np.log(np.subtract(value, self.lower))
             if self.name == "logit":
                 x = x - np.log(np.subtract(self.upper, value))
-        return np.clip(x, -ON_BOUND, ON_BOUND)
+        return np.minimum(np.maximum(x, -ON_BOUND), ON_BOUND)
+
+    @cached_property
+    def limits(self) -> tuple[float, float]:
+        """The floor and the ceiling on the scale of estimation, or infinity."""
+        low = float(self.estimation(self.floor.value)) if self.floor else -np.inf
+        return low, float(self.estimation(self.ceiling.value)) if self.ceiling else np.inf
 
     def with_floor(self, value: float, meaning: str) -> "Scale":
         return replace(self, floor=Limit(value, meaning))
@@ -72,9 +80,12 @@ class Scale:
 REAL = Scale()
 POSITIVE = Scale(0.0)
 AMOUNT = Scale(0.0, closed=True)
-PROCESS_SD = POSITIVE.with_floor(1e-4, "zero: the data show no such process error")
+PROCESS_SD = Scale(0.0, floor=Limit(1e-4, "zero: the data show no such process error"), is_sd=True)
 OBSERVATION_SD = Scale(
-    0.0, floor=Limit(1e-4, "zero: the model passes through these observations"), exact_fit=-1
+    0.0,
+    floor=Limit(1e-4, "zero: the model passes through these observations"),
+    exact_fit=-1,
+    is_sd=True,
 )
 CORRELATION = Scale(
     -1.0,

@@ -9,8 +9,8 @@ import otolith
 from otolith.engine import Laplace, Problem
 from otolith.engine.compiled import band_loops, elf, llvm, loading, replay_loop
 from otolith.engine.compiled.cache import CACHE
-from otolith.engine.compiled.language import WIDTH
-from otolith.engine.compiled.loading import CHOICE, address, load
+from otolith.engine.compiled.language import WIDTH, Floats, Integers
+from otolith.engine.compiled.loading import CHOICE, load
 from otolith.engine.compiled.translate import translate
 from otolith.engine.replay import Tape
 from otolith.errors import InputError
@@ -26,17 +26,17 @@ def test_band_loops_do_what_the_interpreter_does_and_stay_inside_their_arrays(n,
     values, places = rng.normal(size=len(i)), (j * (stride - 1) + i).astype(np.int32)
     vector, matrix = np.r_[rng.normal(size=n), np.zeros(stride)], rng.normal(size=n * WIDTH)
 
-    def results(loops, given):
+    def results(loops):
         band, inverse = np.zeros(n * stride), np.zeros(n * (reach + stride))
-        x, columns, factor = vector.copy(), matrix.copy(), (given(band), n, reach)
-        assert loops.factorise(given(values), given(places), len(i), 20.0, *factor)
-        loops.solve(*factor, given(x))
-        loops.solve_columns(*factor, given(columns), WIDTH)
-        loops.invert(*factor, given(inverse))
+        x, columns, factor = vector.copy(), matrix.copy(), (band, n, reach)
+        assert loops.factorise(values, places, len(i), 20.0, *factor)
+        loops.solve(*factor, x)
+        loops.solve_columns(*factor, columns, WIDTH)
+        loops.invert(*factor, inverse)
         return np.concatenate([band, x, columns, inverse])
 
-    expected = results(band_loops, lambda array: array)
-    np.testing.assert_allclose(results(load(band_loops), address), expected, rtol=1e-13)
+    expected = results(band_loops)
+    np.testing.assert_allclose(results(load(band_loops)), expected, rtol=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -95,11 +95,36 @@ def test_both_paths_give_the_same_fit(example, monkeypatch):
         np.testing.assert_allclose(compiled.series[name].log_se, series.log_se, rtol=1e-4)
 
 
+@pytest.mark.slow
+def test_every_array_that_a_loop_is_given_is_contiguous_and_of_its_type(example, monkeypatch):
+    called, unchecked = set(), loading._callable
+
+    def checked(start, loop):
+        function, kinds = unchecked(start, loop), list(loop.__annotations__.values())
+
+        def call(*arguments):
+            for x, kind in zip(arguments, kinds[:-1], strict=True):
+                if kind in (Floats, Integers):
+                    assert x.dtype == (float if kind == Floats else np.int32) and x.flags.forc
+            called.add(loop.__module__.rpartition(".")[2])
+            return function(*arguments)
+
+        return call
+
+    monkeypatch.setattr(loading, "_callable", checked)
+    load.cache_clear()
+    try:
+        otolith.osa(otolith.fit(example))
+    finally:
+        load.cache_clear()
+    assert called == {"replay_loop", "band_loops", "circuit_loops", "envelope_loops", "row_loops"}
+
+
 def root_of_four():
     """By code that is loaded afresh."""
     band, values, places = np.zeros(WIDTH), np.array([4.0]), np.zeros(1, np.int32)
     loops = load.__wrapped__(band_loops)
-    loops.factorise(address(values), address(places), 1, 0.0, address(band), 1, 0)
+    loops.factorise(values, places, 1, 0.0, band, 1, 0)
     return band[0]
 
 
@@ -123,7 +148,7 @@ def test_the_quick_loader_gives_llvms_numbers_and_leaves_calls_to_llvm(monkeypat
         memory = np.tile(np.linspace(0.5, 4, WIDTH), 3)
         table = np.zeros((2, replay_loop.FIELDS), np.int32)
         table[:, [0, 1, 3]] = [replay_loop.EXP, WIDTH, WIDTH], [replay_loop.LOG, WIDTH, 2 * WIDTH]
-        loops.replay(address(table), address(table), address(memory), address(memory), 0, 2)
+        loops.replay(table, table, memory, memory, 0, 2)
         return memory
 
     quick = exp_and_log(load.__wrapped__(replay_loop))

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import autograd.numpy as anp
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 import otolith
 from otolith.assessment import reml
@@ -27,6 +26,7 @@ from otolith.engine import GRADIENT_TOLERANCE, Delta, Laplace, Optimum, correcti
 from otolith.engine.nested import DeferredLaplace
 from otolith.engine.outer import AIM
 from otolith.engine.restricted import RestrictedOptimum
+from otolith.engine.threads import one_thread
 from otolith.errors import NotConverged, Notice
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
@@ -41,7 +41,6 @@ Progress = Callable[[str, int, float, float], None]
 
 INTERVAL_LEVEL = 0.95
 Z = 1.959963984540054
-_THREADS = ThreadpoolController()
 
 
 class SeriesRow(NamedTuple):
@@ -230,8 +229,7 @@ def fit(
     """
     stock = stock if isinstance(stock, Stock) else load(stock)
     began = time.process_time()
-    # Many small BLAS calls run slower with threads.
-    with _THREADS.limit(limits=1):
+    with one_thread():
         model = Model(stock.config, stock.data)
         layout, correction = model.layout, None
         notices = check_names(layout, start, hold)

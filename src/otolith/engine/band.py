@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 
 from otolith.engine.compiled import band_loops
 from otolith.engine.compiled.language import WIDTH, padded
-from otolith.engine.compiled.loading import address, load
+from otolith.engine.compiled.loading import load
 
 _SMALLEST_BLOCK = 16  # smaller blocks would spend their time in Python
 _SOLVES_AT_ONCE = 256
@@ -28,7 +28,6 @@ class BandPattern:
         self.loops = load(band_loops) if compiled and self.reach <= _WIDEST_COMPILED else None
         self.stride = self.reach + (WIDTH if self.loops else 1)
         self.places = (j * (self.stride - 1) + i).astype(np.int32)
-        self._address = address(self.places)
 
     def factorise(self, values: np.ndarray, damping: float) -> "BandFactor | None":
         """The factor of the matrix plus `damping` times the identity, if positive definite."""
@@ -36,9 +35,10 @@ class BandPattern:
         if self.loops:
             # Compiled code checks nothing, so the reshape checks the number of values.
             values = np.ascontiguousarray(values, dtype=float).reshape(self.places.shape)
-            factor = CompiledBandFactor(self, band)
-            entries = address(values), self._address, len(values), damping
-            return factor if self.loops.factorise(*entries, *factor.arguments) else None
+            ok = self.loops.factorise(
+                values, self.places, len(values), damping, band, n, self.reach
+            )
+            return CompiledBandFactor(self, band) if ok else None
         band.ravel()[self.places] = values
         band[:, 0] += damping
         failed = n and lapack.dpbtrf(band.T, lower=1, overwrite_ab=1)[1]
@@ -172,30 +172,30 @@ class CompiledBandFactor(BandFactor):
     def __init__(self, pattern: BandPattern, columns: np.ndarray) -> None:
         assert pattern.loops is not None
         self.pattern, self.columns, self._loops = pattern, columns, pattern.loops
-        self.arguments = address(columns), pattern.size, pattern.reach
+        self._arguments = columns, pattern.size, pattern.reach
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         n = self.pattern.size
         if right.ndim == 1:
             x = np.zeros(n + self.pattern.stride)
             x[:n] = right
-            self._loops.solve(*self.arguments, address(x))
+            self._loops.solve(*self._arguments, x)
             return x[:n]
         count = right.shape[1]
         x = np.zeros((n, padded(count)))
         x[:, :count] = right
-        self._loops.solve_columns(*self.arguments, address(x), padded(count))
+        self._loops.solve_columns(*self._arguments, x, padded(count))
         return x[:, :count]
 
     def solve_reordered(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
         if right.ndim > 1 or right.dtype != float:
             return super().solve_reordered(right, order)
         x = right.take(order)
-        self._loops.solve(*self.arguments, address(x))
+        self._loops.solve(*self._arguments, x)
         return x
 
     def inverse_on_pattern(self) -> np.ndarray:
         pattern = self.pattern
         inverse = np.zeros(pattern.size * (pattern.reach + pattern.stride))
-        self._loops.invert(*self.arguments, address(inverse))
+        self._loops.invert(*self._arguments, inverse)
         return inverse.take(pattern.inverse_places)

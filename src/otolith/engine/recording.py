@@ -74,9 +74,23 @@ class Recording:
         self.names, self.terms = list(terms), Tape(list(terms.values()))
         self.joint = graph.linear([(scaling(1), term) for term in terms.values()], 1)
         self._tapes: dict[tuple[str, tuple[Step, ...]], Tape] = {}
+        self._traced_early = False
+
+    @property
+    def is_as_new(self) -> bool:
+        """Whether a search on it gives the very bits that it would on a new recording.
+
+        Sums run in the order in which their steps were made, which an early `trace` can change.
+        """
+        return self._is_complete and not self._traced_early
+
+    @property
+    def _is_complete(self) -> bool:
+        return ("pullback", (self.theta, self.u)) in self._tapes
 
     def trace(self, fn: Function) -> Step:
         """Record another function of (theta, u, inputs)."""
+        self._traced_early |= not self._is_complete
         with tracing(self.graph) as tracer:
             return tracer.step(fn(*self._arguments(tracer)))
 

@@ -18,7 +18,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
 from otolith.engine.band import BandFactor
-from otolith.engine.compiled.loading import address
 from otolith.engine.factor import Factor
 from otolith.engine.inner import Evaluation, Mode
 from otolith.engine.laplace import Laplace
@@ -126,5 +125,5 @@ def _band_part(band: BandFactor, z: np.ndarray, v: np.ndarray) -> np.ndarray:
     shift = np.concatenate([band.correlate(z[:, None])[:, 0], np.zeros(reach)])
     table = np.zeros((n, reach + pattern.stride))
     table[:, reach : 2 * reach + 1] = sliding_window_view(shift, reach + 1) * -v[:, None]
-    pattern.loops.invert(address(band.columns), n, reach, address(table))
+    pattern.loops.invert(band.columns, n, reach, table)
     return table.ravel()[pattern.inverse_places]

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from otolith.advice.eqsim import runs
 from otolith.advice.eqsim.biomass import PROVISIONAL, BiomassPoints
@@ -20,6 +19,7 @@ from otolith.advice.eqsim.points import (
 )
 from otolith.advice.eqsim.recruitment import bootstrap
 from otolith.assessment.fit import Fit
+from otolith.engine.threads import one_thread
 from otolith.errors import Notice
 
 _CURVES, _NOISE, _ERRORS = range(3)
@@ -42,8 +42,7 @@ class Procedure:
             self.windows = self.windows.with_mean_biology()
         if self.config.selectivity == "mean":
             self.windows = self.windows.with_mean_selectivity()
-        # Many small BLAS calls run slower with threads.
-        with threadpool_limits(1):
+        with one_thread():
             self._take_steps()
 
     def _take_steps(self) -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import format_json, plain
@@ -18,6 +17,7 @@ from otolith.diagnostics.residuals.prediction import Progress, one_step
 from otolith.diagnostics.residuals.process import process_residuals
 from otolith.diagnostics.residuals.statistics import LEVEL, Residual, tests_by_source
 from otolith.documents.residuals import OsaDocument, OsaHeader, SourceTests, UnavailableSource
+from otolith.engine.threads import one_thread
 from otolith.model.observations.base import Observation
 from otolith.model.observations.composition import Composition
 from otolith.model.observations.log_ratios import LogRatios
@@ -66,8 +66,7 @@ def osa(
     began = time.process_time()
     counts = overridden(fit.required().stock.config.diagnostics.osa, counts=counts).counts
     for_counts, for_processes = np.random.default_rng(seed).spawn(2)
-    # Many small BLAS calls run slower with threads.
-    with threadpool_limits(limits=1):
+    with one_thread():
         found = one_step(fit, for_counts if counts == "randomised" else None, progress)
         processes = list(process_residuals(fit, for_processes))
     rows = [

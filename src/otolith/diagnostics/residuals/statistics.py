@@ -1,5 +1,6 @@
 """Tests of whether each source's residuals are independent and standard normal."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ class Residual(NamedTuple):
 def tests_by_source(residuals: Iterable[Residual]) -> list[SourceTests]:
     sources: dict[tuple[str, str], list[Residual]] = {}
     for row in residuals:
-        if np.isfinite(row.residual):
+        if math.isfinite(row.residual):
             sources.setdefault((row.source, row.kind), []).append(row)
     return [_tests(own) for own in sources.values()]
 

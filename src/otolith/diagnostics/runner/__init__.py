@@ -13,10 +13,10 @@ from otolith.diagnostics.runner.tasks import (
     Order,
     Task,
     TaskResult,
+    as_in_a_worker,
     generator,
     pack,
     perform,
-    unpack,
 )
 from otolith.errors import InputError
 from otolith.version import __version__
@@ -61,7 +61,7 @@ class Runner:
         progress = self.progress or (lambda *_: None)
         progress(label, len(done), len(tasks))
         if orders:
-            with closing(self._outcomes(orders, pack(context))) as outcomes:
+            with closing(self._outcomes(orders, context)) as outcomes:
                 for name, outcome in outcomes:
                     done[name] = outcome
                     # A crash may be the machine's doing, so the next run tries again.
@@ -71,13 +71,12 @@ class Runner:
         return {name: done[name] for name in tasks}
 
     def _outcomes(
-        self, orders: list[Order], packed: bytes
+        self, orders: list[Order], context: Any
     ) -> Generator[tuple[str, TaskResult], None, None]:
         if self.scheduler is not None:
-            yield from cluster.outcomes(orders, packed, self.scheduler)
+            yield from cluster.outcomes(orders, pack(context), self.scheduler)
         elif self.jobs > 1:
-            yield from processes.outcomes(orders, packed, self.jobs)
+            yield from processes.outcomes(orders, pack(context), self.jobs)
         else:
-            # Unpacked here too, so that a task sees exactly what it would see in a worker.
-            context = unpack(packed)
+            context = as_in_a_worker(context)
             yield from ((order.name, perform(order, context)) for order in orders)

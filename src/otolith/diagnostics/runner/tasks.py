@@ -9,20 +9,19 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import plain
 from otolith.config.load import Stock
 from otolith.engine import Laplace, Optimum, restore
+from otolith.engine.nested import DeferredLaplace
+from otolith.engine.threads import one_thread
 from otolith.errors import InputError, NotConverged
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 
 Task = Callable[[Any, np.random.Generator], Any]
 """A picklable function of the context and a generator, which returns what JSON can hold."""
-
-_THREADS = ThreadpoolController()
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def generator(seed: int, name: str) -> np.random.Generator:
 def perform(order: Order, context: Any) -> TaskResult:
     began, value, error = time.process_time(), None, ""
     try:
-        with _THREADS.limit(limits=1), np.errstate(all="ignore"):
+        with one_thread(), np.errstate(all="ignore"):
             value = plain(order.task(context, generator(order.seed, order.name)))
     except (InputError, NotConverged) as refusal:
         error = str(refusal)
@@ -69,12 +68,29 @@ def pack(context: Any) -> bytes:
 
 
 def unpack(packed: bytes) -> Any:
-    with _THREADS.limit(limits=1):
+    with one_thread():
         return pickle.loads(packed)
+
+
+def as_in_a_worker(context: Any) -> Any:
+    """What `unpack(pack(context))` gives, but a fit may keep its model and its recording."""
+    packed, kept = io.BytesIO(), list[Fit]()
+    _Packer(packed, kept).dump(context)
+    with one_thread():
+        return _Unpacker(io.BytesIO(packed.getvalue()), kept).load()
+
+
+@dataclass(frozen=True)
+class _Kept:
+    position: int
 
 
 class _Packer(pickle.Pickler):
     """A recording cannot travel, so a fit goes as its stock and estimates."""
+
+    def __init__(self, file: io.BytesIO, kept: list[Fit] | None = None) -> None:
+        super().__init__(file)
+        self._kept = kept
 
     def reducer_override(self, item: Any) -> Any:
         if not isinstance(item, Fit):
@@ -82,12 +98,38 @@ class _Packer(pickle.Pickler):
         left_behind = "mode", "hessian", "correction"
         names = (f.name for f in fields(item.optimum) if f.name not in left_behind)
         verdict = {name: getattr(item.optimum, name) for name in names}
-        return _restored, (item.stock, item.at, type(item.optimum), verdict)
+        arguments = item.stock, item.at, type(item.optimum), verdict
+        if self._kept is None or not _has_own_recording(item):
+            return _restored, arguments
+        self._kept.append(item)
+        return _restored, (*arguments, _Kept(len(self._kept) - 1))
+
+    def persistent_id(self, item: Any) -> int | None:
+        return item.position if type(item) is _Kept else None
 
 
-def _restored(stock: Stock, at: Point, kind: type[Optimum], verdict: dict[str, Any]) -> Fit:
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, file: io.BytesIO, kept: list[Fit]) -> None:
+        super().__init__(file)
+        self._kept = kept
+
+    def persistent_load(self, position: int) -> Fit:
+        return self._kept[position]
+
+
+def _has_own_recording(fit: Fit) -> bool:
+    """One that a worker would make alike, so that no number depends on where a task runs."""
+    is_recorded = not isinstance(fit.laplace, DeferredLaplace)
+    problem = fit.laplace.problem
+    is_own = problem.terms == fit.model.terms and problem.inputs.keys() == fit.model.inputs.keys()
+    return is_recorded and is_own and fit.laplace.recording.is_as_new
+
+
+def _restored(
+    stock: Stock, at: Point, kind: type[Optimum], verdict: dict[str, Any], kept: Fit | None = None
+) -> Fit:
     """The Hessian is taken from the covariance, so a fresh fit and a saved one lend the same."""
-    model = Model(stock.config, stock.data)
-    laplace = Laplace(model.problem())
+    model = kept.model if kept else Model(stock.config, stock.data)
+    laplace = kept.laplace if kept else Laplace(model.problem())
     optimum = restore(laplace, at.theta, at.u, verdict["covariance"])
     return Fit(stock, model, laplace, kind(**vars(optimum) | verdict))

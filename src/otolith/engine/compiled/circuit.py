@@ -14,7 +14,7 @@ import numpy as np
 from otolith.engine.compiled import circuit_loops, replay_loop
 from otolith.engine.compiled.circuit_loops import NEVER, ONE, RESERVED, ZERO
 from otolith.engine.compiled.instructions import Instruction
-from otolith.engine.compiled.loading import address, load
+from otolith.engine.compiled.loading import load
 from otolith.engine.compiled.program import Program
 from otolith.engine.compiled.workspace import Roots, Workspace
 from otolith.engine.graph import Step, Tier, ancestors, collector_paused
@@ -52,7 +52,7 @@ class Circuit:
         memory = workspace.execute(self._plan, tiers)
         memory[self._zero + ONE] = 1.0
         count = self._ends[min(period, len(self._ends) - 1)]
-        self._loops.run(address(self._table), address(self._weights), count, address(memory))
+        self._loops.run(self._table, self._weights, count, memory)
         return workspace.read(self._outputs)
 
 
@@ -123,7 +123,7 @@ class _Terms:
                 else (index if picks is None else picks) + first[y]
             )
             self.weights[own] = weights
-        self._arrays = address(self._out), address(self._x), address(self._y)
+        self._arrays = self._out, self._x, self._y
 
     def bypass(self) -> None:
         """Leave out the values that are multiples of others. A constant is a multiple of one."""
@@ -134,19 +134,17 @@ class _Terms:
             if step.tier == Tier.CONSTANT:
                 own = slice(self._first[step], self._first[step] + step.size)
                 source[own], scale[own] = ONE, step.detail
-        tables = address(terms), address(source), address(scale)
-        self._loops.bypass(*self._arrays, address(self.weights), self._count, *tables)
+        self._loops.bypass(*self._arrays, self.weights, self._count, terms, source, scale)
 
     def by_period(self, periods: np.ndarray) -> tuple[np.ndarray, list[int]]:
         """The terms that are needed, in order, and how many lead up to each period's end."""
         of_values = np.full(self._size, NEVER, dtype=np.int32)
         of_values[self._results :] = periods
         totals = np.zeros(periods.max(initial=0) + 1, dtype=np.int32)
-        tables = map(address, (of_values, totals, self._readers))
-        self._loops.first_needed(*self._arrays, self._count, *tables)
+        self._loops.first_needed(*self._arrays, self._count, of_values, totals, self._readers)
         ends = totals.cumsum(dtype=np.int32)
         starts, order = ends - totals, np.empty(ends[-1], dtype=np.int32)
-        self._loops.sort(address(self._out), self._count, *map(address, (of_values, starts, order)))
+        self._loops.sort(self._out, self._count, of_values, starts, order)
         return order, ends.tolist()
 
     def table(self, order: np.ndarray, given: list[slice], results: int) -> tuple[np.ndarray, int]:
@@ -158,8 +156,8 @@ class _Terms:
         places[self._results :] = -1 - results - np.arange(self._size - self._results)
         self._readers[ZERO : self._inside] = _ENDLESS
         spare, table = np.empty(self._size, np.int32), np.empty((len(order), 4), np.int32)
-        terms, values = (address(order), len(order)), map(address, (places, self._readers, spare))
+        terms, values = (order, len(order)), (places, self._readers, spare)
         size = self._program.size
-        end = self._loops.allocate(*self._arrays, *terms, *values, size, address(table))
+        end = self._loops.allocate(*self._arrays, *terms, *values, size, table)
         self._program.allocate(end - size)
         return table, zero

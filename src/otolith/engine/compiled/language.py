@@ -10,9 +10,11 @@ It may use:
 - `power_of_two` and `exponent_of` below, and the functions of `elementary.py`;
 - elements `x[i]`, and slices `x[i : i + CONSTANT]`, which become one vector instruction.
 
+An array must be contiguous and of its annotated type: compiled code checks neither.
 Arithmetic is never reordered or fused, so a vector gives what a loop over it would.
 """
 
+import ctypes
 from collections.abc import Callable
 
 import numpy as np
@@ -38,7 +40,7 @@ def exponent_of(x: Floats) -> Floats:
 def aligned(count: int, make: Callable[[int], Floats] = np.zeros) -> Floats:
     """Room for `count` slices, each within one line of the cache."""
     room = make((count + 1) * WIDTH)
-    skipped = -room.ctypes.data // room.itemsize % WIDTH
+    skipped = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) // room.itemsize % WIDTH
     return room[skipped : skipped + count * WIDTH].reshape(count, WIDTH)
 
 

@@ -9,8 +9,6 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
-import numpy as np
-
 from otolith.engine.compiled import cache as saved
 from otolith.engine.compiled import elementary, elf, llvm, replay_loop
 from otolith.errors import InputError
@@ -45,7 +43,7 @@ def _obstacle() -> str:
 
 @cache
 def load(module: ModuleType, **changes: int) -> SimpleNamespace:
-    """The module's functions, with some constants changed. They take each array by `address`."""
+    """The module's functions, with some constants changed."""
     names = vars(elementary) | vars(module) | changes
     constants = {name: x for name, x in names.items() if isinstance(x, int | float)}
     own = [x for x in vars(module).values() if inspect.isfunction(x)]
@@ -65,7 +63,7 @@ def _object_file(module: ModuleType, constants: Mapping[str, float], relative: b
     source, inlined = (_text(Path(inspect.getfile(each))) for each in (module, elementary))
     compiler = [_text(Path(__file__).with_name(name)) for name in _COMPILER], llvmlite.__version__
     processor = elf.processor() if relative else llvm.processor()
-    name = saved.name_of(source, inlined, constants, compiler, processor)
+    name = saved.name_of(source, inlined, constants, compiler, processor, object.__basicsize__)
     if not (code := saved.read(name)):
         from otolith.engine.compiled.translate import translate
 
@@ -79,18 +77,8 @@ def _text(path: Path) -> str:
     return path.read_text(encoding="utf-8")
 
 
-def address(array: np.ndarray) -> int:
-    """Where a contiguous array begins. The caller must keep the array alive."""
-    try:  # several times quicker than the usual way
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        if not array.flags.c_contiguous:
-            raise
-        return array.ctypes.data  # it is empty or read-only
-
-
 def _callable(start: int, loop: Callable[..., object]) -> Callable[..., int]:
     scalars: dict[object, type] = {int: ctypes.c_int64, float: ctypes.c_double}
     parameters = inspect.signature(loop).parameters.values()
-    types = [scalars.get(parameter.annotation, ctypes.c_void_p) for parameter in parameters]
+    types = [scalars.get(parameter.annotation, ctypes.py_object) for parameter in parameters]
     return ctypes.PYFUNCTYPE(ctypes.c_int64, *types)(start)

@@ -7,6 +7,8 @@ from itertools import count
 from typing import NamedTuple, NoReturn
 
 INT, FLOAT = "i64", "double"
+_DATA = object.__basicsize__
+"""Where an array holds the address of its numbers: next after the header, in numpy's C API."""
 _ARGUMENTS = {"int": INT, "float": FLOAT, "Floats": "ptr", "Integers": "ptr"}
 _OF_INTEGERS = {ast.Add: "add nsw", ast.Sub: "sub nsw", ast.Mult: "mul nsw"}
 _OF_FLOATS = {ast.Add: "fadd", ast.Sub: "fsub", ast.Mult: "fmul", ast.Div: "fdiv"}
@@ -72,8 +74,10 @@ class _Function:
         arguments = []
         for argument in node.args.args:
             annotation = ast.unparse(argument.annotation or _refuse(argument))
-            arguments.append(value := Value(_ARGUMENTS[annotation], f"%{argument.arg}"))
+            arguments.append(value := Value(_ARGUMENTS[annotation], f"%{argument.arg}.given"))
             if value.type == "ptr":
+                field = self._emit("ptr", f"getelementptr i8, {value}, i64 {_DATA}")
+                self._lines.append(f"%{argument.arg} = load ptr, {field}")
                 self._arrays[argument.arg] = FLOAT if annotation == "Floats" else "i32"
             else:
                 self._assign(ast.Name(argument.arg), value)

@@ -8,7 +8,7 @@ import numpy as np
 
 from otolith.engine.compiled import replay_loop
 from otolith.engine.compiled.language import WIDTH, aligned, padded
-from otolith.engine.compiled.loading import address, load
+from otolith.engine.compiled.loading import load
 from otolith.engine.compiled.program import Excerpt, NumpyCall, Plan, Program, StepBlock
 from otolith.engine.graph import Step, Tier
 
@@ -104,12 +104,12 @@ class Workspace:
 
     def _bind(self, excerpt: Excerpt) -> list[Call]:
         memory, block, calls = self._memory, excerpt.block, list[Call]()
-        addresses = [address(x) for x in (excerpt.table, block.indices, block.weights, memory)]
+        arrays = excerpt.table, block.indices, block.weights, memory
         for part in excerpt.parts:
             if isinstance(part, NumpyCall):
                 quiet = np.errstate(all="ignore")(part.function)
                 calls.append(partial(quiet, *[memory[place] for place in part.places]))
             else:
-                calls.append(partial(self._replay, *addresses, part.start, part.stop))
+                calls.append(partial(self._replay, *arrays, part.start, part.stop))
         self._calls[excerpt] = calls
         return calls

@@ -95,6 +95,7 @@ class ProblemSeries:
         recording = laplace.recording
         is_small = recording.workspace and recording.hessian.elements < _MOST_ELEMENTS
         self._replays = Replays(laplace, onsets, state_onsets, WIDTH if is_small else 1)
+        self._fitted = np.tile(laplace.problem.u[:, None], self._replays.count).T
         self._tasks: Sequence[Task] = []
         self._results: list[StageResult] = []
         self._modes: dict[int, tuple[int, np.ndarray | None]] = {}
@@ -130,10 +131,10 @@ class ProblemSeries:
         rows = [runs.get(row, spare) for row in range(self._replays.count)]
         setting = self._replays.setting([run.stage for run in rows])
         is_warm = np.array([row in runs and run.is_warm for row, run in enumerate(rows)])
-        u = np.array([run.start for run in rows])
-        if warm:
-            u[is_warm] = warm.u[is_warm]
-        u = np.where(setting.present, u, self._laplace.problem.u)
+        u = warm.u.copy(order="F") if warm else self._fitted.copy(order="F")
+        for row in np.flatnonzero(~is_warm):
+            u[row] = rows[row].start
+        np.putmask(u.T, ~setting.present.T, self._fitted.T)
         for row, run in runs.items():
             if run.needs_search:
                 run.exact, is_warm[row] = self._search(run.stage, [u[row], run.start]), False

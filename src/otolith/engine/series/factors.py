@@ -11,16 +11,30 @@ import numpy as np
 
 from otolith.engine.compiled import envelope_loops
 from otolith.engine.compiled.language import aligned
-from otolith.engine.compiled.loading import address, load
+from otolith.engine.compiled.loading import load
 from otolith.engine.factor import BandLayout
+from otolith.engine.rows import largest
 
 
 class Factors(NamedTuple):
-    """A Hessian that is not positive definite has NaN among its pivots."""
-
-    pivots: np.ndarray
+    inverse_pivots: np.ndarray
+    """They are not all finite for a Hessian that is not positive definite."""
     solve: Callable[[np.ndarray], np.ndarray]
     """H^-1 times each row. It gives zero for the states that are left out."""
+
+    @property
+    def failed(self) -> np.ndarray:
+        return ~np.isfinite(largest(self.inverse_pivots))
+
+    @property
+    def half_log_det(self) -> np.ndarray:
+        return -sum_of_logs(self.inverse_pivots)
+
+
+def sum_of_logs(rows: np.ndarray) -> np.ndarray:
+    """It is NaN wherever it is not finite."""
+    total = np.log(rows) @ np.ones(rows.shape[1])
+    return total + 0.0 * total
 
 
 class ActiveStates(ABC):
@@ -58,7 +72,7 @@ class OneStage(ActiveStates):
             result[0, self._in_order] = factor.solve_in_order(right[0, self._in_order])
             return result
 
-        return Factors(factor.pivots[None], solve)
+        return Factors(1 / factor.pivots[None], solve)
 
 
 class SeveralStages(ActiveStates):
@@ -74,20 +88,17 @@ class SeveralStages(ActiveStates):
         self._starts = (self._diagonal - index).astype(np.int32)
         self._sources = np.full(self._diagonal.max(initial=-1) + 1, -1, dtype=np.int32)
         self._sources[self._starts[i] + j] = self._entries
-        self._pattern = address(self._starts), address(self._first), len(index)
+        self._pattern = self._starts, self._first, len(index)
         self._order, self._scratch = self._in_order.astype(np.int32), aligned(len(index))
         self._loops = load(envelope_loops)
 
     def factorise(self, hessians: np.ndarray, damping: np.ndarray) -> Factors:
         rows, values = aligned(len(self._sources), np.empty), np.ascontiguousarray(hessians.T)
-        entries = address(values), address(self._sources), address(damping)
-        self._loops.factorise(address(rows), *self._pattern, *entries)
+        self._loops.factorise(rows, *self._pattern, values, self._sources, damping)
 
         def solve(right: np.ndarray) -> np.ndarray:
             given, result = np.ascontiguousarray(right.T), np.zeros(right.shape[::-1])
-            arrays = map(address, (self._order, given, self._scratch, result))
-            self._loops.solve(address(rows), *self._pattern, *arrays)
-            return result.T.copy()
+            self._loops.solve(rows, *self._pattern, self._order, given, self._scratch, result)
+            return result.T
 
-        inverses = np.ascontiguousarray(rows.take(self._diagonal, axis=0).T)
-        return Factors(inverses / inverses**2, solve)  # which makes NaN of an infinity
+        return Factors(rows.take(self._diagonal, axis=0).T, solve)

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from otolith.engine import rows
 from otolith.engine.bfgs import Bfgs
-from otolith.engine.series.factors import Factors
+from otolith.engine.series.factors import Factors, sum_of_logs
 from otolith.engine.series.replays import Replays, Setting
 
 STIFF = 3e4
@@ -55,28 +56,28 @@ class Iterate:
         self.joint, self.gradient, hessians = replays.hessian(setting, u)
         self.factors, damped = _positive_factors(setting, hessians)
         self.step = -self.factors.solve(self.gradient)
-        self.stiffest = _largest(hessians.T.take(setting.active.on_diagonal, axis=0).T)
+        self.stiffest = rows.largest(hessians.T.take(setting.active.on_diagonal, axis=0).T)
         """The largest entry of the Hessian."""
-        self.weakest = self.factors.pivots.min(axis=1, initial=1.0)
+        self.weakest = 1 / np.maximum(rows.largest(self.factors.inverse_pivots), 1.0)
         """About 1 over the largest sd of a state, but at most 1."""
         rounding = np.minimum(1e-12 * self.stiffest, _TOLERANCE)
         self.tolerance = np.maximum(_TOLERANCE * (2 * self.weakest).clip(0.15, 1.0) ** 4, rounding)
         """The log determinant is the more sensitive to the states, the less they are known."""
         # A stiff term can move the Hessian much, though the step is short.
-        remainder = np.maximum(_length(self.step), 0.025 * _largest(self.gradient))
+        remainder = np.maximum(rows.length(self.step), 0.025 * rows.largest(self.gradient))
         self.converged = (remainder < self.tolerance) & ~damped & np.isfinite(self.joint)
 
     @property
     def nll(self) -> np.ndarray:
-        lowest = self.joint + np.vecdot(self.gradient, self.step) / 2
-        return lowest + np.log(self.factors.pivots).sum(axis=1) - self.u.shape[1] * log(2 * pi) / 2
+        lowest = self.joint + rows.dot(self.gradient, self.step) / 2
+        return lowest + self.factors.half_log_det - self.u.shape[1] * log(2 * pi) / 2
 
     def sensitivity(self, chosen: Sequence[int]) -> Sensitivity:
         slope, own, cross = self.replays.by_value(self.setting, self.u, chosen)
         path = -self.factors.solve(cross)
-        moved = np.vecdot(cross, path)
-        reach = np.maximum(_largest(path), np.maximum(abs(own), abs(moved)) ** 0.5 / 100)
-        return Sensitivity(chosen, slope + np.vecdot(cross, self.step), own + moved, path, reach)
+        moved = rows.dot(cross, path)
+        reach = np.maximum(rows.largest(path), np.maximum(abs(own), abs(moved)) ** 0.5 / 100)
+        return Sensitivity(chosen, slope + rows.dot(cross, self.step), own + moved, path, reach)
 
     def without(self, to: Sensitivity, removed: np.ndarray) -> WarmStart:
         """What to expect once the value's density is taken away, in the rows marked `removed`.
@@ -85,20 +86,19 @@ class Iterate:
         in it, and its share of the Hessian has rank one.
         """
         usable = removed & (to.curvature > 0) & np.isfinite(to.slope)
-        root = to.path * to.curvature[:, None] ** -0.5
-        root[~usable] = 0.0
-        move = root * np.where(usable, -to.slope * to.curvature**-0.5, 0.0)[:, None]
-        move /= np.maximum(1.0, _largest(move))[:, None]
+        path = to.path
+        if not usable.all():
+            path = path.copy(order="K")
+            path[~usable] = 0.0
+        variance = np.where(usable, 1 / to.curvature, 0.0)
+        move = np.where(usable, -to.slope, 0.0) * variance
+        move /= np.maximum(1.0, abs(move) * rows.largest(path))
 
         def solve(right: np.ndarray) -> np.ndarray:
-            return self.factors.solve(right) + root * np.vecdot(root, right)[:, None]
+            return rows.plus(self.factors.solve(right), variance * rows.dot(path, right), path)
 
-        return WarmStart(
-            self.u + self.step * self.converged[:, None] + move,
-            solve,
-            self.tolerance,
-            _length(move),
-        )
+        u = rows.plus(rows.plus(self.u, 1.0 * self.converged, self.step), move, path)
+        return WarmStart(u, solve, self.tolerance, abs(move) * rows.length(path))
 
     def log_det_slope(self, to: Sensitivity) -> np.ndarray:
         """Of half the log determinant, along the path. It is NaN where differences fail."""
@@ -106,10 +106,10 @@ class Iterate:
         size = np.where(self.stiffest > STIFF, _STIFF_DIFFERENCE, _DIFFERENCE)
 
         def difference(shifts: np.ndarray) -> np.ndarray:
-            u = self.u + shifts[:, None] * path
+            u = rows.plus(self.u, shifts, path)
             hessians = self.replays.shifted_hessian(self.setting, u, chosen, shifts)
-            pivots = self.setting.active.factorise(hessians, np.zeros(len(u))).pivots
-            return np.log(pivots / self.factors.pivots).sum(axis=1) / shifts
+            inverses = self.setting.active.factorise(hessians, np.zeros(len(u))).inverse_pivots
+            return sum_of_logs(self.factors.inverse_pivots / inverses) / shifts
 
         ahead = difference(shifts := size / np.maximum(reach, 1e-9))
         if not (delicate := self.converged & (self.stiffest > STIFF * self.weakest**2)).any():
@@ -126,21 +126,21 @@ def approach(
     u, solve, tolerance, previous = start
     joint, gradient = replays.slope(setting, u)
     inverse, longest = Bfgs(solve), np.ones(len(u))
-    downhill = -1.0 * (setting.present & wanted[:, None])
+    downhill, n_wanted = np.asfortranarray(setting.present & wanted[:, None]) * -1.0, wanted.sum()
     for done in count():
         step = inverse.solve(gradient) * downhill
-        length = _length(step)
-        step[~np.isfinite(length)] = 0.0
-        if (length > longest).any():
-            step *= np.fmin(1.0, longest / _largest(step))[:, None]
+        length = rows.length(step)
+        if not (length <= longest).all():
+            step[~np.isfinite(length)] = 0.0
+            step *= np.fmin(1.0, longest / rows.largest(step))[:, None]
         # The next step would shrink by about as much as this one has.
         is_far = length**2 > np.maximum(16 * tolerance, previous / 2) * tolerance
-        if np.count_nonzero(is_far) <= np.count_nonzero(wanted) * done / _SECANT_STEPS:
+        if np.count_nonzero(is_far) <= n_wanted * done / _SECANT_STEPS:
             break
         lower, turned = replays.slope(setting, trial := u + step)
         inverse.learn(step, turned - gradient)
         if (worse := ~(lower < joint) & (length > tolerance)).any():
-            longest[worse], length[worse] = _largest(step)[worse] / 2, previous[worse]
+            longest[worse], length[worse] = rows.largest(step)[worse] / 2, previous[worse]
             trial[worse], lower[worse], turned[worse] = u[worse], joint[worse], gradient[worse]
         u, joint, gradient, previous = trial, lower, turned, np.minimum(length, longest)
     return u + step
@@ -150,18 +150,10 @@ def _positive_factors(setting: Setting, hessians: np.ndarray) -> tuple[Factors, 
     """With enough added to the diagonal of any Hessian that needs it, and a mask of those."""
     damping = np.zeros(len(hessians))
     factors = setting.active.factorise(hessians, damping)
-    damped = failed = np.isnan(factors.pivots.sum(axis=1))
+    damped = failed = factors.failed
     while failed.any() and damping.max() < 1e7:
         damping[failed] = np.maximum(4 * damping[failed], 4.0**-3)
-        failed = np.isnan(setting.active.factorise(hessians, damping).pivots.sum(axis=1))
+        failed = setting.active.factorise(hessians, damping).failed
     if damped.any():  # stand clear of singularity, where the step would be enormous
         factors = setting.active.factorise(hessians, 2 * damping)
     return factors, damped
-
-
-def _length(rows: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.vecdot(rows, rows))
-
-
-def _largest(rows: np.ndarray) -> np.ndarray:
-    return np.abs(rows, order="C").max(axis=1, initial=0.0)

@@ -34,6 +34,7 @@ class Replays:
         self.count, self._onsets, self._state_onsets = count, onsets, state_onsets
         self._recording = recording = laplace.recording
         self._values, self._root = laplace.inputs[VALUES], recording.inputs[VALUES]
+        self._each, self._repeated = np.arange(count), np.tile(self._values[:, None], count).T
         graph = recording.graph
         self._choice = graph.root(self._root.size, Tier.SEEDS)
         (first,) = gradients(graph, [(recording.joint, graph.constant(1))], [self._root])
@@ -61,8 +62,8 @@ class Replays:
         return [CircuitWorkspace(program, of_outputs, circuits) for _ in range(2)]
 
     def setting(self, stages: Sequence[int]) -> Setting:
-        column = np.array(stages)[:, None]
-        present, of_any = self._state_onsets <= column, self._state_onsets <= max(stages)
+        column, of_any = np.array(stages)[:, None], self._state_onsets <= max(stages)
+        present = np.asfortranarray(self._state_onsets <= column)
         if not self._active or (self._active.present != of_any).any():
             kind = OneStage if self.count == 1 else SeveralStages
             self._active = kind(self._recording.layout, of_any)
@@ -85,15 +86,15 @@ class Replays:
         self, of: Setting, u: np.ndarray, chosen: Sequence[int], shifts: np.ndarray
     ) -> np.ndarray:
         """With one value of each stage changed."""
-        values = np.repeat(self._values[:, None], self.count, axis=1).T
-        values[range(self.count), chosen] += shifts
+        values = self._repeated.copy(order="F")
+        values[self._each, chosen] += shifts
         inputs = Frame({self._root: self._alone(values)}, workspace=self._changed)
         return self._run(self._whole, u, Frame(of.switches.roots, inputs))[2]
 
     def by_value(self, of: Setting, u: np.ndarray, chosen: Sequence[int]) -> tuple[np.ndarray, ...]:
         """df/dx, d2f/dx2 and d2f/dx du, for one value x of each stage."""
         choice = np.zeros((self.count, self._root.size), order="F")
-        choice[range(self.count), chosen] = 1.0
+        choice[self._each, chosen] = 1.0
         frame = self._frame(self._choice, choice, self._frame(self._recording.u, u, of.switches))
         slope, curvature, cross = map(np.atleast_2d, frame.run(self._by_value))
         return slope[:, 0], curvature[:, 0], _without_absent(cross, of)
@@ -112,6 +113,6 @@ class Replays:
 
 def _without_absent(rows: np.ndarray, of: Setting) -> np.ndarray:
     """A circuit does not compute the elements of states that no stage has."""
-    result = rows.copy(order="C")
-    result[:, of.active.absent] = 0.0
+    result = rows.copy(order="F")
+    result.T[of.active.absent] = 0.0
     return result

@@ -43,7 +43,8 @@ class Laplace:
         self.problem = problem
         self.recording = Recording(problem)
         self.inputs: dict[str, np.ndarray] = {}
-        self._log_sds = np.isin(np.arange(len(problem.theta)), problem.log_sds)
+        self._kinds = np.zeros((2, len(problem.theta)))
+        self._kinds[0, list(problem.log_sds)] = self._kinds[1, list(problem.correlations)] = 1.0
         self._set_inputs(problem.inputs)
 
     def with_inputs(self, inputs: Inputs) -> "Laplace":
@@ -150,7 +151,7 @@ class Laplace:
         own, coupled = recording.by_theta[0].dense(own), cross.T @ sensitivities
         curvature = own + coupled
         curvature = (curvature + curvature.T) / 2
-        expected = _expected_log_det(self._log_sds, gradient, own, coupled)
+        expected = _expected_log_det(self._kinds, gradient, own, coupled)
         return Expansion(mode, gradient, curvature, sensitivities, pull, curvature + expected)
 
     @np.errstate(all="ignore")
@@ -162,16 +163,16 @@ class Laplace:
 
 
 def _expected_log_det(
-    log_sds: np.ndarray, gradient: np.ndarray, own: np.ndarray, coupled: np.ndarray
+    kinds: np.ndarray, gradient: np.ndarray, own: np.ndarray, coupled: np.ndarray
 ) -> np.ndarray:
-    """The Hessian of L by the log sds, as expected in a linear mixed model.
+    """The Hessian of L as expected in a linear mixed model. `kinds` marks sds, and correlations.
 
-    With S = d2f/dtheta du H^-1 d2f/du dtheta, adding S / 2 makes the curvature the "average
-    information" of Gilmour, Thompson and Cullis (1995). Away from the optimum, each sd's row and
-    column are scaled by the root of its expected over its actual sum of squares, 1 + 2 g / f''.
+    With S = d2f/dtheta du H^-1 d2f/du dtheta, adding S / 2 among them makes the curvature the
+    "average information" of Gilmour, Thompson and Cullis (1995). Away from the optimum, an sd's row
+    and column are scaled by the root of its expected over its actual sum of squares, 1 + 2 g / f''.
     """
     ratio = np.fmin(np.fmax(1 + 2 * gradient / own.diagonal(), 0.0), 2.0)
-    root = np.sqrt(ratio * log_sds)
+    root = np.sqrt(ratio) * kinds[0] + kinds[1]
     return coupled * (root[:, None] * (root / -2))
 
 

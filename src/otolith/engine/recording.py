@@ -30,7 +30,7 @@ class Problem:
     `terms(theta, u, inputs)` returns its named scalar terms, in autograd.numpy. `theta` and `u`
     are flat starting vectors. `inputs` are float arrays that may change without a new recording.
     `time` orders the random effects so that their Hessian is banded; NaN marks a global one.
-    `log_sds` lists the fixed effects that are the log of an sd, which shortens the search.
+    `log_sds` and `correlations` list the fixed effects of those kinds, which shortens the search.
     """
 
     terms: Function
@@ -39,6 +39,7 @@ class Problem:
     inputs: Inputs
     time: np.ndarray
     log_sds: Sequence[int] = ()
+    correlations: Sequence[int] = ()
 
     def __post_init__(self) -> None:
         if np.ndim(self.theta) != 1 or np.ndim(self.u) != 1 or len(self.time) != len(self.u):

@@ -147,5 +147,7 @@ def _restricted(
 
     states = np.concatenate([problem.u, problem.theta[integrated]])
     times = np.concatenate([problem.time, time[integrated]])
-    log_sds = np.flatnonzero(np.isin(np.flatnonzero(~integrated), problem.log_sds)).tolist()
-    return Problem(terms, problem.theta[~integrated], states, problem.inputs, times, log_sds)
+    outer = np.flatnonzero(~integrated).tolist()
+    kinds = problem.log_sds, problem.correlations
+    sds, correlations = ([outer.index(i) for i in own if i in outer] for own in kinds)
+    return Problem(terms, problem.theta[outer], states, problem.inputs, times, sds, correlations)

@@ -13,7 +13,8 @@ from otolith.engine.vectors import all_finite, among
 SADDLE = 1e-3  # curvature below minus this is negative, not just flat
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.0, 10.0, 1e-9
 _SHIFTS = 8
-_ALIGNED = 0.3  # the cosine of an angle
+_ALIGNED = 0.1  # the cosine of an angle
+_FAR, _REMEMBERED = 1.0, 0.4  # after a gain of so much, this share of the correction is kept
 
 
 class Descent:
@@ -84,6 +85,8 @@ class Descent:
             return False
         if max(abs(gain), expected) < mode.noise:  # below rounding error, trust the gradients
             gain = -(before.gradient + after.gradient) @ step / 2
+        if gain > _FAR:
+            self.correction *= _REMEMBERED
         self._learn(before, after, moving)
         if not gain > 0.25 * expected > 0:
             self.radius = length / 2.5
@@ -132,8 +135,8 @@ def is_finite(at: Expansion) -> bool:
 
 def _bounded_newton(hessian: np.ndarray, gradient: np.ndarray, radius: float) -> np.ndarray:
     """The minimum of a quadratic within a ball."""
-    if (step := _convex_step(hessian, gradient, radius)) is not None:
-        return step
+    if (quick := _convex_step(hessian, gradient, radius)) is not None:
+        return quick
     values, vectors = np.linalg.eigh(hessian)
     rotated = vectors.T @ gradient
     # The small floor keeps the step from wandering along directions that are merely flat.

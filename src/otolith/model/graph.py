@@ -197,8 +197,9 @@ class Model:
 
     def problem(self) -> Problem:
         theta, u = self.layout.theta, self.layout.u
-        log_sds = [entry.index for entry in theta.entries if entry.scale.is_sd]
-        return Problem(self.terms, theta.start, u.start, self.inputs, u.times, log_sds)
+        sds = [entry.index for entry in theta.entries if entry.scale.kind == "sd"]
+        correlations = [entry.index for entry in theta.entries if entry.scale.kind == "correlation"]
+        return Problem(self.terms, theta.start, u.start, self.inputs, u.times, sds, correlations)
 
     def series(self, at: Point) -> dict[tuple[str | None, str], Array]:
         """Yearly quantities by (stock, name), with None for the total over all stocks."""

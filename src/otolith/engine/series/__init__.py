@@ -132,7 +132,7 @@ class ProblemSeries:
         setting = self._replays.setting([run.stage for run in rows])
         is_warm = np.array([row in runs and run.is_warm for row, run in enumerate(rows)])
         u = warm.u.copy(order="F") if warm else self._fitted.copy(order="F")
-        for row in np.flatnonzero(~is_warm):
+        for row in np.flatnonzero(~is_warm).tolist():
             u[row] = rows[row].start
         np.putmask(u.T, ~setting.present.T, self._fitted.T)
         for row, run in runs.items():

@@ -22,6 +22,7 @@ AGE_CORRELATION = Scale(
     1.0,
     floor=Limit(1e-6, "0: the errors of adjacent ages are not positively correlated"),
     ceiling=Limit(1 - 1e-5, "1: the errors change from age to age like a random walk"),
+    kind="correlation",
 )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import autograd.numpy as anp
 import numpy as np
@@ -38,7 +38,7 @@ class Scale:
     ceiling: Limit | None = None
     exact_fit: int = 0
     """For a dispersion, the direction, -1 or 1, in which the model comes to match the data."""
-    is_sd: bool = False
+    kind: Literal["", "sd", "correlation"] = ""
 
     @cached_property
     def name(self) -> str:
@@ -80,17 +80,18 @@ class Scale:
 REAL = Scale()
 POSITIVE = Scale(0.0)
 AMOUNT = Scale(0.0, closed=True)
-PROCESS_SD = Scale(0.0, floor=Limit(1e-4, "zero: the data show no such process error"), is_sd=True)
+PROCESS_SD = Scale(0.0, floor=Limit(1e-4, "zero: the data show no such process error"), kind="sd")
 OBSERVATION_SD = Scale(
     0.0,
     floor=Limit(1e-4, "zero: the model passes through these observations"),
     exact_fit=-1,
-    is_sd=True,
+    kind="sd",
 )
 CORRELATION = Scale(
     -1.0,
     1.0,
     floor=Limit(-0.999999, "-1: the deviations alternate exactly"),
     ceiling=Limit(0.999999, "1: the deviations move as one"),
+    kind="correlation",
 )
 SHARE = Scale(0.0, 1.0, closed=True, floor=Limit(1e-7, "0"), ceiling=Limit(1 - 1e-7, "1"))

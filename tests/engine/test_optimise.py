@@ -73,19 +73,28 @@ def test_a_warm_start_does_not_vouch_for_a_parameter_that_lost_its_data():
     assert (optimum.stage, optimum.flat) == ("hessian", (3,))
 
 
-def test_a_ridge_is_measured_whatever_a_warm_start_remembers():
+@pytest.mark.parametrize(
+    "options", [{}, {"hessian": False, "aim": 1e-4, "correction": 500 * np.eye(2)}]
+)
+@pytest.mark.parametrize("shares", [[0.3, 0.7], [0.9, 0.5], [0.2, 0.2], [0.5, 0.50001]])
+@pytest.mark.parametrize("n", [60, 2000])
+def test_a_curved_ridge_is_no_optimum_from_any_start(n, shares, options):
     """Only the sum of two variances is known. The exact curvature alone is not flat there."""
-    y = np.random.default_rng(2).normal(size=60)
+    y = np.random.default_rng(2).normal(size=n)
 
     def terms(theta, u, inputs):
         z = anp.concatenate([u * anp.exp(-theta[0]), (y - u) * anp.exp(-theta[1])])
         return {"all": anp.sum(z**2) / 2 + len(y) * anp.sum(theta)}
 
-    theta = np.log(np.mean(y**2) * np.array([0.3, 0.7])) / 2
-    problem = Problem(terms, theta, np.zeros(60), {}, np.arange(60))
-    stages = []
-    fit(problem, correction=500 * np.eye(2), hessian=False, progress=lambda *a: stages.append(a[0]))
-    assert "hessian" in stages
+    theta = np.log(np.mean(y**2) * np.array(shares)) / 2
+    _, optimum = fit(Problem(terms, theta, np.zeros(n), {}, np.arange(n), [0, 1]), **options)
+    assert (optimum.stage, optimum.flat) == ("hessian", (0, 1))
+
+
+def test_a_slope_that_fades_without_end_is_no_optimum_however_early_the_search_may_stop():
+    problem = without_states(lambda x: anp.exp(-x[0]) + x[1] ** 2, [0.0, 1.0])
+    _, optimum = fit(problem, hessian=False, aim=1e-4)
+    assert (optimum.stage, optimum.flat) == ("hessian", (0,))
 
 
 def rosenbrock(x):

@@ -2,10 +2,13 @@
 
 import re
 
+import numpy as np
 import pytest
 from model.cases import ROOT, stock_of
 
 import otolith
+from otolith.assessment.input_checks.confounding import confounded
+from otolith.model.graph import Model
 
 YELLOWTAIL = ROOT / "tests" / "cases" / "wham" / "snemayt-base.yaml"
 TOTALS_ALONE = (
@@ -26,6 +29,48 @@ def test_states_without_a_mode_are_named_with_the_worst_term():
     assert check.at_fault[0] == "survival.deviations"
     assert re.search(r"\[\d{4},", check.at_fault[1])
     assert "parameters.csv" in check.remedy
+
+
+def test_years_of_catch_totals_alone_draw_a_warning_before_the_fit():
+    def causes(*settings):
+        stock = stock_of("wham", *settings)
+        return [own.cause for own in confounded(Model(stock.config, stock.data))]
+
+    assert causes() == []
+    assert "18 years (1995-2012) have catch totals alone" in causes(*TOTALS_ALONE[:2])[0]
+
+
+def under_wham(source, folder):
+    otolith.init(source, folder / "stock.yaml", preset="wham")
+    return folder / "stock.yaml"
+
+
+@pytest.mark.slow
+def test_ages_that_only_the_plus_group_shows_are_named_and_the_remedy_works(shared, tmp_path):
+    tilefish = under_wham(shared / "stocks/asap/rebuilt/tilefish.dat", tmp_path)
+    settings = [
+        f"{g}_defaults.composition.distribution=logistic_normal" for g in ("fleet", "survey")
+    ]
+    check = failed_check(otolith.fit(otolith.load(tilefish, settings)))
+    assert check.detail.startswith("no data of 1971, the first year, tell its two oldest ages")
+    (remedy,) = re.findall("`(.*)`", check.remedy)
+    assert otolith.fit(otolith.load(tilefish, [*settings, remedy.replace(": ", "=")])).converged
+
+
+def test_the_f_of_a_year_with_catch_has_no_floor_that_could_hold_a_growing_stock():
+    stock = stock_of("wham")
+    layout = Model(stock.config, stock.data).layout
+    yearly = [index for index, name in enumerate(layout.theta.names) if "annual_f" in name]
+    assert yearly and np.isneginf(layout.boundaries().lower[yearly]).all()
+
+
+@pytest.mark.slow
+def test_a_stock_whose_size_the_data_leave_open_is_told_so_and_the_remedy_works(shared, tmp_path):
+    config = under_wham(shared / "stocks/asap/rebuilt/butterfish.dat", tmp_path)
+    simple = "survival.deviations=null"
+    check = failed_check(otolith.fit(otolith.load(config, [simple])))
+    assert check.detail.startswith("the data do not set the size of the stock")
+    assert otolith.fit(otolith.load(config, [simple, f"{check.at_fault[0]}.fixed=0.1"])).converged
 
 
 @pytest.mark.slow

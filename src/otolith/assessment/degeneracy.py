@@ -21,6 +21,9 @@ _SKEWED = 2.0
 """A distance from the mode of a state to its mean, on the log scale, that is suspect."""
 _STEEP = 1.0
 """A gradient that is far from that of an optimum."""
+_PRESSING = 0.4
+"""Each observation that is matched exactly adds 1 to the gradient of a log sd, or 0.5 to that of a
+log concentration."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ class Degeneracy:
 
 
 def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
-    """A pinned dispersion is no sign, nor is any in a model without random effects."""
+    """Only the `moving` dispersions count, and none in a model without random effects."""
     if not layout.u.size:
         return Degeneracy([], [])
     entries = (e for e in layout.theta.entries if e.scale.exact_fit and moving[e.index])
@@ -62,7 +65,13 @@ def signs_at(layout: Layout, laplace: Laplace, optimum: Optimum) -> Degeneracy:
     """Where a search ended short of a stationary point."""
     if optimum.stage not in ("inner", "outer") or not optimum.mode.ok:
         return Degeneracy([], [])
-    return signs(layout, laplace.expand(optimum.mode), optimum.estimated)
+    return signs(layout, laplace.expand(optimum.mode), optimum.estimated | is_pressing(optimum))
+
+
+def is_pressing(optimum: Optimum) -> np.ndarray:
+    """A mask of the pinned parameters at whose limit the likelihood has not levelled off."""
+    is_pinned = np.isin(np.arange(len(optimum.theta)), list(optimum.pinned))
+    return is_pinned & (abs(optimum.gradient) > _PRESSING)
 
 
 def added_processes(layout: Layout) -> list[str]:

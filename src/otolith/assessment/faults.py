@@ -4,17 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from otolith.assessment import totals_alone
 from otolith.assessment.degeneracy import Degeneracy, added_processes, signs_at
-from otolith.config.settings.spans import describe
 from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Entry, Point, States
+from otolith.model.sums import total
 
 Fault = tuple[str, tuple[str, ...], str]
 """The detail, the names at fault, and the remedy."""
 
 _MOST_NAMED, _WORST = 8, 3
-_MANY_YEARS = 10
+_NO_FISHING = 1e-4
 _SUNKEN = 0.05
 
 
@@ -30,7 +31,8 @@ def fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:
     if signs := signs_at(model.layout, laplace, optimum):
         found = _degenerate(model, optimum, signs)
     elif optimum.mode.ok:
-        found = _with_sunken_curve(model, optimum, found)
+        found = _without_size(model, optimum) or _with_sunken_curve(model, optimum, found)
+        found = _with_merged_ages(model, found)
     return _with_totals_alone(model, found)
 
 
@@ -63,6 +65,38 @@ def _process_key(owner: Entry | States) -> str:
     return owner.name if owner.name.endswith("deviations") else f"{owner.name}.deviations"
 
 
+def _without_size(model: Model, optimum: Optimum) -> Fault | None:
+    """Only the effect of the catch on the stock sets its size. A stock without limit feels none."""
+    f = total(model.state(Point(optimum.theta, optimum.u)).f.values()).max()
+    if not f < _NO_FISHING:
+        return None
+    cause = (
+        "the data do not set the size of the stock: the likelihood improves as it grows without "
+        f"limit, and no F is now above {f:.1g}"
+    )
+    levels = [e for e in model.layout.theta.entries if e.config.key.endswith(".catchability")]
+    remedy = "Give one survey's `catchability` a `prior` or a `fixed` value."
+    owners = [*model.layout.entries, *model.layout.u.states]
+    if keys := [key for key in map(_process_key, owners) if "natural_mortality." in key]:
+        key = keys[0][: keys[0].index("natural_mortality.")] + "natural_mortality"
+        remedy = (
+            f"M has taken the place of F, so simplify `{key}`. Or {remedy[0].lower()}{remedy[1:]}"
+        )
+    return cause, tuple(entry.name for entry in levels), remedy
+
+
+def _with_merged_ages(model: Model, found: Fault) -> Fault:
+    """The first year's two oldest ages join in the plus group, and only their sum is seen later."""
+    detail, names, _ = found
+    ends = [f"initial_numbers.numbers[{age}]" for age in model.data.ages[-2:]]
+    own = [name for name in names if "initial_numbers." in name]
+    if not (model.config.plus_group and len(own) == 2 and all(map(str.endswith, own, ends))):
+        return found
+    cause = f"no data of {model.data.years[0]}, the first year, tell its two oldest ages apart"
+    key = own[0].partition("[")[0]
+    return f"{cause}; so {detail}", names, f"Join them, with `{key}.groups: last_two`."
+
+
 def _with_sunken_curve(model: Model, optimum: Optimum, found: Fault) -> Fault:
     """A curve that is not scaled to a peak of 1 can sink, while F or q makes up for it."""
     detail, names, _ = found
@@ -82,27 +116,9 @@ def _with_sunken_curve(model: Model, optimum: Optimum, found: Fault) -> Fault:
 def _with_totals_alone(model: Model, found: Fault) -> Fault:
     """Many years without ages or indices are the cause, if what is at fault lies in them."""
     detail, names, _ = found
-    informed = [
-        o.years[o.seen.reshape(len(o.years), -1).any(axis=1)]
-        for o in model.observations
-        if len(o.years) and (o.ages is not None or o.kind in ("index", "tags"))
-    ]
-    years = np.setdiff1d(model.data.years, np.concatenate([[], *informed])).astype(int).tolist()
-    marks = [f"[{year}{end}" for year in years for end in "],"]
-    marks += ["initial_numbers"] if model.data.years[0] in years else []
-    if len(years) < _MANY_YEARS or not any(mark in name for name in names for mark in marks):
+    if not totals_alone.include(model, names):
         return found
-    cause = (
-        f"{len(years)} years ({describe(years)}) have catch totals alone, with no ages and no "
-        f"index, and cannot tell F from the size of the stock; so {detail}"
-    )
-    remedy = (
-        "Give those years more structure: an equilibrium start (`initial_numbers: {model: "
-        "equilibrium, f: 0}`), deterministic survival (`survival.deviations: null`) and a penalty "
-        "on recruitment (`recruitment: {model: mean, deviations: {penalised: true, sd: 0.6}}`). "
-        "Or leave them out with `data.years`."
-    )
-    return cause, names, remedy
+    return f"{totals_alone.cause(model)}; so {detail}", names, totals_alone.REMEDY
 
 
 def _start_fault(model: Model, laplace: Laplace, optimum: Optimum) -> Fault:

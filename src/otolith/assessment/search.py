@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from otolith.assessment import totals_alone
 from otolith.assessment.degeneracy import added_processes, signs_at
 from otolith.assessment.outliers import best_choice
 from otolith.assessment.stages import IMPATIENT, Search, Stage
@@ -43,7 +44,9 @@ def _by_any_route(search: Search, first: Point) -> Optimum:
         if optimum.converged:
             if all(optimum.nll < other.nll + _SAME_NLL for other in failed):
                 return optimum
-        elif signs_at(layout, search.laplace, optimum):
+        elif signs := signs_at(layout, search.laplace, optimum):
+            if totals_alone.include(search.model, (layout.u.names[i] for i in signs.states[:1])):
+                return optimum  # No route brings those years any data.
             degenerate.append(optimum)
         else:
             failed.append(optimum)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from otolith.assessment.degeneracy import is_pressing
 from otolith.assessment.faults import fault, listed
 from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
 from otolith.model.graph import Model
@@ -83,9 +84,10 @@ def _held(layout: Layout, optimum: Optimum) -> list[Held]:
         scale = theta.entries[index].scale
         limit = scale.floor if side < 0 else scale.ceiling
         assert limit is not None
-        found.append(
-            held(index, "pinned", f"ran to {limit.meaning}. It is held at {limit.value:.7g}.")
-        )
+        meaning = f"ran to {limit.meaning}. It is held at {limit.value:.7g}."
+        if scale.exact_fit == side and is_pressing(optimum)[index]:
+            meaning += " The nll would fall further beyond that, so do not compare its AIC."
+        found.append(held(index, "pinned", meaning))
     of_processes = {index for _, orphans in layout.boundaries().undefined for index in orphans}
     for index in optimum.orphans:
         why = "then has no meaning" if index in of_processes else _UNDETERMINED

@@ -30,9 +30,12 @@ def marginal_hessian(laplace: Laplace, at: Expansion, indices: np.ndarray) -> np
     error = np.abs(vectors.T @ (hessian - hessian.T) @ vectors)
     doubtful = np.triu(error > _ASYMMETRY * np.sqrt(np.abs(np.outer(values, values))))
     again = doubtful.any(axis=1) | (np.abs(values) < _WEAK)
-    steps = _CENTRAL_STEP * vectors[:, again]
-    change = _gradients(laplace, at, indices, steps) - _gradients(laplace, at, indices, -steps)
-    columns = vectors.T @ change / (2 * _CENTRAL_STEP)
+    columns = vectors.T @ _central(laplace, at, indices, vectors[:, again], _CENTRAL_STEP)
+    # A straight line leaves a curved ridge, and so finds a curvature that grows as the step
+    # squared. Richardson's extrapolation removes that.
+    is_weak = np.abs(columns[again].diagonal()) < _WEAK
+    wide = _central(laplace, at, indices, vectors[:, again][:, is_weak], 2 * _CENTRAL_STEP)
+    columns[:, is_weak] += (columns[:, is_weak] - vectors.T @ wide) / 3
     rotated = np.diag(values)
     rotated[:, again], rotated[again] = columns, columns.T
     return _symmetric(vectors @ _symmetric(rotated) @ vectors.T)
@@ -73,6 +76,14 @@ def _hessian_times(
     lengths = _FORWARD_STEP / np.sqrt(1 + np.abs((directions * own).sum(axis=0)))
     ahead = _gradients(laplace, at, indices, directions * lengths)
     return (ahead - laplace.gradient(at.mode)[indices, None]) / lengths
+
+
+def _central(
+    laplace: Laplace, at: Expansion, indices: np.ndarray, directions: np.ndarray, step: float
+) -> np.ndarray:
+    """The same by central differences of the whole gradient."""
+    ahead, behind = (_gradients(laplace, at, indices, x * directions) for x in (step, -step))
+    return (ahead - behind) / (2 * step)
 
 
 def _symmetric(matrix: np.ndarray) -> np.ndarray:

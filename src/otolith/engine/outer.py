@@ -19,8 +19,10 @@ GiveUp = Callable[[Expansion, np.ndarray], bool]
 
 GRADIENT_TOLERANCE = 1e-4  # the criterion of convergence
 AIM = 1e-6
-_NEAR = 1e-3  # from this gradient on, the true Hessian is worth its cost
+_NEAR = 1e-3  # from this gradient on, a point is as good as stationary
+_CLOSE = 3e-4  # from this one on, the true Hessian is worth its cost
 _STALE = 1e-3  # a Hessian measured further away than this is measured again
+_RIDGE, _ON_RIDGE = 30, 1e-7  # a curvature within so many gradients is measured at this gradient
 _FIRM = 0.02  # a learnt curvature weaker than this cannot vouch for an optimum
 _ITERATIONS, _ROUNDS = 400, 12
 _PATIENCE = 40  # steps on the learnt curvature before it is replaced by the true one
@@ -189,19 +191,23 @@ class _Search:
         descent, pins = self.descent, self.pins
         for _ in range(_ROUNDS):
             nll, theta = descent.at.mode.nll, descent.theta
-            self.approach(_NEAR if measure else aim)
+            self.approach(_CLOSE if measure else aim)
             if self.steepest() > _NEAR and nll - descent.at.mode.nll < _LITTLE_GAIN:
                 pins.follow_valley(self.moving(), descent.theta - theta)
             moving = self.moving()
             if not measure and self.steepest() < aim and self.is_firm():
                 return descent.hessian(moving)
-            hessian, measured_at = self.measure(), descent.theta
+            hessian, measured_at, slope = self.measure(), descent.theta, self.steepest()
             if self.iterations >= _ITERATIONS:
                 return hessian
-            if self.steepest() < _NEAR and pins.settle(moving, hessian):
+            if slope < _NEAR and pins.settle(moving, hessian):
                 continue
-            self.descend(0.0 if _lowest(hessian) < -SADDLE else aim, _FINISHING_STEPS)
-            if (self.moving() != moving).any():
+            # Beside a curved ridge, the curvature along it is of the order of the gradient.
+            lowest = _lowest(hessian)
+            may_be_ridge = _RIDGE * slope > max(abs(lowest), _RIDGE * _ON_RIDGE)
+            finish = 0.0 if lowest < -SADDLE else _ON_RIDGE if may_be_ridge else aim
+            self.descend(finish, _FINISHING_STEPS)
+            if (self.moving() != moving).any() or (may_be_ridge and self.steepest() < slope / 10):
                 continue
             if np.abs(descent.theta - measured_at).max(initial=0) < _STALE:
                 if not self.review():

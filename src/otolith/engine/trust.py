@@ -8,11 +8,13 @@ from scipy.linalg import blas, lapack
 from otolith.engine.curvature import marginal_hessian
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Expansion, Laplace
-from otolith.engine.vectors import all_finite, among
+from otolith.engine.vectors import all_finite, among, largest
 
 SADDLE = 1e-3  # curvature below minus this is negative, not just flat
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.0, 10.0, 1e-9
 _SHIFTS = 8
+_STRAIGHT = 2  # poor steps, before a curved valley is suspected
+_WORTH_BENDING, _OFF_THE_FLOOR = 1e-5, 100.0  # the least gain and the greatest loss, in nll
 _ALIGNED = 0.1  # the cosine of an angle
 _FAR, _REMEMBERED = 1.0, 0.4  # after a gain of so much, this share of the correction is kept
 
@@ -30,6 +32,7 @@ class Descent:
         self.correction = np.zeros_like(at.approximate)
         self.radius = _FIRST_RADIUS
         self.failure: Mode | None = None  # the last trial, if its inner problem failed
+        self._poor_steps = 0
         self._blocked: tuple[Expansion | None, np.ndarray] = None, np.zeros(0)
 
     @property
@@ -72,16 +75,22 @@ class Descent:
     def step(self, moving: np.ndarray) -> bool:
         """Try one step of the `moving` parameters, and say whether it was taken."""
         before, model = self.at, self.at.approximate + self.correction
-        theta = self._proposal(moving, model)
+        theta = self._proposal(before, moving, model, self.radius)
         step = theta - self.theta
         length, expected = sqrt(step @ step), -(before.gradient + model @ step / 2) @ step
         mode = self.laplace.follow(before, theta)
         self.failure = None if mode.ok else mode
         gain = before.mode.nll - mode.nll
+        may_bend = self._poor_steps >= _STRAIGHT and expected > _WORTH_BENDING
         # A poor step still teaches the model something, unless it went badly wrong.
-        after = self.laplace.expand(mode) if gain > -1 - abs(expected) else None
-        if after is None or not is_finite(after):
+        worst = -1 - abs(expected) - (_OFF_THE_FLOOR if may_bend else 0.0)
+        after = self.laplace.expand(mode) if gain > worst else None
+        if after is not None and is_finite(after) and may_bend and gain < 0.7 * expected:
+            after = self._back_to_the_floor(after, step, moving, expected / 2 - gain)
+            gain = before.mode.nll - after.mode.nll
+        if after is None or not is_finite(after) or gain <= -1 - abs(expected):
             self.radius = length / 4
+            self._poor_steps += 1
             return False
         if max(abs(gain), expected) < mode.noise:  # below rounding error, trust the gradients
             gain = -(before.gradient + after.gradient) @ step / 2
@@ -90,23 +99,40 @@ class Descent:
         self._learn(before, after, moving)
         if not gain > 0.25 * expected > 0:
             self.radius = length / 2.5
+            self._poor_steps += 1
         elif gain > 0.7 * expected:
             self.radius = min(max(self.radius, 2 * length), _LARGEST_RADIUS)
         if gain > 0:
             self.at = after
         return bool(gain > 0)
 
-    def _proposal(self, moving: np.ndarray, model: np.ndarray) -> np.ndarray:
+    def _back_to_the_floor(
+        self, at: Expansion, step: np.ndarray, moving: np.ndarray, needed: float
+    ) -> Expansion:
+        """A straight step leaves a curved valley. One across it may win back what it lost."""
+        model = at.approximate + self.correction
+        across = model + np.outer(step, step) * (largest(model.ravel()) / (step @ step))
+        theta = self._proposal(at, moving, across, sqrt(step @ step))
+        back = theta - at.mode.theta
+        if -(at.gradient + model @ back / 2) @ back < needed:
+            return at
+        mode = self.laplace.follow(at, theta)
+        lower = self.laplace.expand(mode) if mode.nll < at.mode.nll else at
+        return lower if is_finite(lower) else at
+
+    def _proposal(
+        self, at: Expansion, moving: np.ndarray, model: np.ndarray, radius: float
+    ) -> np.ndarray:
         """Minimise the model; a parameter that would leave the box stops at its side."""
-        theta, loose, gradient = self.theta, moving, self.at.gradient
+        theta, loose, gradient = at.mode.theta, moving, at.gradient
         while np.count_nonzero(loose):
             target = theta.copy()
-            target[loose] += _bounded_newton(among(model, loose), gradient[loose], self.radius)
+            target[loose] += _bounded_newton(among(model, loose), gradient[loose], radius)
             outside = loose & ((target < self.lower) | (target > self.upper))
             if not np.count_nonzero(outside):
                 return target
             theta = np.where(outside, target.clip(self.lower, self.upper), theta)
-            loose, gradient = loose & ~outside, self.at.gradient + model @ (theta - self.theta)
+            loose, gradient = loose & ~outside, at.gradient + model @ (theta - at.mode.theta)
         return theta
 
     def _learn(self, before: Expansion, after: Expansion, moving: np.ndarray) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from otolith.assessment import totals_alone
 from otolith.config.settings.gear import FleetSettings, GearSettings, SurveySettings
 from otolith.config.settings.parameter import Parameter, ProcessSettings
 from otolith.config.settings.section import Section
@@ -23,6 +24,7 @@ def confounded(model: Model) -> list[InputWarning]:
         *rules.scaling(),
         *rules.products(),
         *rules.no_index(),
+        *rules.long_history(),
     ]
 
 
@@ -133,3 +135,10 @@ class _Rules:
         if not (effort or any(o.kind in ("index", "tags") for o in self.model.observations)):
             cause = "with no survey, effort or tags, catch cannot tell recent F from stock size."
             yield self.config.warning("confounded", "surveys", cause, "Add an index of abundance.")
+
+    def long_history(self) -> Iterator[InputWarning]:
+        has_free_f = any(self.free(fleet.fishing.annual_f) for fleet in self.config.fleets.values())
+        is_random = any(own.name.endswith("recruitment") for own in self.model.layout.u.states)
+        if has_free_f and is_random and totals_alone.years(self.model):
+            cause = f"{totals_alone.cause(self.model)}."
+            yield self.config.warning("confounded", "data", cause, totals_alone.REMEDY)

@@ -1,5 +1,7 @@
 """The models of a fleet's F before selectivity. Each gives years by fished ages."""
 
+from itertools import compress
+
 import autograd.numpy as anp
 import numpy as np
 
@@ -96,6 +98,9 @@ class Annual(Level):
         self._f = registry.add(
             config.annual_f, _ANNUAL_F, start, years[rows], "each", dict.fromkeys(idle, 0.0)
         )
+        for entry in compress(self._f.entries, catch[rows] > 0):
+            # Such an F nears 0 only as the stock grows without limit, which a pin would hide.
+            entry.scale = AMOUNT
         if stepped and self._f.on_bound.any():
             cause = "an F that is fixed at 0 has no log."
             raise config.problem("steps", cause, "Fix it at a small value, or remove the penalty.")

@@ -12,11 +12,14 @@ from otolith.assessment.degeneracy import added_processes, signs_at
 from otolith.assessment.outliers import best_choice
 from otolith.assessment.stages import IMPATIENT, Search, Stage
 from otolith.engine import Optimum
+from otolith.model.fishing.levels import Smoothed
+from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.layout import Layout
 from otolith.model.parameters.scales import Array
 
 _SMALL_SD = 0.1
+_LARGER = 10.0
 _SAME_NLL = 1e-3
 _ASTRAY = np.log(3)
 """A growth in the sd of a process that suggests that it has soaked up misfit."""
@@ -24,13 +27,26 @@ _ASTRAY = np.log(3)
 
 def find_optimum(search: Search, first: Point, correction: Array | None, warm: bool) -> Optimum:
     """A `warm` start is the optimum of an earlier fit, which may lend its `correction` too."""
-    optimum = search.descend(first, correction) if warm else _by_any_route(search, first)
+    optimum = search.descend(first, correction) if warm else _from_each_start(search, first)
     return best_choice(
         search.model,
         search.laplace,
         optimum,
         lambda mode: search.descend(Point(mode.theta, mode.u), optimum.correction),
     )
+
+
+def _from_each_start(search: Search, first: Point) -> Optimum:
+    """A smooth F often has a second optimum, at a larger stock and a lower F."""
+    model, optimum = search.model, _by_any_route(search, first)
+    if not any(isinstance(fleet.level, Smoothed) for fleet in model.fleets.values()):
+        return optimum
+    layout = Model(model.config, model.data, larger=_LARGER).layout
+    low = model.layout.starting_from(layout.named(layout.start))
+    other = _by_any_route(search, Point(np.where(search.free, low.theta, first.theta), low.u))
+    gain = optimum.nll - other.nll
+    is_better = gain > _SAME_NLL or (gain > -_SAME_NLL and not optimum.converged)
+    return other if other.converged and is_better else optimum
 
 
 def _by_any_route(search: Search, first: Point) -> Optimum:

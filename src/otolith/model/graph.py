@@ -39,13 +39,14 @@ from otolith.model.sums import sum_by_key, total
 class Model:
     """Every command builds its model by this one call."""
 
-    def __init__(self, config: Config, data: StockData) -> None:
+    def __init__(self, config: Config, data: StockData, larger: float = 1.0) -> None:
+        """The starting values are those of a stock that is so many times `larger` than it seems."""
         self.config, self.data = config, data
         if len(data.years) < 3 or len(data.ages) < 2:
             cause = f"there are {len(data.years)} years and {len(data.ages)} ages."
             raise config.problem("data", cause, "A model needs at least 3 years and 2 ages.")
         filled = {name: without_gaps(biology) for name, biology in data.stocks.items()}
-        registry, rough = Registry(), guess(replace(data, stocks=filled))
+        registry, rough = Registry(), guess(replace(data, stocks=filled)).larger(larger)
         self.covariates = {
             name: CovariateSeries(registry, name, own, data, self._acts_in(name))
             for name, own in config.covariates.items()

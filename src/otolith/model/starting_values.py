@@ -21,6 +21,11 @@ class Guess:
     z: dict[str, Array]
     f: dict[str, Array]
 
+    def larger(self, factor: float) -> "Guess":
+        """A larger stock, which gives about the same catch at a lower F."""
+        numbers = {region: n * factor for region, n in self.numbers.items()}
+        return Guess(numbers, self.z, {name: f / factor for name, f in self.f.items()})
+
 
 def guess(data: StockData) -> Guess:
     numbers, z, f = {}, {}, {}

@@ -1,10 +1,7 @@
-# From the data's own starts this model ends at a second optimum, with higher F and an nll that is
-# higher by 67. The first coefficient of a smooth is its mean log.
 extends: defaults.yaml
 initial_numbers:
   smooth:
     terms: [{age: 3}] # FLa4a's default of December 2018
-    coefficients: {start: {1: 8.5}}
 recruitment:
   model: mean
   smooth: null
@@ -13,4 +10,3 @@ fleet_defaults:
   fishing:
     smooth:
       terms: [{age: 4, year: {per_year: 0.5, plus: 7.5}}, {age: 4}]
-      coefficients: {start: {1: -3}}

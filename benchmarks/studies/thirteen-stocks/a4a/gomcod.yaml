@@ -1,10 +1,8 @@
-# This model has two optima, as in ccgomyt.yaml, and the published one has the lower F.
 extends: defaults.yaml
 fleet_defaults:
   fishing:
     smooth:
       terms: [{age: 4, year: 17, basis: thin_plate}, {age: 6}]
-      coefficients: {start: {1: -3}}
   edits: [{equal_to: 0, replace: 0.1}]
 surveys:
   NEFSC_Spring: {edits: [{equal_to: 0, replace: 3.99987}]}

@@ -25,8 +25,6 @@ OWN = (
 )
 CASES = [*OWN.split(), *(f"{name}-converted" for name in CONVERTED.split())]
 LOWER_THAN_ASAP = {"whitehake-converted": 0.007}
-BISECTION_ERROR = 10 / 2**20 + 1e-5 / 2
-"""ASAP halves 0-10 twenty times, on a forward difference. That is over 1e-4 of a low Fmax."""
 POINTS = {"f30": "fbar30", "f40": "fbar40", "f01": "fbar01", "fmax": "fbar_max"}
 POINTS |= {"fmsy": "fbar_msy", "ssb_msy": "ssb_msy", "msy": "msy"}
 
@@ -85,7 +83,4 @@ def test_a_fit_finds_asaps_minimum_or_a_lower_one(case, name):
         np.testing.assert_allclose(state.fbar(), theirs, rtol=1e-4)
     points = otolith.refpoints(fit)
     for key, theirs in reference["reference_points"].items():
-        near = pytest.approx(theirs, rel=1e-4)
-        if (name, key) == ("redfish", "fmax"):
-            near = pytest.approx(theirs, abs=BISECTION_ERROR)
-        assert points[POINTS[key]]["estimate"] == near, key
+        assert points[POINTS[key]]["estimate"] == pytest.approx(theirs, rel=1e-4), key

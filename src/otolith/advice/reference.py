@@ -160,7 +160,8 @@ class References:
                 f"higher from about F = {_GRID[higher[0]]:.2g} at the reference age."
             )
             self.notices.append(Notice(cause))
-        return found[best]
+        is_rounded = kind is FMAX and self.config.fmax_search == "bisection"
+        return _bisected(*found[best]) if is_rounded else found[best]
 
     def _cap(self, kind: PointKind, yields: Array, what: str) -> tuple[Condition, Array] | None:
         """The config's cap, if yield rises over the upper half of the way to it."""
@@ -283,3 +284,10 @@ def _tenth_of_first_slope(per_recruit: PerRecruit) -> Equation:
 
 def _collapse(stock: str, per_recruit: PerRecruit) -> Equation:
     return lambda f: 1 + 1e-9 - per_recruit.replacement(f, stock)
+
+
+def _bisected(condition: Condition, peak: Array) -> tuple[Condition, Array]:
+    """Where ASAP's search ends: after 20 halvings of 0-10, by a slope over the next 0.00001."""
+    width = 10 / 2**19
+    end = (np.floor((peak - 1e-5 / 2) / width) + 0.5) * width
+    return lambda per_recruit: lambda f: condition(per_recruit)(f - (end - peak)), end

@@ -104,6 +104,9 @@ class ReferencePoints(Averaging):
         "An F at the reference age that stands in for `fmax` or `fmsy`, with a warning, if yield "
         "rises from half that F up to it. ASAP's are 10 and 3.",
     )
+    fmax_search: Literal["exact", "bisection"] = setting(
+        "exact", "`bisection` gives the Fmax at which ASAP's search ends, up to 0.000015 from it."
+    )
     fbar_numbers: Literal["equilibrium", "single_year"] = setting(
         "equilibrium",
         "The numbers behind `fbar_weighting`. `single_year` is ASAP's behaviour: each age counts "

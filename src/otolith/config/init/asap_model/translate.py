@@ -70,6 +70,7 @@ def _add_reference_points(source: ModelSource) -> None:
     draft.put((*path, "spr_percent"), [40, 30])
     comment = "Where ASAP's search for a peak ends. Remove this to be told that there is none."
     draft.put((*path, "caps"), {"fmax": 10, "fmsy": 3}, comment)
+    draft.put((*path, "fmax_search"), "bisection", "ASAP's rounding. Remove it for the exact peak.")
     if "fbar_weighting" in draft.settings:
         comment = "ASAP's slip. Remove it to weight mean F by the numbers in equilibrium."
         draft.put((*path, "fbar_numbers"), "single_year", comment)

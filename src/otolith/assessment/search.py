@@ -10,6 +10,7 @@ import numpy as np
 from otolith.assessment import totals_alone
 from otolith.assessment.degeneracy import added_processes, signs_at
 from otolith.assessment.outliers import best_choice
+from otolith.assessment.rivals import best_of_rivals
 from otolith.assessment.stages import IMPATIENT, Search, Stage
 from otolith.engine import Optimum
 from otolith.model.fishing.levels import Smoothed
@@ -27,7 +28,10 @@ _ASTRAY = np.log(3)
 
 def find_optimum(search: Search, first: Point, correction: Array | None, warm: bool) -> Optimum:
     """A `warm` start is the optimum of an earlier fit, which may lend its `correction` too."""
-    optimum = search.descend(first, correction) if warm else _from_each_start(search, first)
+    if warm:
+        optimum = search.descend(first, correction)
+    else:
+        optimum = best_of_rivals(search, _from_each_start(search, first))
     return best_choice(
         search.model,
         search.laplace,

@@ -75,6 +75,17 @@ class Search:
             give_up=Watch(self.model.layout, patience),
         )
 
+    def roughly(self, start: Point, correction: Array | None = None) -> Optimum:
+        """A search that only comes near an optimum."""
+        return self.objective.minimum(
+            start.theta,
+            start.u,
+            progress=self.progress,
+            correction=correction,
+            rough=True,
+            give_up=Watch(self.model.layout, IMPATIENT),
+        )
+
     def through(self, stages: Iterable[Stage], start: Point) -> Point:
         """Where a series of stages ends. One that cannot start is passed over."""
         layout = self.model.layout
@@ -84,10 +95,8 @@ class Search:
                 if self.free[index]:
                     theta[index] = np.clip(value, layout.lower[index], layout.upper[index])
             laplace = self.laplace.with_inputs({**self.model.penalties.softened, **stage.inputs})
-            free = self.free & ~stage.held
-            reached = replace(self.objective, laplace=laplace, free=free).minimum(
-                theta, start.u, progress=self.progress, rough=True, give_up=Watch(layout, IMPATIENT)
-            )
+            simpler = replace(self, laplace=laplace, free=self.free & ~stage.held)
+            reached = simpler.roughly(Point(theta, start.u))
             if reached.mode.ok:
                 start = Point(reached.theta, reached.u)
         return start

@@ -86,7 +86,10 @@ class Pins:
         """After a step, try the limit of each parameter that is crawling towards one."""
         descent = self._descent
         if np.count_nonzero(blocked := descent.blocked()):
+            n_pinned = len(self._sides)
             self._pin_arrivals(blocked != 0)
+            if len(self._sides) > n_pinned:
+                self._ease_orphans()
         if largest(step) <= _CRAWL:
             self._streak.fill(0.0)
             return
@@ -162,9 +165,22 @@ class Pins:
                     mode, self._sides[int(index)] = trial, side
         changed = [index for index in self._sides if index not in before]
         if changed and self._descent.jump(mode, changed):
+            self._ease_orphans()
             return True
         self._sides = before
         return False
+
+    def _ease_orphans(self) -> None:
+        """A correlation that is left near its limit would only multiply rounding errors."""
+        mode, typical = self._descent.at.mode, self._limits.typical
+        if typical is None:
+            return
+        if far := [i for i in self.orphans if abs(mode.theta[i] - typical[i]) > _STRIDE]:
+            theta = mode.theta.copy()
+            theta[far] = typical[far]
+            eased = self._descent.laplace.solve(theta, mode.u)
+            if eased.nll < mode.nll + self._tie + _SHALLOW and self._descent.jump(eased, far):
+                self._sides = {i: side for i, side in self._sides.items() if i not in far}
 
     def _walk(self, mode: Mode, index: int, target: float, ceiling: float = np.inf) -> Mode:
         """Move one parameter in strides, as the inner problem stiffens. Stop above `ceiling`."""

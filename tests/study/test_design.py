@@ -74,6 +74,14 @@ def test_a_corrected_value_is_drawn_like_any_other(tmp_path):
     assert 777 not in seen_by(workbench, 0).data.fleets["catch"].at_age
 
 
+def test_an_estimation_model_folds_its_own_plus_group(tmp_path):
+    estimation = {"whole": {}, "folded": {"set": {"data": {"plus_age": 7}}}}
+    workbench = bench(write(tmp_path, operating={"truth": unfitted()}, estimation=estimation))
+    whole, folded = (seen_by(workbench, cell).data.fleets["catch"].at_age for cell in (0, 1))
+    assert folded.shape[1] == 7 < whole.shape[1]
+    assert folded.sum(axis=1) == pytest.approx(whole.sum(axis=1))
+
+
 def test_an_estimation_model_makes_its_own_edits_to_every_data_set(tmp_path):
     own = {
         "data": {"years": "2010+"},

@@ -1,6 +1,7 @@
 """Finding the keys that a user wrote and that change nothing."""
 
 from collections.abc import Collection, Iterator
+from functools import cache
 from typing import Any
 
 from otolith.config.edits import fitted_at_age
@@ -79,10 +80,14 @@ def _keys(
 def _by_conditions(section: Section) -> Reasons:
     return {
         field: f"with {sibling}: {str(getattr(section, sibling)).lower()}"
-        for field in type(section).model_fields
-        for sibling, values in conditions(type(section), field).items()
+        for field, sibling, values in _all_conditions(type(section))
         if getattr(section, sibling) not in values
     }
+
+
+@cache
+def _all_conditions(kind: type[Section]) -> list[tuple[str, str, list[Any]]]:
+    return [(field, *own) for field in kind.model_fields for own in conditions(kind, field).items()]
 
 
 def _by_siblings(section: Section) -> Reasons:

@@ -43,6 +43,10 @@ def read_data(files: DataFiles, folder: Path, settings: Node) -> StockData:
     data = replace(data, notices=(*data.notices, *counted_twice(data.fleets)))
     if not files.discards:
         data = _without_discards(data, files)
+    return _folded(data, files)
+
+
+def _folded(data: StockData, files: DataFiles) -> StockData:
     if files.plus_age is None or files.plus_age == data.ages[-1]:
         return data
     if not data.ages[0] < files.plus_age < data.ages[-1]:
@@ -99,6 +103,9 @@ def _as_filed(files: DataFiles, reader: "_InputReader") -> StockData:
 
 def narrowed(data: StockData, files: DataFiles) -> StockData:
     """The data within the config's years and ages, with its time of spawning and weights then."""
+    # Files are folded as they are read, but a study gives its models data that are not.
+    if files.plus_age is not None and files.plus_age < data.ages[-1]:
+        data = _folded(data, files)
     years = span_within(files, "years", span_of(data.years))
     ages = span_within(files, "ages", span_of(data.ages))
     if years or ages:

@@ -181,7 +181,7 @@ def _check_references(config: Config, data: StockData, findings: Findings) -> No
         for name in total.fleets or ():
             check(total, "fleets", name, "fleet", config.fleets)
     for section in config.walk():
-        for name, effect in getattr(section, "effects", {}).items():
+        for name, effect in vars(section).get("effects", {}).items():
             check(effect, "", name, "covariate", config.covariates)
         for move in getattr(section, "movement", {}).values():
             check(move, "origin", move.origin, "region", data.stocks)

@@ -85,8 +85,10 @@ def read_design(
 def _notices(cells: Sequence[Cell]) -> list[Notice]:
     """Each once. One config may serve many cells, so a notice names those it is about."""
     heard: dict[Notice, list[Cell]] = {}
+    sources = {cell.operating: cell.source for cell in cells}
+    of_source = {name: source.notices for name, source in sources.items()}
     for cell in cells:
-        for notice in dict.fromkeys((*cell.source.notices, *cell.model.notices)):
+        for notice in dict.fromkeys((*of_source[cell.operating], *cell.model.notices)):
             heard.setdefault(notice, []).append(cell)
 
     def among(own: Sequence[Cell], side: str) -> str:

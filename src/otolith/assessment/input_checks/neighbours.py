@@ -67,8 +67,8 @@ def shifted_rows(
         deviations = moved(values, 0, moved_by) - expected
         if table.field == "at_age":  # The level of a catch or an index may change.
             deviations = less_row_median(deviations)
-        enough = np.isfinite(deviations).sum(axis=1) >= 4
-        return np.where(enough, np.ma.masked_invalid(abs(deviations)).mean(axis=1).data, np.nan)
+        count = (known := np.isfinite(deviations)).sum(axis=1)
+        return np.where(known, abs(deviations), 0.0).sum(1) / np.where(count >= 4, count, np.nan)
 
     unmoved = misfit(0)
     unusual = among & (unmoved > sds * spread(unmoved))

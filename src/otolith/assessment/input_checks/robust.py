@@ -10,10 +10,11 @@ _SD_PER_MEDIAN_DEVIATION = 1.4826
 
 def median(values: Floats, axis: int = 0) -> Floats:
     """As `np.nanmedian`, but quick on small tables, and silently NaN where there are no values."""
-    ordered = np.sort(values, axis=axis)
-    count = np.sum(~np.isnan(values), axis=axis, keepdims=True)
-    low, high = (np.take_along_axis(ordered, n // 2, axis) for n in ((count - 1).clip(0), count))
-    return np.squeeze((low + high) / 2, axis)
+    ordered = np.sort(np.moveaxis(values, axis, -1))
+    count = (~np.isnan(ordered)).sum(axis=-1)
+    firsts = ordered.shape[-1] * np.arange(count.size).reshape(count.shape)
+    low, high = (ordered.take(firsts + n // 2) for n in (np.maximum(count - 1, 0), count))
+    return np.asarray((low + high) / 2)
 
 
 def spread(deviations: Floats) -> Floats:
@@ -23,16 +24,22 @@ def spread(deviations: Floats) -> Floats:
 
 def around(table: Floats, years: int) -> Floats:
     """For each cell, the median at its age over so many years before and after it."""
-    padded = np.pad(table, ((years, years), (0, 0)), constant_values=np.nan)
+    padded = _with_margins(table, years, 0)
     windows = sliding_window_view(padded, 2 * years + 1, axis=0)
     return median(np.delete(windows, years, axis=2), axis=2)
 
 
 def moved(table: Floats, years: int, ages: int = 0) -> Floats:
     """moved(x, i, j)[y, a] = x[y - i, a - j], and NaN outside the table."""
-    padded = np.pad(table, ((abs(years),) * 2, (abs(ages),) * 2), constant_values=np.nan)
+    padded = _with_margins(table, abs(years), abs(ages))
     row, column = abs(years) - years, abs(ages) - ages
     return padded[row : row + table.shape[0], column : column + table.shape[1]]
+
+
+def _with_margins(table: Floats, years: int, ages: int) -> Floats:
+    padded = np.full((table.shape[0] + 2 * years, table.shape[1] + 2 * ages), np.nan)
+    padded[years : years + table.shape[0], ages : ages + table.shape[1]] = table
+    return padded
 
 
 def least(*deviations: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The base of every block of a config. A section knows its own key and the lines it came from."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
@@ -26,12 +26,25 @@ def setting(
     return Field(description=description, json_schema_extra=extra, **given, **limits)
 
 
+class _Place(NamedTuple):
+    path: KeyPath
+    lines: Lines
+    inherited: Lines
+
+
+_NOWHERE = _Place((), {}, {})
+_SCALARS = frozenset({type(None), bool, int, float, str})
+
+
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
-    _path: KeyPath = PrivateAttr(default=())
-    _lines: Lines = PrivateAttr(default_factory=dict)
-    _inherited: Lines = PrivateAttr(default_factory=dict)
+    _stored: _Place | None = PrivateAttr(default=None)
+
+    @property
+    def _place(self) -> _Place:
+        # Reading a private attribute in the usual way takes twenty times as long.
+        return (self.__pydantic_private__ or {})["_stored"] or _NOWHERE
 
     def place(self, path: KeyPath, lines: Lines, inherited: Lines | None = None) -> None:
         """Tell this section and all below it where they are.
@@ -39,16 +52,18 @@ class Section(BaseModel):
         `lines` has the keys that a user wrote for their very place, and `inherited` those that
         came from a user's defaults.
         """
-        self._path, self._lines, self._inherited = path, lines, inherited or {}
+        self._stored = _Place(path, lines, inherited or {})
         for steps, child in self.children():
             child.place(path + steps, lines, inherited)
 
     def place_like(self, other: "Section") -> None:
         """Take the place and the lines of the section that this one was copied from."""
-        self.place(other._path, other._lines, other._inherited)
+        self.place(*other._place)
 
     def children(self) -> Iterator[tuple[KeyPath, "Section"]]:
         for name, value in self.__dict__.items():
+            if type(value) in _SCALARS:  # as most are, and pydantic's isinstance is slow
+                continue
             if isinstance(value, Section):
                 yield (name,), value
             elif isinstance(value, dict | list):
@@ -63,34 +78,33 @@ class Section(BaseModel):
 
     @property
     def key(self) -> str:
-        # Reading a private attribute in the usual way takes twenty times as long.
-        return ".".join((self.__pydantic_private__ or {})["_path"])
+        return ".".join(self._place.path)
 
     @property
     def written(self) -> bool:
         """Whether a user wrote this section, as opposed to a preset or a default."""
-        return self._path in self._lines
+        return self._place.path in self._place.lines
 
     @property
     def given(self) -> bool:
         """Whether a user wrote this section, either here or in defaults that it inherits."""
-        return self.written or self._path in self._inherited
+        return self.written or self._place.path in self._place.inherited
 
     def inherits(self, field: str) -> bool:
         """Whether a key of this section came from a user's defaults."""
-        return (*self._path, field) in self._inherited
+        return (*self._place.path, field) in self._place.inherited
 
     def line_of(self, field: str) -> Location | None:
         """Where a user gave a key of this section, if one did."""
-        return self._line((*self._path, field))
+        return self._line((*self._place.path, field))
 
     def location(self, field: str = "") -> Location | None:
         """The line of a key of this section, or else of the nearest given key above it."""
-        path = (*self._path, field)
+        path = (*self._place.path, field)
         return next(filter(None, (self._line(path[:n]) for n in range(len(path), -1, -1))), None)
 
     def _line(self, path: KeyPath) -> Location | None:
-        return self._lines.get(path) or self._inherited.get(path)
+        return self._place.lines.get(path) or self._place.inherited.get(path)
 
     def notice(self, field: str, cause: str, remedy: str = "") -> Notice:
         key = ".".join(filter(None, (self.key, field)))

@@ -17,7 +17,7 @@ from engine.engine_models import (
     without_states,
 )
 
-from otolith.engine import Problem, ops
+from otolith.engine import Problem, curvature, ops
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -42,6 +42,17 @@ def test_estimates_are_those_of_the_analysis_of_variance(start):
     np.testing.assert_allclose(optimum.theta, expected, atol=1e-6)
     variances = optimum.covariance.diagonal()[[0, 2]]
     np.testing.assert_allclose(variances, [means / groups, 0.5 / (y.size - groups)], rtol=1e-3)
+
+
+def test_several_points_at_once_measure_the_same_hessian(compiled, monkeypatch):
+    laplace, optimum = fit(cohorts())
+    at, indices = laplace.expand(optimum.mode), np.arange(len(optimum.theta))
+    directions = np.random.default_rng(0).normal(size=(len(indices), 43))
+    together = curvature._log_det_curvature(laplace, at, indices, directions)
+    assert laplace.several_points()
+    monkeypatch.setattr(curvature, "_MANY", 44)
+    singly = curvature._log_det_curvature(laplace, at, indices, directions)
+    np.testing.assert_allclose(together, singly, atol=1e-5)
 
 
 def test_the_hessian_matches_differences_of_the_gradient():

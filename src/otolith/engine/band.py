@@ -72,6 +72,8 @@ class BandFactor:
 
     pattern: BandPattern
     columns: np.ndarray
+    _few_rows = 0
+    """For so many covariances, a solve each is quicker than the inverse."""
 
     @property
     def pivots(self) -> np.ndarray:
@@ -109,6 +111,8 @@ class BandFactor:
 
         Rows that stay within two blocks read the panels; the others need a solve each.
         """
+        if left.shape[0] <= self._few_rows:
+            return np.einsum("ek,ke->e", left.toarray(), self.solve(right.toarray().T))
         touched = (abs(left) + abs(right)).tocoo()
         first, last = np.full(left.shape[0], self.pattern.blocks), np.zeros(left.shape[0], int)
         np.minimum.at(first, touched.row, touched.col // self.pattern.block)
@@ -168,6 +172,8 @@ class BandFactor:
 
 class CompiledBandFactor(BandFactor):
     """The same, with compiled loops for the work that every iteration repeats."""
+
+    _few_rows = 400
 
     def __init__(self, pattern: BandPattern, columns: np.ndarray) -> None:
         assert pattern.loops is not None

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from otolith.engine.factor import Factor
-from otolith.engine.inner import Evaluation
+from otolith.engine.compiled.language import WIDTH
 from otolith.engine.laplace import Expansion, Laplace
+from otolith.engine.replay import Frame
 from otolith.engine.vectors import is_above
 
 _NUDGE, _FORWARD_STEP, _CENTRAL_STEP = 1e-6, 4e-4, 1e-3
 _TOO_STIFF = 3e5  # in so narrow a valley, even a nudge along a straight line misleads
 _ASYMMETRY = 2e-3  # relative to the eigenvalues concerned, and so about the error of a variance
 _WEAK = 1e-2
+_MANY = 40  # so many directions repay the setting up of replays at several points
 _SPANNED = 1e-3  # a direction this close to those already measured is not a new one
 _FLAT = 1e-5  # a standard error of 300 on the estimation scale
 
@@ -118,19 +119,28 @@ def _log_det_curvature(
     multipliers = -mode.solved().solve(at.pull)
     moves = at.sensitivities[:, indices]
 
-    def gradient(point: Evaluation, factor: Factor | None) -> np.ndarray:
-        if factor is None:
-            return np.full(len(indices), np.nan)
-        direct, pull = laplace.pullback(point, factor, [recording.theta, recording.u], multipliers)
-        return direct[indices] + pull @ moves
+    def weights(hessian: np.ndarray) -> np.ndarray:
+        factor = recording.layout.factorise(hessian)
+        return factor.log_det_gradient() if factor else np.full(len(hessian), np.nan)
 
-    here, columns = gradient(mode.point, mode.factor), []
-    for step in _NUDGE * directions.T:
-        theta = mode.theta.copy()
-        theta[indices] += step
-        point = laplace.point(theta, mode.u + moves @ step)
-        columns.append(gradient(point, recording.layout.factorise(point.hessian())))
-    return (np.array(columns) - here).T / _NUDGE
+    def gradient(frame: Frame, by_entries: np.ndarray) -> np.ndarray:
+        roots = [recording.theta, recording.u]
+        direct, pull = laplace.pullback_at(frame, by_entries, roots, multipliers)
+        return direct[..., indices] + pull @ moves
+
+    here = gradient(mode.point.frame, mode.solved().log_det_gradient())
+    steps, rows = _NUDGE * directions.T, []
+    theta, u = np.tile(mode.theta, (len(steps), 1)), mode.u + steps @ moves.T
+    theta[:, indices] += steps
+    several = laplace.several_points() if len(steps) >= _MANY else None
+    while several and len(rows) + WIDTH <= len(steps):
+        frame = several(theta[len(rows) :][:WIDTH], u[len(rows) :][:WIDTH])
+        rows += list(
+            gradient(frame, np.array([weights(x) for x in frame.run(recording.hessian)[0]]))
+        )
+    for frame in map(laplace.frame, theta[len(rows) :], u[len(rows) :]):
+        rows.append(gradient(frame, weights(*frame.run(recording.hessian))))
+    return (np.array(rows) - here).T / _NUDGE
 
 
 def _gradients(

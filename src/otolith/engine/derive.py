@@ -234,8 +234,9 @@ def _combine(
             (pick, part.values) for (_, part), (_, _, pick) in zip(parts, products, strict=True)
         ]
         return Jacobian(height, width, first_rows, first_cols, graph.linear(picks, len(first_rows)))
+    listed = [rows * width + cols for rows, cols, _ in products]
     keys, places = _distinct(
-        np.concatenate([rows * width + cols for rows, cols, _ in products]), height * width
+        np.concatenate(listed) if len(parts) > 1 else listed[0], height * width
     )
     terms, first = [], 0
     for (matrix, jacobian), (_, _, pick) in zip(parts, products, strict=True):
@@ -295,5 +296,5 @@ def _distinct(keys: np.ndarray, span: int) -> tuple[np.ndarray, np.ndarray]:
     is_new = np.ones(len(keys), dtype=bool)
     np.not_equal(ordered[1:], ordered[:-1], out=is_new[1:])
     places = np.empty(len(keys), dtype=np.intp)
-    places[order] = is_new.cumsum() - 1
+    places[order] = is_new.astype(np.intp).cumsum() - 1  # quicker than summing a mask
     return ordered[is_new], places

@@ -152,6 +152,10 @@ class Factor:
         entries[layout.in_border] = border.ravel()[layout.border_places]
         return entries
 
+    def log_det_gradient(self) -> np.ndarray:
+        """Of `half_log_det`, by the layout's entries: tr(H^-1 dH) / 2, over one triangle."""
+        return self.inverse_on_pattern() * self.layout.halves
+
     def covariances(self, left: sparse.csr_array, right: sparse.csr_array) -> np.ndarray:
         """The diagonal of `left @ H^-1 @ right.T`."""
         layout, n = self.layout, self.layout.banded

@@ -107,7 +107,7 @@ class Graph:
         # Constant factors move outwards, where the next linear step absorbs them.
         (factor_a, a), (factor_b, b) = _unscaled(a), _unscaled(b)
         args = (a, b) if a.order <= b.order else (b, a)
-        step = self._known.get(args) or self._add(args, StepKind.PRODUCT, args, None, a.size)
+        step = self._known.get(args) or self._add(args, _PRODUCT, args, None, a.size)
         factor = factor_a * factor_b
         return step if factor == 1.0 else self.apply(scaling(a.size, factor), step)
 
@@ -128,14 +128,21 @@ class Graph:
         """A mask of the elements that can be non-zero; None means all."""
         known = self._supports
         if step not in known:
-            for new in ancestors([step], lambda each: [x for x in each.args if x not in known]):
+            is_next = all(map(known.__contains__, step.args))
+            for new in [step] if is_next else ancestors([step], self._without_support):
                 known[new] = _support(new, [known[arg] for arg in new.args])
         return known[step]
+
+    def _without_support(self, step: Step) -> list[Step]:
+        return [arg for arg in step.args if arg not in self._supports]
 
     def _add(
         self, key: Hashable, kind: StepKind, args: tuple[Step, ...], detail: Any, size: int
     ) -> Step:
-        tier = max(map(_tier, args)) if args else Tier.CONSTANT
+        tier = _EARLIEST
+        for arg in args:
+            if arg.tier > tier:
+                tier = arg.tier
         is_gather = kind is _LINEAR and len(args) == 1 and detail[0].rows is None
         step = self._known[key] = Step(kind, args, detail, size, tier, len(self._known), is_gather)
         return step
@@ -172,14 +179,16 @@ def between(roots: Iterable[Step], outputs: Iterable[Step]) -> list[Step]:
     reached = set(roots)
     path = []
     for step in ancestors(outputs):
-        if step.kind is not StepKind.FROZEN and not reached.isdisjoint(step.args):
+        if step.kind is not _FROZEN and not reached.isdisjoint(step.args):
             reached.add(step)
             path.append(step)
     return path
 
 
-_order, _tier = attrgetter("order"), attrgetter("tier")
-_CONSTANT, _LINEAR = StepKind.CONSTANT, StepKind.LINEAR  # looking up a member is slow
+_order = attrgetter("order")
+# Looking up a member is slow.
+_CONSTANT, _LINEAR, _EARLIEST = StepKind.CONSTANT, StepKind.LINEAR, Tier.CONSTANT
+_PRODUCT, _FROZEN = StepKind.PRODUCT, StepKind.FROZEN
 
 
 def _collect(terms: Iterable[Term]) -> tuple[dict[Step, LinearMap], np.ndarray | None]:
@@ -212,7 +221,7 @@ def _unscaled(step: Step) -> tuple[float, Step]:
 def _support(step: Step, of_args: list[np.ndarray | None]) -> np.ndarray | None:
     if step.kind is _CONSTANT:
         return None if np.count_nonzero(step.detail) == step.size else step.detail != 0
-    if step.kind is StepKind.PRODUCT:
+    if step.kind is _PRODUCT:
         a, b = of_args
         return b if a is None else a if b is None else a & b
     if step.kind is not _LINEAR:

@@ -4,12 +4,14 @@ With f the joint nll, H its Hessian by u and L = log det(H) / 2, the marginal nl
 constant, at the mode of u. The mode moves with theta by the sensitivities -H^-1 d2f/du dtheta.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 
+from otolith.engine.compiled.language import WIDTH
+from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.epsilon import expected_value
 from otolith.engine.factor import Factor
 from otolith.engine.graph import Step
@@ -17,6 +19,8 @@ from otolith.engine.inner import Evaluation, Mode, find_mode, polished
 from otolith.engine.recording import Function, Inputs, Problem, Recording
 from otolith.engine.replay import Frame
 from otolith.engine.vectors import largest
+
+_FITS_THE_CACHE = 800_000  # numbers, at each of several points
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +72,14 @@ class Laplace:
     def frame(self, theta: np.ndarray, u: np.ndarray) -> Frame:
         """For running any tape at a point."""
         return Frame({self.recording.u: _vector(u, self.recording.u)}, self._theta_frame(theta))
+
+    def several_points(self) -> Callable[[np.ndarray, np.ndarray], Frame] | None:
+        """A maker of frames for `WIDTH` rows of theta and u, if they gain by sharing replays."""
+        recording, usual = self.recording, self.recording.workspace
+        if usual is None or usual.program.size > _FITS_THE_CACHE:
+            return None
+        inputs = Frame(self._frame.roots, workspace=Workspace(usual.program, WIDTH))
+        return lambda theta, u: Frame({recording.u: u}, Frame({recording.theta: theta}, inputs))
 
     def point(self, theta: np.ndarray, u: np.ndarray) -> Evaluation:
         return Evaluation(self.recording, self._theta_frame(theta), _vector(u, self.recording.u))
@@ -125,14 +137,17 @@ class Laplace:
         multipliers: np.ndarray | None = None,
     ) -> list[np.ndarray]:
         """The gradient of `L + multipliers . df/du` by each root, the others held."""
+        return self.pullback_at(point.frame, factor.log_det_gradient(), roots, multipliers)
+
+    def pullback_at(
+        self, frame: Frame, weights: np.ndarray, roots: list[Step], multipliers: np.ndarray | None
+    ) -> list[np.ndarray]:
+        """The same, from the gradient of L by the entries of H."""
         recording = self.recording
-        # dL = tr(H^-1 dH) / 2, over one triangle
-        weights = factor.inverse_on_pattern()
-        weights *= recording.layout.halves
         if multipliers is None:
             multipliers = np.zeros(recording.u.size)
         seeds = {recording.weights: weights, recording.multipliers: multipliers}
-        return Frame(seeds, point.frame).run(recording.pullback(*roots))
+        return Frame(seeds, frame).run(recording.pullback(*roots))
 
     def sensitivities(self, mode: Mode) -> np.ndarray:
         """How the mode moves with theta: a row for each state."""

@@ -82,6 +82,7 @@ class LinearMap:
         return np.bincount(self.rows, picked, self.height).astype(float, copy=False)
 
 
+@lru_cache(maxsize=4096)
 def counting(size: int) -> np.ndarray:
     """`arange(size)`, as a view that all callers share."""
     return _shared(int(size).bit_length())[0][:size]
@@ -133,5 +134,6 @@ def summed(maps: Sequence[LinearMap]) -> LinearMap:
 
 
 def _unless_counting(index: np.ndarray, size: int) -> np.ndarray | None:
-    is_other = len(index) != size or np.count_nonzero(index != counting(size))
-    return index if is_other else None
+    if len(index) != size or (size and index[-1] != size - 1):
+        return index
+    return index if np.count_nonzero(index != counting(size)) else None

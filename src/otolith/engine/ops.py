@@ -90,6 +90,9 @@ def _largest(x: np.ndarray, axis: int | tuple[int, ...] | None) -> np.ndarray:
     return np.where(np.isfinite(largest), largest, 0.0)
 
 
+UFUNCS = {expit: special.expit, log_expit: special.log_expit}
+"""Those that are no more than a ufunc, which a replay can call directly."""
+
 defvjp_argnum(frozen, lambda argnum, ans, args, kwargs: lambda g: vspace(args[argnum]).zeros())
 defvjp(expit, lambda ans, x: lambda g: g * ans * expit(-x))
 defvjp(log_expit, lambda ans, x: lambda g: g * expit(-x))

@@ -19,7 +19,10 @@ _FIRST = {
 }
 """What replaces an operation that adds to every element in order, if it is the step's first."""
 _ELEMENTWISE = {ops.reciprocal: loop.RECIPROCAL, anp.exp: loop.EXP, anp.log: loop.LOG}
+_LINEAR, _PRODUCT, _STATES = StepKind.LINEAR, StepKind.PRODUCT, Tier.STATES  # quicker to look up
 _LONG_RUN = 16
+LONG = 100 * _LONG_RUN
+"""An instruction of this size is worth `in_runs`."""
 
 
 class Instruction(NamedTuple):
@@ -44,10 +47,12 @@ class Recipe(NamedTuple):
 
 def recipe_of(step: Step) -> Recipe:
     """It has no instructions if numpy is to compute the step."""
-    if step.kind is StepKind.LINEAR:
+    if step.kind is _PRODUCT:
+        operation, size, x, y, _, cols, _, picks = _product(step, None, 1.0)
+        assert x and y
+        return Recipe([Instruction(_FIRST[operation], size, x, y, None, cols, 1.0, picks)], (x, y))
+    if step.kind is _LINEAR:
         terms = [_term(m, arg, step.tier) for m, arg in zip(step.detail, step.args, strict=True)]
-    elif step.kind is StepKind.PRODUCT:
-        terms = [_product(step, None, 1.0)]
     else:
         operation = _ELEMENTWISE.get(step.detail[0]) if step.kind is StepKind.ELEMENTWISE else None
         if operation is None:
@@ -64,7 +69,7 @@ def recipe_of(step: Step) -> Recipe:
 def in_runs(instruction: Instruction) -> Instruction:
     """A long sum is quicker in a register than in memory. Others stay as they are."""
     size, y, rows = instruction.size, instruction.y, instruction.rows
-    if size <= _LONG_RUN * 100 or y is None or rows is None:
+    if y is None or rows is None:
         return instruction
     (last,) = (rows[1:] != rows[:-1]).nonzero()
     if len(last) * _LONG_RUN > size:
@@ -78,7 +83,7 @@ def _term(matrix: LinearMap, arg: Step, tier: Tier) -> Instruction:
     rows, cols, weights = matrix.rows, matrix.cols, matrix.weights
     if not isinstance(weights, float):
         return Instruction(loop.SCATTER_WEIGHTED, len(weights), arg, None, rows, cols, weights)
-    if cols is None and arg.kind is StepKind.PRODUCT and arg.tier == tier:
+    if cols is None and arg.kind is _PRODUCT and arg.tier == tier:
         return _product(arg, rows, weights)
     operation = loop.ADD if rows is None and cols is None else loop.SCATTER
     return Instruction(operation, matrix.count, arg, None, rows, cols, weights)
@@ -86,7 +91,7 @@ def _term(matrix: LinearMap, arg: Step, tier: Tier) -> Instruction:
 
 def _product(step: Step, rows: np.ndarray | None, factor: float) -> Instruction:
     """Add `factor * step` to some rows, looking through gathers in its arguments."""
-    earliest = min(step.tier, Tier.STATES)  # a gather that seldom changes is better stored
+    earliest = min(step.tier, _STATES)  # a gather that seldom changes is better stored
     (x, cols), (y, picks) = _source(step.args[0], earliest), _source(step.args[1], earliest)
     if cols is None:
         x, cols, y, picks = y, picks, x, None

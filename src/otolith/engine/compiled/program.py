@@ -9,7 +9,7 @@ import numpy as np
 
 from otolith.engine import ops
 from otolith.engine.compiled import replay_loop as loop
-from otolith.engine.compiled.instructions import Recipe, in_runs, recipe_of
+from otolith.engine.compiled.instructions import LONG, Recipe, in_runs, recipe_of
 from otolith.engine.compiled.language import padded
 from otolith.engine.graph import Step, StepKind, Tier, ancestors, collector_paused
 from otolith.engine.linear import counting
@@ -118,7 +118,7 @@ class Program:
         return self._recipes[step]
 
     def needs(self, step: Step) -> tuple[Step, ...]:
-        return self.recipe(step).needs if step.args else ()
+        return (self._recipes.get(step) or self.recipe(step)).needs if step.args else ()
 
     def _take_turns(self, steps: list[Step], outputs: Sequence[Step]) -> dict[Step, int]:
         """Places for transient steps. Afterwards all of them are free for the next tape."""
@@ -155,12 +155,16 @@ class _Pool:
     def __init__(self, first: int = 0) -> None:
         self.arrays, self._starts, self._size = list[np.ndarray](), dict[int, int](), first
 
-    def start(self, array: np.ndarray) -> int:
-        if id(array) not in self._starts:
-            self._starts[id(array)] = self._size
-            self._size += len(array)
-            self.arrays.append(array)
-        return self._starts[id(array)]
+    def starts(self, *arrays: np.ndarray | None) -> list[int]:
+        """None begins at 0."""
+        found = []
+        for array in arrays:
+            start = 0 if array is None else self._starts.setdefault(id(array), self._size)
+            if start == self._size and array is not None:
+                self._size += len(array)
+                self.arrays.append(array)
+            found.append(start)
+        return found
 
 
 def _assemble(
@@ -173,21 +177,16 @@ def _assemble(
     table, factors, parts = list[int](), list[float](), dict[Step, range | NumpyCall]()
     for step in steps:
         out, first = places[step], len(factors)
-        for operation, size, x, y, rows, cols, weight, picks in map(
-            in_runs, recipes[step].instructions
-        ):
+        for each in recipes[step].instructions:
+            operation, size, x, y, rows, cols, weight, picks = (
+                in_runs(each) if each.size > LONG else each
+            )
             if isinstance(weight, float):
                 c = len(factors)
             else:
-                c, weight = weights.start(weight), 0.0
-            table += (
-                *(operation, size, c, out),
-                0 if x is None else places[x],
-                0 if y is None else places[y],
-                0 if rows is None else indices.start(rows),
-                0 if cols is None else indices.start(cols),
-                0 if picks is None else indices.start(picks),
-            )
+                (c,), weight = weights.starts(weight), 0.0
+            table += (operation, size, c, out, places[x] if x else 0, places[y] if y else 0)
+            table += (0, 0, 0) if operation < loop.GATHER else indices.starts(rows, cols, picks)
             factors.append(weight)
         parts[step] = range(first, len(factors)) or _numpy_call(step, places)
     return StepBlock(
@@ -205,8 +204,8 @@ def _numpy_call(step: Step, places: dict[Step, int]) -> NumpyCall:
     if step.kind is StepKind.FROZEN:
         return NumpyCall(partial(_by_column, step.detail), slices)
     primitive, constants = step.detail
-    if isinstance(primitive.fun, np.ufunc) and not constants:
-        return NumpyCall(primitive.fun, slices)
+    if isinstance(plain := ops.UFUNCS.get(primitive, primitive.fun), np.ufunc) and not constants:
+        return NumpyCall(plain, slices)
 
     def function(*arguments: np.ndarray) -> np.ndarray:
         return primitive.fun(*arguments, *constants)

@@ -22,10 +22,10 @@ class Workspace:
     With several lanes it holds as many points, and each array has a row for each.
     """
 
-    def __init__(self, program: Program) -> None:
-        self.program, self._lanes = program, program.lanes
-        self._replay = load(replay_loop, LANES=program.lanes).replay
-        self._memory = np.zeros((0, program.lanes))
+    def __init__(self, program: Program, lanes: int | None = None) -> None:
+        self.program, self._lanes = program, lanes or program.lanes
+        self._replay = load(replay_loop, LANES=self._lanes).replay
+        self._memory = np.zeros((0, self._lanes))
         self._flat = self._memory.ravel()
         self._size = self._constants = 0
         self._loaded: list[Roots] = []

@@ -135,9 +135,8 @@ def _log_det_curvature(
     several = laplace.several_points() if len(steps) >= _MANY else None
     while several and len(rows) + WIDTH <= len(steps):
         frame = several(theta[len(rows) :][:WIDTH], u[len(rows) :][:WIDTH])
-        rows += list(
-            gradient(frame, np.array([weights(x) for x in frame.run(recording.hessian)[0]]))
-        )
+        (hessians,) = frame.run(recording.hessian)
+        rows += list(gradient(frame, np.array([weights(each) for each in hessians])))
     for frame in map(laplace.frame, theta[len(rows) :], u[len(rows) :]):
         rows.append(gradient(frame, weights(*frame.run(recording.hessian))))
     return (np.array(rows) - here).T / _NUDGE

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from types import SimpleNamespace
 
+import numpy as np
 import psutil
 import pytest
 from cli.running import cli
@@ -18,6 +19,7 @@ from diagnostics.refit_helpers import fitted, numbers
 import otolith
 from otolith import InputError, Runner
 from otolith.diagnostics.runner import cluster
+from otolith.diagnostics.runner.tasks import as_in_a_worker, pack, unpack
 
 DRAWS = {f"draw {number}": runner_tasks.draw for number in range(6)}
 
@@ -62,6 +64,16 @@ def test_processes_give_the_same_numbers_and_outlive_failures(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_task_in_this_process_keeps_a_recording_only_if_a_workers_would_be_alike(example):
+    fit = fitted(example)
+    here, there = as_in_a_worker(fit), unpack(pack(fit))
+    assert here.laplace is fit.laplace is not there.laplace
+    np.testing.assert_array_equal(here.correction, there.correction)
+    traced_first = unpack(pack(fit))
+    assert traced_first.series and traced_first.correction is not None
+    assert as_in_a_worker(traced_first).laplace is not traced_first.laplace
+
+
 def test_a_task_that_always_kills_its_worker_is_recorded():
     found = values(Runner(jobs=2), {"dies": runner_tasks.die} | DRAWS)
     assert "worker died" in found.pop("dies")

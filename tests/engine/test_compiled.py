@@ -6,7 +6,7 @@ import pytest
 from engine.engine_models import cohorts
 
 import otolith
-from otolith.engine import Laplace, Problem
+from otolith.engine import Laplace, Problem, rows
 from otolith.engine.compiled import band_loops, elf, llvm, loading, replay_loop
 from otolith.engine.compiled.cache import CACHE
 from otolith.engine.compiled.language import WIDTH, Floats, Integers
@@ -173,3 +173,11 @@ def test_numpy_takes_over_where_compiled_code_cannot_run_unless_that_was_demande
         monkeypatch.setenv(CHOICE, choice)
         with pytest.raises(InputError, match=message):
             Laplace(cohorts(5))
+
+
+def test_rows_in_column_order_get_numpys_arithmetic():
+    x, y = np.random.default_rng(0).normal(size=(2, 13, WIDTH)).transpose(0, 2, 1)
+    x[2, 5], factors = np.nan, np.arange(WIDTH) - 3.0
+    np.testing.assert_allclose(rows.dot(x, y), (x * y).sum(axis=1), rtol=1e-12)
+    np.testing.assert_array_equal(rows.plus(x, factors, y), x + factors[:, None] * y)
+    np.testing.assert_array_equal(rows.largest(x), abs(x).max(axis=1))

@@ -44,6 +44,13 @@ def test_estimates_are_those_of_the_analysis_of_variance(start):
     np.testing.assert_allclose(variances, [means / groups, 0.5 / (y.size - groups)], rtol=1e-3)
 
 
+def test_in_a_balanced_design_the_average_information_is_the_hessian():
+    laplace, optimum = fit(replace(one_way(grouped_data(0.5)), log_sds=[1, 2]))
+    at = laplace.expand(optimum.mode)
+    np.testing.assert_allclose(at.approximate, optimum.hessian, atol=0.01)
+    assert abs(at.curvature - optimum.hessian).max() > 10
+
+
 def test_several_points_at_once_measure_the_same_hessian(compiled, monkeypatch):
     laplace, optimum = fit(cohorts())
     at, indices = laplace.expand(optimum.mode), np.arange(len(optimum.theta))

@@ -27,3 +27,11 @@ def test_a_minimum_on_the_way_is_not_passed():
     assert optimum.converged
     assert optimum.pinned == {}
     np.testing.assert_allclose(optimum.theta, [np.log(0.85 / 0.15), 8 * 0.85], atol=1e-3)
+
+
+def test_steps_across_the_valley_shorten_the_way_along_it(monkeypatch):
+    problem = without_states(lambda x: (x[0] - 3) ** 2 + 1e4 * (x[1] - x[0] ** 2) ** 2, [0.0, 0.0])
+    bending = fit(problem)[1]
+    monkeypatch.setattr("otolith.engine.trust._STRAIGHT", 1000)
+    np.testing.assert_allclose(bending.theta, [3, 9], atol=1e-6)
+    assert bending.iterations < fit(problem)[1].iterations / 2

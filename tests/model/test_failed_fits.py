@@ -101,3 +101,16 @@ def test_a_start_that_leads_a_dispersion_to_collapse_is_told_so():
     check = failed_check(otolith.fit(otolith.load(config), start={name: -1.0}))
     assert check.at_fault == (name,)
     assert "`fleets.fleet1.selectivity.deviations`" in check.remedy
+
+
+@pytest.mark.slow
+def test_a_pinned_sd_that_would_go_on_lowering_the_nll_says_so(shared, tmp_path):
+    """The first year's numbers are fixed effects, and so can match that year's index exactly."""
+    settings = [
+        f"{g}_defaults.composition.distribution=logistic_normal" for g in ("fleet", "survey")
+    ]
+    settings.append("survival.deviations={over_years: ar1, over_ages: ar1}")
+    fit = otolith.fit(otolith.load(under_wham(shared / "stocks/iceherring", tmp_path), settings))
+    assert fit.converged
+    said = [held.name for held in fit.verdict.held if "do not compare its AIC" in held.meaning]
+    assert said == ["surveys.Acoustic.total.sd"]

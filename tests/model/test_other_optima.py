@@ -1,0 +1,37 @@
+"""The optima that a search looks for beside the one that it has found."""
+
+import numpy as np
+import pytest
+from model.cases import ROOT
+
+import otolith
+from otolith.assessment.rivals import best_of_rivals
+from otolith.assessment.stages import Search
+from otolith.config.load import load_with
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.usefixtures("shared")
+def test_a_search_that_is_caught_at_a_knife_edge_goes_on_to_whams_optimum():
+    stock = otolith.load(ROOT / "tests/cases/wham/snemayt-sel-blocks.yaml")
+    best = otolith.fit(stock)
+    width = "fleets.fleet1.selectivity.width"
+    sharp = otolith.fit(otolith.load(stock.path, [f"{width}.fixed=0.1"]))
+    caught = otolith.fit(stock, start=sharp.estimates | {width: -30.0})
+    assert [held.name for held in caught.verdict.held] == [width]
+    assert caught.nll > best.nll + 1
+    search = Search(caught.model, caught.laplace, np.ones(len(caught.at.theta), bool))
+    assert best_of_rivals(search, caught.optimum).nll == pytest.approx(-814.220846, abs=1e-5)
+
+
+@pytest.mark.usefixtures("shared")
+def test_a_smooth_f_ends_at_the_better_of_its_two_optima():
+    data = otolith.load(ROOT / "tests/cases/sam/ccgomyt.yaml").data
+    stock = load_with(ROOT / "benchmarks/studies/thirteen-stocks/a4a/ccgomyt.yaml", data=data)
+    best = otolith.fit(stock, uncertainty=False)
+    layout = best.model.layout
+    first = otolith.fit(stock, start=layout.named(layout.start), uncertainty=False)
+    assert first.converged and best.converged
+    assert best.nll < first.nll - 50
+    assert best.series["fbar"].estimate.mean() < first.series["fbar"].estimate.mean() / 3

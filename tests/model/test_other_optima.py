@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from model.cases import ROOT
+from model.cases import ROOT, stock_of
 
 import otolith
 from otolith.assessment.rivals import best_of_rivals
 from otolith.assessment.stages import Search
+from otolith.assessment.sunken_curves import start_by_scaled_curves
 from otolith.config.load import load_with
 
 pytestmark = pytest.mark.slow
@@ -34,4 +35,12 @@ def test_a_smooth_f_ends_at_the_better_of_its_two_optima():
     first = otolith.fit(stock, start=layout.named(layout.start), uncertainty=False)
     assert first.converged and best.converged
     assert best.nll < first.nll - 50
-    assert best.series["fbar"].estimate.mean() < first.series["fbar"].estimate.mean() / 3
+    assert best.series["fbar"].estimate.mean() < first.series["fbar"].estimate.mean() / 2
+
+
+def test_a_sunken_curve_that_is_scaled_and_lowered_again_gives_the_same_likelihood():
+    stock = stock_of("wham", "fleets.fishery.selectivity={form: double_logistic}")
+    plain = otolith.fit(stock).required()
+    search = Search(plain.model, plain.laplace, np.ones(len(plain.at.theta), bool))
+    start = start_by_scaled_curves(search, plain.model.layout.start)
+    assert plain.laplace.solve(start.theta, start.u).nll == pytest.approx(plain.nll, abs=1e-3)

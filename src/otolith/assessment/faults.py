@@ -6,6 +6,7 @@ import numpy as np
 
 from otolith.assessment import totals_alone
 from otolith.assessment.degeneracy import Degeneracy, added_processes, signs_at
+from otolith.assessment.sunken_curves import sunken
 from otolith.engine import GRADIENT_TOLERANCE, Laplace, Optimum
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Entry, Point, States
@@ -16,7 +17,6 @@ Fault = tuple[str, tuple[str, ...], str]
 
 _MOST_NAMED, _WORST = 8, 3
 _NO_FISHING = 1e-4
-_SUNKEN = 0.05
 
 
 def listed(names: Sequence[str]) -> str:
@@ -100,15 +100,14 @@ def _with_merged_ages(model: Model, found: Fault) -> Fault:
 def _with_sunken_curve(model: Model, optimum: Optimum, found: Fault) -> Fault:
     """A curve that is not scaled to a peak of 1 can sink, while F or q makes up for it."""
     detail, names, _ = found
-    for gear, table in model.state(Point(optimum.theta, optimum.u)).selectivity.items():
+    for gear, peak in sunken(model, Point(optimum.theta, optimum.u)).items():
         key = f"{model.gears[gear].config.key}.selectivity"
-        peak = table.max(axis=1).min()
-        if peak < _SUNKEN and any(name.startswith(f"{key}.") for name in names):
+        if any(name.startswith(f"{key}.") for name in names):
             cause = (
                 f"the selectivity of '{gear}' has sunk to a peak of {peak:.1g}, where its level "
                 f"cannot be told from that of F or catchability; so {detail}"
             )
-            remedy = f"In `{key}`, use `form: by_age`."
+            remedy = f"In `{key}`, set `peak_at_one: true`, or use `form: by_age`."
             return cause, names, remedy
     return found
 

@@ -12,6 +12,7 @@ from otolith.assessment.degeneracy import added_processes, signs_at
 from otolith.assessment.outliers import best_choice
 from otolith.assessment.rivals import best_of_rivals
 from otolith.assessment.stages import IMPATIENT, Search, Stage
+from otolith.assessment.sunken_curves import start_by_scaled_curves, sunken
 from otolith.engine import Optimum
 from otolith.model.fishing.levels import Smoothed
 from otolith.model.graph import Model
@@ -40,17 +41,30 @@ def find_optimum(search: Search, first: Point, correction: Array | None, warm: b
     )
 
 
+@np.errstate(all="ignore")
 def _from_each_start(search: Search, first: Point) -> Optimum:
-    """A smooth F often has a second optimum, at a larger stock and a lower F."""
     model, optimum = search.model, _by_any_route(search, first)
-    if not any(isinstance(fleet.level, Smoothed) for fleet in model.fleets.values()):
-        return optimum
+    reached = Point(optimum.theta, optimum.u)
+    has_sunk = not optimum.converged and optimum.mode.ok and sunken(model, reached)
+    if has_sunk and (start := start_by_scaled_curves(search, reached)):
+        optimum = _better(optimum, search.descend(start))
+    if any(isinstance(fleet.level, Smoothed) for fleet in model.fleets.values()):
+        optimum = _better(optimum, _by_any_route(search, _larger_stock(search, first)))
+    return optimum
+
+
+def _better(first: Optimum, second: Optimum) -> Optimum:
+    """The second if it has converged, at a lower nll or at that of a first which has not."""
+    margin = _SAME_NLL if first.converged else -_SAME_NLL
+    return second if second.converged and second.nll < first.nll - margin else first
+
+
+def _larger_stock(search: Search, first: Point) -> Point:
+    """A smooth F often has a second optimum, at a larger stock and a lower F."""
+    model = search.model
     layout = Model(model.config, model.data, larger=_LARGER).layout
-    low = model.layout.starting_from(layout.named(layout.start))
-    other = _by_any_route(search, Point(np.where(search.free, low.theta, first.theta), low.u))
-    gain = optimum.nll - other.nll
-    is_better = gain > _SAME_NLL or (gain > -_SAME_NLL and not optimum.converged)
-    return other if other.converged and is_better else optimum
+    start = model.layout.starting_from(layout.named(layout.start))
+    return Point(np.where(search.free, start.theta, first.theta), start.u)
 
 
 def _by_any_route(search: Search, first: Point) -> Optimum:

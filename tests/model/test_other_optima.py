@@ -39,8 +39,9 @@ def test_a_smooth_f_ends_at_the_better_of_its_two_optima():
 
 
 def test_a_sunken_curve_that_is_scaled_and_lowered_again_gives_the_same_likelihood():
-    stock = stock_of("wham", "fleets.fishery.selectivity={form: double_logistic}")
+    stock = stock_of("example", "preset=wham", "fleet_defaults.selectivity.form=double_logistic")
     plain = otolith.fit(stock).required()
     search = Search(plain.model, plain.laplace, np.ones(len(plain.at.theta), bool))
-    start = start_by_scaled_curves(search, plain.model.layout.start)
+    start = start_by_scaled_curves(search, plain.at)
+    assert plain.model.state(start).selectivity["catch"].max() < 0.99
     assert plain.laplace.solve(start.theta, start.u).nll == pytest.approx(plain.nll, abs=1e-3)

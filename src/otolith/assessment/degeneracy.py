@@ -21,6 +21,8 @@ _SKEWED = 2.0
 """A distance from the mode of a state to its mean, on the log scale, that is suspect."""
 _STEEP = 1.0
 """A gradient that is far from that of an optimum."""
+_ONCE_PINNED = 1 / 3
+"""What a step counts for once the dispersion is pinned, since the rest may yet converge."""
 _PRESSING = 0.4
 """Each observation that is matched exactly adds 1 to the gradient of a log sd, or 0.5 to that of a
 log concentration."""
@@ -41,12 +43,15 @@ class Degeneracy:
 
 def signs(layout: Layout, at: Expansion, moving: np.ndarray) -> Degeneracy:
     """Only the `moving` dispersions count, and none in a model without random effects."""
-    if not layout.u.size:
-        return Degeneracy([], [])
-    entries = (e for e in layout.theta.entries if e.scale.exact_fit and moving[e.index])
+    return Degeneracy(_collapsed(layout, at, moving), _skewed(layout, at) if layout.u.size else [])
+
+
+def _collapsed(layout: Layout, at: Expansion, among: np.ndarray) -> list[Entry]:
+    if not (layout.u.size and among.any()):
+        return []
+    entries = (e for e in layout.theta.entries if e.scale.exact_fit and among[e.index])
     travelled = at.mode.theta - layout.theta.start
-    collapsed = [e for e in entries if e.scale.exact_fit * travelled[e.index] > _COLLAPSE]
-    return Degeneracy(collapsed, _skewed(layout, at))
+    return [e for e in entries if e.scale.exact_fit * travelled[e.index] > _COLLAPSE]
 
 
 def _skewed(layout: Layout, at: Expansion) -> list[int]:
@@ -84,9 +89,13 @@ class Watch:
     """Tells a search to give up once it has spent `patience` steep steps with either sign."""
 
     layout: Layout
-    patience: int
+    patience: float
 
     def __call__(self, at: Expansion, moving: np.ndarray) -> bool:
-        if largest(at.gradient[moving]) > _STEEP and signs(self.layout, at, moving):
+        if largest(at.gradient[moving]) <= _STEEP:
+            return False
+        if signs(self.layout, at, moving):
             self.patience -= 1
+        elif _collapsed(self.layout, at, ~moving & (abs(at.gradient) > _PRESSING)):
+            self.patience -= _ONCE_PINNED
         return self.patience <= 0

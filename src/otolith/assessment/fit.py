@@ -190,12 +190,10 @@ class Fit:
 
         estimate = np.concatenate(list(defined.values()))
         log_se, shift, corrected = np.full(len(estimate), np.nan), np.zeros(len(estimate)), None
-        if self.optimum.covariance is not None:
+        if self.optimum.covariance is not None and isinstance(self.optimum, RestrictedOptimum):
+            log_se, shift = reml.log_intervals(self.laplace, self.optimum, stacked)
+        elif self.optimum.covariance is not None:
             log_se = self.delta(stacked).se / np.where(estimate > 0, estimate, np.inf)
-            if isinstance(self.optimum, RestrictedOptimum) and self.converged:
-                shift = reml.mean_log_ratio(self.model, self.laplace, self.optimum, stacked)
-                # The expansion behind it holds only while it is small.
-                shift = shift.clip(-log_se, log_se)
         if self.stock.config.bias_correction.epsilon and self.converged:
             mode = self.optimum.mode
             corrected = self.laplace.mode_shift(mode, lambda theta, u, _: stacked(Point(theta, u)))

@@ -16,7 +16,7 @@ from otolith.assessment.faults import listed
 from otolith.assessment.stages import Search
 from otolith.config.load import Stock
 from otolith.documents.reml import RemlParts
-from otolith.engine import Laplace, Optimum
+from otolith.engine import Laplace, Optimum, delta
 from otolith.engine.objective import Objective
 from otolith.engine.restricted import RestrictedOptimum, Restriction
 from otolith.errors import Notice
@@ -85,24 +85,25 @@ def restricted_optimum(search: Search, ordinary: Optimum) -> RestrictedOptimum:
         integrated = integrated[~unfit]
 
 
-def mean_log_ratio(
-    model: Model, laplace: Laplace, optimum: RestrictedOptimum, values: Callable[[Point], Array]
-) -> Array:
-    """E[log x] - log x(mode), over all that is integrated out. It is 0 where x is not positive.
+def log_intervals(
+    laplace: Laplace, optimum: RestrictedOptimum, values: Callable[[Point], Array]
+) -> tuple[Array, Array]:
+    """The se of the log of each value, and E[log x] - log x(mode) over the states.
 
-    The estimates are at the mode of a skewed distribution, so the truth is not evenly spread
-    around them. It is around this mean.
+    The states are at the mode of a skewed distribution, and the truth lies around its mean. Both
+    results are 0 for a value that is not positive.
     """
     estimate = values(Point(optimum.theta, optimum.u))
     positive = np.flatnonzero(estimate > 0)
-    objective = Search(model, laplace, np.ones(len(optimum.theta), bool)).objective
-    restriction = restriction_of(model, objective, np.array(optimum.integrated, int))
-    mean = restriction.mean_of(
-        lambda theta, u, _: anp.log(values(Point(theta, u))[positive]), optimum.theta, optimum.u
-    )
-    ratio = np.zeros(len(estimate))
-    ratio[positive] = mean - np.log(estimate[positive])
-    return ratio
+
+    def logs(theta: Array, u: Array, _: object) -> Array:
+        return anp.log(values(Point(theta, u))[positive])
+
+    se, shift = np.zeros((2, len(estimate)))
+    se[positive] = delta(laplace, optimum.for_prediction(), logs).se
+    shift[positive] = laplace.mode_shift(optimum.mode, logs) - np.log(estimate[positive])
+    # The expansion behind the shift holds only while it is small.
+    return se, shift.clip(-se, se)
 
 
 def _has_uniform_prior(entry: Entry) -> bool:

@@ -107,7 +107,7 @@ class _Newton(NamedTuple):
 
 def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATIONS) -> Mode:
     """Damped Newton iterations from `point`."""
-    damping, previous, idle = 0.0, inf, 0
+    damping, previous, idle = 0.0, (inf, inf), 0
     for _ in range(iterations):
         newton = _newton(point, damping)
         if newton is None:
@@ -116,7 +116,8 @@ def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATION
         # A stiff term moves the Hessian by about its gradient, however short the step.
         is_stiff = point.stiffness > _STIFF
         left = max(length, largest(point.gradient) / 100) if is_stiff else length
-        if not damping and (left < _TOLERANCE or (length < _NOISE_FLOOR and left > previous / 2)):
+        has_stalled = previous[0] / 2 <= length < _NOISE_FLOOR and previous[1] / 2 <= left
+        if not damping and (left < _TOLERANCE or has_stalled):
             if _is_clear_of_zero(newton):
                 return Mode(theta, point, newton.factor)
             break
@@ -126,7 +127,7 @@ def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATION
         better = _line_search(newton, patient=is_stiff) if idle < 4 else None
         if better is None:
             break
-        point, previous = better, left
+        point, previous = better, (length, left)
     return Mode(theta, point, flat=_flat_states(point.recording.layout, point.hessian()))
 
 

@@ -18,7 +18,7 @@ from otolith.engine.objective import Objective
 from otolith.engine.ops import log_expit
 from otolith.engine.outer import Optimum
 from otolith.engine.pinning import Boundaries
-from otolith.engine.recording import Function, Problem, Recording
+from otolith.engine.recording import Problem, Recording
 
 _KEPT_RECORDINGS = 4
 _recorded: WeakKeyDictionary[Recording, dict[bytes, Laplace]] = WeakKeyDictionary()
@@ -35,6 +35,18 @@ class RestrictedOptimum(Optimum):
     @property
     def nll(self) -> float:
         return self.mode.nll + self.adjustment
+
+    def for_prediction(self) -> "RestrictedOptimum":
+        """With the covariance that gives a prediction its whole mean squared error.
+
+        Error in phi moves the prediction, which the covariance counts. It also makes the variance
+        given phi too small on average, by as much again (Prasad and Rao 1990).
+        """
+        assert self.covariance is not None
+        phi = np.setdiff1d(np.flatnonzero(self.estimated), self.integrated)
+        with_phi = self.covariance[:, phi]
+        again = with_phi @ np.linalg.solve(with_phi[phi], with_phi.T)
+        return replace(self, covariance=self.covariance + again)
 
 
 class Restriction:
@@ -68,16 +80,6 @@ class Restriction:
     def split(self, theta: np.ndarray, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """An ordinary point as phi and (u, beta)."""
         return theta[self.outer], np.concatenate([u, theta[self.integrated]])
-
-    def mean_of(self, fn: Function, theta: np.ndarray, u: np.ndarray) -> np.ndarray:
-        """The mean of `fn(theta, u, inputs)` over u and beta, to second order, from their mode."""
-        laplace, n = self.objective.laplace, self._n_states
-        order = np.argsort(np.concatenate([self.outer, self.integrated]))
-
-        def restricted(phi: Any, states: Any, inputs: dict[str, Any]) -> Any:
-            return fn(anp.concatenate([phi, states[n:]])[order], states[:n], inputs)
-
-        return laplace.mode_shift(laplace.solve(*self.split(theta, u)), restricted)
 
     def _outer_limits(self, limits: Boundaries) -> Boundaries:
         """The natural limits of phi. Whatever `undefined` names must be among phi."""

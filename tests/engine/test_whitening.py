@@ -10,6 +10,7 @@ from otolith.engine.whitening import Whitened
 
 N = 30
 COUNTS = np.random.default_rng(0).poisson(4, N).astype(float)
+VARIANCES = {"none": np.zeros(0, int), "a lead": np.array([0]), "two": np.array([0, 1])}
 TIMES = {
     "band": np.arange(N + 1.0),
     "border": np.r_[np.arange(N), np.nan],
@@ -31,12 +32,12 @@ def coordinates(kind, shape):
     theta, u = np.array([-1.0, 1.3]), np.zeros(N + 1)
     laplace = Laplace(Problem(terms, theta, u, {}, TIMES[shape]))
     peak = laplace, theta, u, np.array([[0.1, 0.02], [0.02, 0.05]])
-    return laplace, Whitened(*peak) if kind == "solved" else Interpolated(*peak, np.array([0]))
+    return laplace, Whitened(*peak) if kind == "solved" else Interpolated(*peak, VARIANCES[kind])
 
 
 @pytest.mark.parametrize("engine", ["default", "numpy"])
 @pytest.mark.parametrize("shape", TIMES)
-@pytest.mark.parametrize("kind", ["solved", "interpolated"])
+@pytest.mark.parametrize("kind", ["solved", *VARIANCES])
 def test_the_density_is_an_exact_change_of_variables(kind, shape, engine, monkeypatch):
     if engine == "numpy":
         monkeypatch.setattr("otolith.engine.recording.is_available", lambda: False)

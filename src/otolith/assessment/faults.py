@@ -76,12 +76,8 @@ def _without_size(model: Model, optimum: Optimum) -> Fault | None:
     )
     levels = [e for e in model.layout.theta.entries if e.config.key.endswith(".catchability")]
     remedy = "Give one survey's `catchability` a `prior` or a `fixed` value."
-    owners = [*model.layout.entries, *model.layout.u.states]
-    if keys := [key for key in map(_process_key, owners) if "natural_mortality." in key]:
-        key = keys[0][: keys[0].index("natural_mortality.")] + "natural_mortality"
-        remedy = (
-            f"M has taken the place of F, so simplify `{key}`. Or {remedy[0].lower()}{remedy[1:]}"
-        )
+    if any("natural_mortality." in name for name in model.layout.theta.names):
+        remedy += " Or simplify `natural_mortality`, which can take the place of F."
     return cause, tuple(entry.name for entry in levels), remedy
 
 

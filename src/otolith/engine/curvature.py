@@ -129,7 +129,7 @@ def _log_det_curvature(
         return direct[..., indices] + pull @ moves
 
     here = gradient(mode.point.frame, mode.solved().log_det_gradient())
-    steps, rows = _NUDGE * directions.T, []
+    steps, rows = _NUDGE * directions.T, list[np.ndarray]()
     theta, u = np.tile(mode.theta, (len(steps), 1)), mode.u + steps @ moves.T
     theta[:, indices] += steps
     several = laplace.several_points() if len(steps) >= _MANY else None

@@ -72,7 +72,7 @@ class Knots:
     def coefficients(self, table: Table) -> np.ndarray:
         """A row for each of `Terms.all`."""
         centre = table(self.peak)
-        at_knots = np.array([self.slopes(table, knot) for knot in self._powers])
+        at_knots = np.array([self.slopes(table, knot) for knot in range(len(self._knots))])
         crossed = np.tensordot(self._to_powers, at_knots, 1).reshape(-1, len(centre))
         bends = [(table(pairs[0][0]) + table(pairs[0][1])) / 2 - centre for pairs in self._sides]
         return np.vstack([self.by_lead(table), crossed, *bends])

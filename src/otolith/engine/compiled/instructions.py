@@ -54,10 +54,10 @@ def recipe_of(step: Step) -> Recipe:
     if step.kind is _LINEAR:
         terms = [_term(m, arg, step.tier) for m, arg in zip(step.detail, step.args, strict=True)]
     else:
-        operation = _ELEMENTWISE.get(step.detail[0]) if step.kind is StepKind.ELEMENTWISE else None
-        if operation is None:
+        function = _ELEMENTWISE.get(step.detail[0]) if step.kind is StepKind.ELEMENTWISE else None
+        if function is None:
             return Recipe([], step.args)
-        return Recipe([Instruction(operation, step.size, step.args[0])], step.args)
+        return Recipe([Instruction(function, step.size, step.args[0])], step.args)
     needs = tuple([x for term in terms for x in (term.x, term.y) if x is not None])
     for place, term in enumerate(terms):
         if term.rows is None and term.operation in _FIRST:

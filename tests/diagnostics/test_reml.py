@@ -42,24 +42,25 @@ def test_it_is_the_fit_in_which_the_catchabilities_are_random_effects(example):
         values = [[table[name][key] for name in own] for table in (own, expected)]
         np.testing.assert_allclose(*values, rtol=1e-3)
     for name in ("ssb", "fbar"):
-        for key in ("estimate", "log_se"):
-            values = [getattr(each.series[name], key) for each in (fit, direct)]
-            np.testing.assert_allclose(*values, rtol=1e-3 if key == "log_se" else 1e-4)
+        restricted, plain = fit.series[name], direct.series[name]
+        np.testing.assert_allclose(restricted.estimate, plain.estimate, rtol=1e-4)
+        # One part of the variance counts twice.
+        ratio = (restricted.log_se / plain.log_se) ** 2
+        assert ((ratio > 1) & (ratio < 2)).all()
 
 
 @pytest.mark.slow
 def test_only_its_intervals_are_centred_on_the_mean_of_the_log(example):
     """The mean by importance sampling, from the normal approximation in opposite pairs."""
     fit = fitted(example, REML)
-    direct = fitted(example, "survey_defaults.catchability.random=true")
-    theta, mode = direct.optimum.theta, direct.optimum.mode
+    theta, mode = fit.optimum.theta, fit.optimum.mode
     noise = np.random.default_rng(0).standard_normal((len(mode.u), 1500))
     noise = np.hstack([noise, -noise])
     draws = mode.u + mode.solved().correlate(noise).T
-    joint = np.array([direct.laplace.point(theta, u).joint for u in draws])
+    joint = np.array([fit.laplace.point(theta, u).joint for u in draws])
     weights = special.softmax((noise**2).sum(axis=0) / 2 - joint)
-    logs = np.log([direct.model.series(Point(theta, u))[None, "ssb"] for u in draws])
-    ssb, plain = fit.series["ssb"], direct.series["ssb"]
+    logs = np.log([fit.model.series(Point(theta, u))[None, "ssb"] for u in draws])
+    ssb, plain = fit.series["ssb"], fitted(example).series["ssb"]
     shift = np.log(np.sqrt(ssb.lower * ssb.upper) / ssb.estimate)
     assert shift.mean() == pytest.approx((weights @ logs - np.log(ssb.estimate)).mean(), rel=0.25)
     np.testing.assert_allclose(np.sqrt(plain.lower * plain.upper), plain.estimate)

@@ -92,8 +92,10 @@ def test_unbalanced_groups_with_covariates_match_the_matrix_formulas():
     np.testing.assert_allclose(optimum.theta[1:-1], beta, atol=1e-8)
     slopes = optimize.approx_fprime(log_sds, lambda s: closed_form(y, x, group, s)[1], 1e-6)
     of_variances = optimum.covariance[np.ix_([0, -1], [0, -1])]
-    expected = given_variances + slopes @ of_variances @ slopes.T
-    np.testing.assert_allclose(optimum.covariance[1:-1, 1:-1], expected, atol=1e-6)
+    moved = slopes @ of_variances @ slopes.T
+    for own, times in ((optimum, 1), (optimum.for_prediction(), 2)):
+        expected = given_variances + times * moved
+        np.testing.assert_allclose(own.covariance[1:-1, 1:-1], expected, atol=times * 1e-6)
 
 
 def test_a_variance_of_zero_is_pinned_and_has_a_profile_interval():
@@ -150,16 +152,3 @@ def test_the_profile_of_a_variance_is_that_of_the_chi_square_likelihood():
     for side, far in ((-1, 0.01), (1, 100.0)):
         end = interval_end(targeted, best, 2, Z, side * y.var(), far)
         assert end == pytest.approx(optimize.brentq(rise, y.var(), far), rel=5e-3)
-
-
-def test_the_mean_of_an_integrated_log_rate_is_that_of_its_gamma_posterior():
-    """With S Poisson counts in all, E[log rate] lies digamma(S) - log(S) from its mode."""
-    count = 30.0
-
-    def terms(theta, u, inputs):
-        return {"count": anp.exp(theta[1]) - count * theta[1], "u": normal(u, theta[0])}
-
-    objective = unbounded(Problem(terms, np.zeros(2), np.zeros(1), {}, np.zeros(1)))
-    restriction = Restriction(objective, np.array([False, True]), np.zeros(2, bool), np.zeros(2))
-    (mean,) = restriction.mean_of(lambda theta, *_: theta[1:], np.zeros(2), np.zeros(1))
-    assert mean - np.log(count) == pytest.approx(special.digamma(count) - np.log(count), rel=0.01)

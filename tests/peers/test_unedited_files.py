@@ -1,5 +1,7 @@
 """Real files go through `init` and `fit` unedited, and converge."""
 
+import json
+
 import pytest
 
 import otolith
@@ -31,6 +33,11 @@ def failure(source, preset, folder):
 def test_every_asap_file_converges(shared, tmp_path, preset):
     files = [p for p in sorted(shared.glob("stocks/*/*.dat")) if b"-23456" in p.read_bytes()]
     assert len(files) >= 18
+    if preset == "asap":  # tests/asap fits those that have ASAP's results beside them
+        references = [json.loads(p.read_text()) for p in shared.glob("reference/asap/*.json")]
+        compared = {shared / "stocks" / reference["input"] for reference in references}
+        files = [path for path in files if path not in compared]
+        assert files
     failures = {path.name: failure(path, preset, tmp_path) for path in files}
     assert {name: why for name, why in failures.items() if why} == {}
 

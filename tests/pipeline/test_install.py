@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 
 import pytest
@@ -23,8 +24,11 @@ def run(*command, cwd=None):
 
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
+    """It borrows the dependencies. `.ci/lowest` shows that those which are declared are enough."""
     folder = tmp_path_factory.mktemp("venv")
     venv.create(folder, symlinks=True)
+    (packages,) = folder.glob("lib/python*/site-packages")
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     return folder / "bin"
 
 
@@ -55,8 +59,10 @@ def as_git_url(source):
 def test_the_example_fits_after_an_install(package, source, environment, tmp_path):
     pip = (sys.executable, "-m", "pip", "--python", environment / "python")
     run(*pip, "uninstall", "--yes", "otolith")
-    run(*pip, "install", "--no-compile", package(source))
+    run(*pip, "install", "--no-compile", "--no-deps", "--ignore-installed", package(source))
     shutil.rmtree(source)
+    found = run(environment / "python", "-c", "import otolith; print(otolith.__file__)")
+    assert found.startswith(str(environment.parent))
     run(environment / "otolith", "init", "--example", cwd=tmp_path)
     fitted = run(environment / "otolith", "fit", "stock.yaml", "--json", cwd=tmp_path)
     assert json.loads(fitted)["converged"]

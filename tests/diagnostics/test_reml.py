@@ -1,5 +1,7 @@
 """REML for a stock: what is integrated out, and what works with the fit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from diagnostics.refit_helpers import fitted
@@ -7,6 +9,7 @@ from pipeline.test_schemas import closed, faults
 from scipy import special
 
 import otolith
+from otolith.assessment.fit import Fit
 from otolith.assessment.reml import integrated_names
 from otolith.engine.objective import Objective
 from otolith.model.graph import Model
@@ -41,12 +44,13 @@ def test_it_is_the_fit_in_which_the_catchabilities_are_random_effects(example):
     for key in ("estimate", "se"):
         values = [[table[name][key] for name in own] for table in (own, expected)]
         np.testing.assert_allclose(*values, rtol=1e-3)
+    # The direct fit's fixed effects are the variances alone, whose error REML counts twice.
+    doubled = replace(direct.optimum, covariance=2 * direct.optimum.covariance)
+    direct = Fit(direct.stock, direct.model, direct.laplace, doubled)
     for name in ("ssb", "fbar"):
-        restricted, plain = fit.series[name], direct.series[name]
-        np.testing.assert_allclose(restricted.estimate, plain.estimate, rtol=1e-4)
-        # One part of the variance counts twice.
-        ratio = (restricted.log_se / plain.log_se) ** 2
-        assert ((ratio > 1) & (ratio < 2)).all()
+        for key in ("estimate", "log_se"):
+            values = [getattr(each.series[name], key) for each in (fit, direct)]
+            np.testing.assert_allclose(*values, rtol=1e-3 if key == "log_se" else 1e-4)
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ import numpy as np
 from otolith.assessment.knife_edges import reopened
 from otolith.assessment.stages import IMPATIENT, Search
 from otolith.engine import Optimum
+from otolith.engine.vectors import among
 from otolith.model.parameters.blocks import Point
 
 _WIDE = 0.5
@@ -45,7 +46,7 @@ def _absent_processes(search: Search, optimum: Optimum) -> Iterator[Point]:
     layout, moving = search.model.layout, optimum.estimated
     variance, floors = np.zeros(len(moving)), np.maximum(layout.boundaries().lower, layout.lower)
     if (layout.process_sds & moving).any():
-        variance[moving] = np.linalg.inv(optimum.hessian[np.ix_(moving, moving)]).diagonal()
+        variance[moving] = np.linalg.inv(among(optimum.hessian, moving)).diagonal()
     for index in np.flatnonzero(layout.process_sds & (variance > _WIDE**2) & np.isfinite(floors)):
         mode, theta = optimum.mode, optimum.theta.copy()
         for value in np.linspace(theta[index], floors[index], _STRIDES + 1)[1:]:

@@ -124,7 +124,7 @@ def correction_at(laplace: Laplace, optimum: Optimum) -> np.ndarray | None:
     if optimum.correction is not None or optimum.hessian is None:
         return optimum.correction
     difference = optimum.hessian - laplace.expand(optimum.mode).approximate
-    return _embed(difference[np.ix_(optimum.estimated, optimum.estimated)], optimum.estimated)
+    return _embed(among(difference, optimum.estimated), optimum.estimated)
 
 
 def restore(

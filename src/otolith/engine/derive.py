@@ -4,6 +4,7 @@ autograd's own rules give the derivative of each nonlinear primitive. The chain 
 backwards for gradients, and forwards, on the non-zero entries alone, for Jacobians.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,7 +17,6 @@ from otolith.engine.graph import (
     Step,
     StepKind,
     Term,
-    Tier,
     ancestors,
     between,
     collector_paused,
@@ -99,9 +99,12 @@ class Jacobian:
 Tangent = tuple[Jacobian, Step | None]
 
 
-# Rows are long above this many entries and this share of the columns, in a Jacobian of some size.
-_LONG_ROW, _LONG_SHARE, _SMALL = 12, 0.25, 400
-_MOST_INTERMEDIATES = 8  # in a row; with more, the chain rule would repeat too much work
+# These weigh the entries that an intermediate variable saves against the chain rule that it costs.
+_SMALL = 400  # entries, below which nothing is worth saving
+_LONG_ROW = 13
+_MOST_INTERMEDIATES = 6  # in a row; with more, the last chain rule would repeat too much work
+_DEAR_ROW = 40  # entries of an intermediate variable, whose chain rule is then best left till last
+_FEW_SUMS = 6  # so near the output, too little work is left to gain by shorter rows
 
 
 class Forward:
@@ -118,6 +121,8 @@ class Forward:
         self._intermediates: list[Jacobian] = []
         self._firsts = [root.size]
         """The first column of each intermediate variable, and of the next."""
+        self._lengths = np.ones(root.size, dtype=np.intp)
+        """For each column, the entries that it stands for among the root's."""
         self._tangents: dict[Step, Tangent] = {root: (identity, None)}
         self._scaled: dict[Tangent, Jacobian] = {}
 
@@ -127,10 +132,12 @@ class Forward:
         tangents, terms = self._tangents, [(scaling(output.size), output)]
         if lower and output.kind is StepKind.LINEAR:  # whose upper entries need not be summed
             terms = list(zip(output.detail, output.args, strict=True))
-        for step in ancestors([x for _, x in terms], lambda x: () if x in tangents else x.args):
+        steps = ancestors([x for _, x in terms], lambda x: () if x in tangents else x.args)
+        sums = _sums_ahead(steps)
+        for step in steps:
             is_reached = not tangents.keys().isdisjoint(step.args)
             if is_reached and step.kind is not StepKind.FROZEN and step not in tangents:
-                tangents[step] = self._tangent(step)
+                tangents[step] = self._tangent(step, may_shorten=sums[step] + 1 >= _FEW_SUMS)
         if parts := [(m, self._explicit(tangents[x])) for m, x in terms if x in tangents]:
             if all(part.width == self._root.size for _, part in parts):
                 return _combine(self._graph, parts, lower)
@@ -138,7 +145,7 @@ class Forward:
         nothing = np.zeros(0, dtype=np.intp)
         return Jacobian(output.size, self._root.size, nothing, nothing, self._graph.constant([]))
 
-    def _tangent(self, step: Step) -> Tangent:
+    def _tangent(self, step: Step, may_shorten: bool) -> Tangent:
         graph = self._graph
         parts: list[tuple[LinearMap, Tangent]] = []
         for position, arg in enumerate(step.args):
@@ -157,20 +164,28 @@ class Forward:
                 return parts[0][1]
             scales = [(m, scale or graph.constant(np.ones(step.size))) for m, (_, scale) in parts]
             return base, graph.linear(scales, step.size)
-        return self._shortened(_combine(graph, [(m, self._explicit(x)) for m, x in parts])), None
+        jacobian = _combine(graph, [(m, self._explicit(x)) for m, x in parts])
+        if may_shorten and self._has_long_rows(jacobian):
+            return self._as_intermediate(jacobian), None
+        return jacobian, None
 
-    def _shortened(self, jacobian: Jacobian) -> Jacobian:
-        """Itself, or the identity on a new intermediate variable."""
+    def _has_long_rows(self, jacobian: Jacobian) -> bool:
+        if len(jacobian.rows) <= _SMALL:
+            return False
+        is_long = len(jacobian.rows) > _LONG_ROW * jacobian.height
+        if jacobian.width == self._root.size:
+            return is_long
+        expanded = self._lengths[jacobian.cols[jacobian.cols >= self._root.size]]
+        if len(expanded) > _MOST_INTERMEDIATES * jacobian.height:
+            return True
+        return is_long and expanded.max(initial=0) < _DEAR_ROW
+
+    def _as_intermediate(self, jacobian: Jacobian) -> Jacobian:
+        """The identity on a new variable, which stands for the step."""
         height, direct = jacobian.height, jacobian.width == self._root.size
-        if direct:
-            longest = max(_LONG_ROW, _LONG_SHARE * self._root.size)
-            # By theta, long rows come from smooth bases, and the chain rule would save nothing.
-            if len(jacobian.rows) <= max(longest * height, _SMALL) or self._root.tier < Tier.STATES:
-                return jacobian
-        elif np.count_nonzero(jacobian.cols >= self._root.size) <= _MOST_INTERMEDIATES * height:
-            return jacobian
         self._intermediates.append(jacobian if direct else self._by_root(jacobian))
         self._firsts.append(self._firsts[-1] + height)
+        self._lengths = np.append(self._lengths, np.diff(self._intermediates[-1].starts))
         index, ones = np.arange(height), self._graph.constant(np.ones(height))
         return Jacobian(height, self._firsts[-1], index, self._firsts[-2] + index, ones)
 
@@ -207,6 +222,17 @@ class Forward:
         if tangent not in self._scaled:
             self._scaled[tangent] = _scale_rows(self._graph, base, scale)
         return self._scaled[tangent]
+
+
+def _sums_ahead(steps: Sequence[Step]) -> defaultdict[Step, int]:
+    """For each step, the most sums of several terms on any path from it to the last steps."""
+    ahead = defaultdict[Step, int](int)
+    for step in reversed(steps):
+        count = ahead[step] + (step.kind is StepKind.LINEAR and len(step.args) > 1)
+        for arg in step.args:
+            if ahead[arg] < count:
+                ahead[arg] = count
+    return ahead
 
 
 def _scale_rows(graph: Graph, base: Jacobian, scale: Step) -> Jacobian:

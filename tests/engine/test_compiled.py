@@ -8,8 +8,9 @@ from engine.engine_models import cohorts
 import otolith
 from otolith.engine import Laplace, Problem, rows
 from otolith.engine.compiled import band_loops, elf, llvm, loading, replay_loop
+from otolith.engine.compiled.band_loops import SPAN
 from otolith.engine.compiled.cache import CACHE
-from otolith.engine.compiled.language import WIDTH, Floats, Integers
+from otolith.engine.compiled.language import WIDTH, Floats, Integers, padded
 from otolith.engine.compiled.loading import CHOICE, load
 from otolith.engine.compiled.translate import translate
 from otolith.engine.replay import Tape
@@ -18,25 +19,27 @@ from otolith.errors import InputError
 pytestmark = pytest.mark.usefixtures("compiled")
 
 
-@pytest.mark.parametrize(("n", "reach"), [(1, 0), (5, 1), (30, 7), (30, 8), (21, 9), (18, 17)])
+@pytest.mark.parametrize(("n", "reach"), [(1, 0), (5, 1), (30, 7), (30, 8), (21, 9), (70, 32)])
 def test_band_loops_do_what_the_interpreter_does_and_stay_inside_their_arrays(n, reach):
     """The interpreter fails on an index or a slice that leaves its array."""
     rng, stride = np.random.default_rng(0), reach + WIDTH
     i, j = np.nonzero(np.tri(n) - np.tri(n, k=-reach - 1))
     values, places = rng.normal(size=len(i)), (j * (stride - 1) + i).astype(np.int32)
-    vector, matrix = np.r_[rng.normal(size=n), np.zeros(stride)], rng.normal(size=n * WIDTH)
+    vector, matrix = np.r_[rng.normal(size=n), np.zeros(stride)], rng.normal(size=n * SPAN)
+    size, order = padded(reach + 1, SPAN), rng.permutation(n).astype(np.int32)
+    slots = np.arange(n, dtype=np.int32) % size
 
     def results(loops):
-        band, inverse = np.zeros(n * stride), np.zeros(n * (reach + stride))
+        band, inverse = np.zeros(n * stride), np.zeros(n * stride)
         x, columns, factor = vector.copy(), matrix.copy(), (band, n, reach)
         assert loops.factorise(values, places, len(i), 20.0, *factor)
         loops.solve(*factor, x)
-        loops.solve_columns(*factor, columns, WIDTH)
-        loops.invert(*factor, inverse)
+        loops.solve_columns(*factor, columns, SPAN, SPAN * order)
+        loops.invert(*factor, vector, matrix, np.zeros((size + 1) * size), size, slots, inverse)
         return np.concatenate([band, x, columns, inverse])
 
     expected = results(band_loops)
-    np.testing.assert_allclose(results(load(band_loops)), expected, rtol=1e-13)
+    np.testing.assert_allclose(results(load(band_loops)), expected, rtol=1e-13, atol=1e-15)
 
 
 @pytest.mark.parametrize(

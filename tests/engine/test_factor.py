@@ -9,7 +9,14 @@ from otolith.engine.factor import BandLayout, one_group_after_another
 
 @pytest.mark.parametrize(
     ("size", "width", "border", "banded"),
-    [(100, 3, 0, 100), (131, 30, 2, 129), (96, 24, 0, 96), (10, 0, 1, 9), (40, 30, 1, 0)],
+    [
+        (100, 3, 0, 100),
+        (131, 32, 2, 129),
+        (96, 24, 0, 96),
+        (10, 0, 1, 9),
+        (40, 30, 1, 0),
+        (251, 200, 0, 0),
+    ],
 )
 def test_against_the_dense_inverse(size, width, border, banded, either_path):
     rng = np.random.default_rng(0)

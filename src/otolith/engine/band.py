@@ -8,8 +8,9 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from otolith.engine.compiled import band_loops
-from otolith.engine.compiled.language import WIDTH, padded
+from otolith.engine.compiled.language import WIDTH, aligned, padded
 from otolith.engine.compiled.loading import load
+from otolith.engine.linear import counting
 
 _SMALLEST_BLOCK = 16  # smaller blocks would spend their time in Python
 _SOLVES_AT_ONCE = 256
@@ -27,6 +28,7 @@ class BandPattern:
         self.blocks = -(-size // self.block)
         self.loops = load(band_loops) if compiled and self.reach <= _WIDEST_COMPILED else None
         self.stride = self.reach + (WIDTH if self.loops else 1)
+        self.window = padded(self.reach + 1, band_loops.SPAN)
         self.places = (j * (self.stride - 1) + i).astype(np.int32)
 
     def factorise(self, values: np.ndarray, damping: float) -> "BandFactor | None":
@@ -61,9 +63,9 @@ class BandPattern:
         return inside, self.panel_place((j + offset)[inside], j[inside])
 
     @cached_property
-    def inverse_places(self) -> np.ndarray:
-        """Where the compiled loop leaves each entry of the inverse."""
-        return self.j * (self.reach + self.stride - 1) + self.reach + self.i
+    def slots(self) -> np.ndarray:
+        """See `band_loops.invert`."""
+        return np.arange(self.size, dtype=np.int32) % self.window
 
 
 @dataclass(eq=False)
@@ -95,9 +97,12 @@ class BandFactor:
             x[i] -= below[i].T.dot(x[i + 1])
         return x.reshape(-1, right.shape[1])[: len(right)]
 
-    def solve_reordered(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
-        """A^-1 times `right[order[:size]]`, where `order` runs on for `stride` spare places."""
-        return self.solve(right[order[: self.pattern.size]])
+    def solve_reordered(self, right: np.ndarray, order: np.ndarray, rank: np.ndarray) -> np.ndarray:
+        """The same, where row `order[j]` of `right` and of the result is row j of A.
+
+        `order` runs on for `stride` spare places, and `rank` is its inverse.
+        """
+        return self.solve(right[order[: self.pattern.size]])[rank]
 
     def correlate(self, noise: np.ndarray) -> np.ndarray:
         """L'^-1 times a matrix."""
@@ -187,21 +192,30 @@ class CompiledBandFactor(BandFactor):
             x[:n] = right
             self._loops.solve(*self._arguments, x)
             return x[:n]
-        count = right.shape[1]
-        x = np.zeros((n, padded(count)))
+        return self._solve_columns(right, counting(n))
+
+    def solve_reordered(self, right: np.ndarray, order: np.ndarray, rank: np.ndarray) -> np.ndarray:
+        if right.ndim > 1:
+            return self._solve_columns(right, order[: self.pattern.size])
+        x = np.asarray(right, dtype=float).take(order)
+        self._loops.solve(*self._arguments, x)
+        return x.take(rank)
+
+    def _solve_columns(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
+        n, count = self.pattern.size, right.shape[1]
+        columns = padded(count, band_loops.SPAN)
+        x = aligned(n * columns // WIDTH).reshape(n, columns)
         x[:, :count] = right
-        self._loops.solve_columns(*self._arguments, x, padded(count))
+        self._loops.solve_columns(*self._arguments, x, columns, (order * columns).astype(np.int32))
         return x[:, :count]
 
-    def solve_reordered(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
-        if right.ndim > 1 or right.dtype != float:
-            return super().solve_reordered(right, order)
-        x = right.take(order)
-        self._loops.solve(*self._arguments, x)
-        return x
-
     def inverse_on_pattern(self) -> np.ndarray:
-        pattern = self.pattern
-        inverse = np.zeros(pattern.size * (pattern.reach + pattern.stride))
-        self._loops.invert(*self._arguments, inverse)
-        return inverse.take(pattern.inverse_places)
+        return self.by_takahashi(*np.zeros((2, self.pattern.size)))
+
+    def by_takahashi(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """On the pattern, the symmetric Z with Z L = diag(1 / L) + a b' on and below the diagonal."""
+        pattern, size = self.pattern, self.pattern.window
+        a, b = (np.ascontiguousarray(x, dtype=float).reshape(pattern.size) for x in (a, b))
+        window, inverse = aligned((size + 1) * size // WIDTH), np.empty_like(self.columns)
+        self._loops.invert(*self._arguments, a, b, window, size, pattern.slots, inverse)
+        return inverse.take(pattern.places)

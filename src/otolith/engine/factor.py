@@ -16,6 +16,8 @@ from scipy.linalg import blas, lapack
 from otolith.engine.band import BandFactor, BandPattern
 from otolith.engine.vectors import all_finite
 
+_SMALL_TRIANGLE = 120
+
 
 class BandLayout:
     """Where the entries of a symmetric pattern go, once the states are ordered by time.
@@ -41,6 +43,7 @@ class BandLayout:
         self.border_places = (j * self.border + i - n)[self.in_border]
         self.on_diagonal = np.flatnonzero(i == j)
         self.padded_order = np.resize(self.order, self.size + self.band.stride)
+        self._no_border = np.zeros((n, 0)), np.zeros((0, 0))
 
     @cached_property
     def halves(self) -> np.ndarray:
@@ -58,9 +61,10 @@ class BandLayout:
         band = self.band.factorise(values[self.in_band] if self.border else values, damping)
         if band is None:
             return None
-        border, pivots = np.zeros((self.size, self.border)), band.pivots
-        coupling, corner = border[:n], border[n:].T
+        pivots, coupling, corner = band.pivots, *self._no_border
         if self.border:
+            border = np.zeros((self.size, self.border))
+            coupling, corner = border[:n], border[n:].T
             border.ravel()[self.border_places] = values[self.in_border] if n else values
             border[n:].ravel()[:: self.border + 1] += damping
             if n:
@@ -106,7 +110,7 @@ class Factor:
         layout = self.layout
         if layout.border or not right.size:
             return self.solve_in_order(right[layout.order])[layout.rank]
-        return self.band.solve_reordered(right, layout.padded_order).take(layout.rank, axis=0)
+        return self.band.solve_reordered(right, layout.padded_order, layout.rank)
 
     def solve_in_order(self, x: np.ndarray) -> np.ndarray:
         """The same, with the rows in the layout's order. It may overwrite `x`."""
@@ -145,7 +149,8 @@ class Factor:
         if not layout.border:
             return in_band
         side = -self.coupling @ self._symmetric_corner()
-        in_band -= np.einsum("ek,ek->e", side[layout.band.i], self.coupling[layout.band.j])
+        for left, right in zip(side.T, self.coupling.T, strict=True):
+            in_band -= left[layout.band.i] * right[layout.band.j]
         entries = np.empty(len(layout.rows))
         entries[layout.in_band] = in_band
         border = np.concatenate([side, self._corner_inverse])
@@ -171,7 +176,22 @@ class Factor:
     @cached_property
     def _corner_inverse(self) -> np.ndarray:
         """S^-1, of which only the upper triangle is filled in."""
-        return lapack.dpotri(self.corner, lower=1)[0].T
+        return lapack.dlauum(_inverse_of_triangle(self.corner), lower=1, overwrite_c=1)[0].T
 
     def _symmetric_corner(self) -> np.ndarray:
         return np.triu(self._corner_inverse) + np.triu(self._corner_inverse, 1).T
+
+
+def _inverse_of_triangle(lower: np.ndarray) -> np.ndarray:
+    """By halves, since BLAS multiplies large triangles much faster than LAPACK inverts them.
+
+    [[A, 0], [B, C]]^-1 = [[A^-1, 0], [-C^-1 B A^-1, C^-1]]
+    """
+    if len(lower) <= _SMALL_TRIANGLE:
+        return lapack.dtrtri(lower, lower=1)[0]
+    half, inverse = len(lower) // 2, np.zeros(lower.shape, order="F")
+    inverse[:half, :half] = first = _inverse_of_triangle(lower[:half, :half])
+    inverse[half:, half:] = last = _inverse_of_triangle(lower[half:, half:])
+    right = blas.dtrmm(1.0, first, lower[half:, :half], side=1, lower=1)
+    inverse[half:, :half] = blas.dtrmm(-1.0, last, right, lower=1, overwrite_b=1)
+    return inverse

@@ -14,10 +14,9 @@ exact, z is standard normal and independent of theta.
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.linalg import lapack
 
-from otolith.engine.band import BandFactor
+from otolith.engine.band import BandFactor, CompiledBandFactor
 from otolith.engine.factor import Factor
 from otolith.engine.inner import Evaluation, Mode
 from otolith.engine.laplace import Laplace
@@ -118,12 +117,7 @@ def _middle(z: np.ndarray, v: np.ndarray) -> np.ndarray:
 def _band_part(band: BandFactor, z: np.ndarray, v: np.ndarray) -> np.ndarray:
     """Ra (I - M) Ra' on the pattern."""
     pattern = band.pattern
-    if pattern.loops is None:
+    if not isinstance(band, CompiledBandFactor):
         return band.correlate(band.correlate(_middle(z, v)).T)[pattern.i, pattern.j]
     # On and below the diagonal, Y L = diag(1 / L) - (R z) v', which Takahashi's recursion solves.
-    n, reach = pattern.size, pattern.reach
-    shift = np.concatenate([band.correlate(z[:, None])[:, 0], np.zeros(reach)])
-    table = np.zeros((n, reach + pattern.stride))
-    table[:, reach : 2 * reach + 1] = sliding_window_view(shift, reach + 1) * -v[:, None]
-    pattern.loops.invert(band.columns, n, reach, table)
-    return table.ravel()[pattern.inverse_places]
+    return band.by_takahashi(band.correlate(z[:, None])[:, 0], -v)

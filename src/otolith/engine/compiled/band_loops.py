@@ -8,6 +8,10 @@ from math import sqrt
 
 from otolith.engine.compiled.language import WIDTH, Floats, Integers
 
+MAY_FUSE = True
+SPAN = 4 * WIDTH
+"""A slice of several vectors. Their sums run side by side, where one would wait for each term."""
+
 
 def factorise(
     values: Floats, places: Integers, count: int, damping: float, band: Floats, n: int, reach: int
@@ -54,47 +58,61 @@ def solve(band: Floats, n: int, reach: int, x: Floats) -> None:
         x[j] = (x[j] - sum(total) - band[column + 1] * x[j + 1]) * (1.0 / band[column])
 
 
-def solve_columns(band: Floats, n: int, reach: int, x: Floats, columns: int) -> None:
-    """The same for a matrix of n rows, whose number of columns is a multiple of `WIDTH`."""
+def solve_columns(
+    band: Floats, n: int, reach: int, x: Floats, columns: int, starts: Integers
+) -> None:
+    """The same for a matrix whose row j begins at `starts[j]`. `columns` is a multiple of `SPAN`."""
     stride = reach + WIDTH
-    for j in range(n):
-        scale = 1.0 / band[j * stride]
-        for c in range(j * columns, (j + 1) * columns, WIDTH):
-            total = x[c : c + WIDTH]
+    for c in range(0, columns, SPAN):
+        for j in range(n):
+            own = starts[j] + c
+            total = x[own : own + SPAN]
             for k in range(min(j, reach), 0, -1):
-                at = c - k * columns
-                total = total - band[(j - k) * stride + k] * x[at : at + WIDTH]
-            x[c : c + WIDTH] = scale * total
-    for j in range(n - 1, -1, -1):
-        scale = 1.0 / band[j * stride]
-        for c in range(j * columns, (j + 1) * columns, WIDTH):
-            total = x[c : c + WIDTH]
+                at = starts[j - k] + c
+                total = total - band[(j - k) * stride + k] * x[at : at + SPAN]
+            x[own : own + SPAN] = (1.0 / band[j * stride]) * total
+        for j in range(n - 1, -1, -1):
+            own = starts[j] + c
+            total = x[own : own + SPAN]
             for k in range(min(n - 1 - j, reach), 0, -1):
-                at = c + k * columns
-                total = total - band[j * stride + k] * x[at : at + WIDTH]
-            x[c : c + WIDTH] = scale * total
+                at = starts[j + k] + c
+                total = total - band[j * stride + k] * x[at : at + SPAN]
+            x[own : own + SPAN] = (1.0 / band[j * stride]) * total
 
 
-def invert(band: Floats, n: int, reach: int, inverse: Floats) -> None:
-    """Z = A^-1 within the band, by Takahashi's recursion, into an array of zeros.
+def invert(
+    band: Floats,
+    n: int,
+    reach: int,
+    a: Floats,
+    b: Floats,
+    window: Floats,
+    size: int,
+    slots: Integers,
+    inverse: Floats,
+) -> None:
+    """Z within the band, laid out as A is, by Takahashi's recursion. For i >= j:
 
-    Z[i, j] L[j, j] = (i == j) / L[j, j] - sum over k of Z[i, j + k] L[j + k, j]
+    Z[i, j] L[j, j] = (i == j) / L[j, j] + a[i] b[j] - sum over k of Z[i, j + k] L[j + k, j]
 
-    Z[i, j] goes to `inverse[j * (2 * reach + WIDTH) + reach + i - j]`, for i on both sides of j.
-    Any other value that the array has there, for i >= j, is added to the right-hand side.
+    With a b' = 0, Z is A^-1. Only the latest rows and columns are needed, so they take turns in a
+    small `window`, where `slots[i]` is i modulo its `size`. That is a multiple of `SPAN` above
+    `reach`. The window begins as zeros, and has one more row, for a.
     """
-    stride, wide = reach + WIDTH, 2 * reach + WIDTH
+    stride, of_a = reach + WIDTH, size * size
     for j in range(n - 1, -1, -1):
-        column, middle, below = j * stride, j * wide + reach, min(n - 1 - j, reach)
+        column, row, below = j * stride, size * slots[j], min(n - 1 - j, reach)
         scale = 1.0 / band[column]
-        for c in range(1, below + 1, WIDTH):
-            total = inverse[middle + c : middle + c + WIDTH]
+        for c in range(0, size, SPAN):
+            total = b[j] * window[of_a + c : of_a + c + SPAN]
             for k in range(below, 0, -1):
-                at = middle + k * (wide - 1) + c
-                total = total - band[column + k] * inverse[at : at + WIDTH]
-            inverse[middle + c : middle + c + WIDTH] = scale * total
-        own = scale + inverse[middle]
+                at = size * slots[j + k] + c
+                total = total - band[column + k] * window[at : at + SPAN]
+            window[row + c : row + c + SPAN] = scale * total
+        own = scale + a[j] * b[j]
         for k in range(1, below + 1):
-            inverse[middle + k * (wide - 1)] = inverse[middle + k]
-            own -= band[column + k] * inverse[middle + k]
-        inverse[middle] = scale * own
+            entry = window[row + slots[j + k]]
+            window[size * slots[j + k] + slots[j]], inverse[column + k] = entry, entry
+            own -= band[column + k] * entry
+        window[row + slots[j]], inverse[column] = scale * own, scale * own
+        window[of_a + slots[j]] = a[j]

@@ -9,6 +9,8 @@ from numpy import sqrt
 
 from otolith.engine.compiled.language import WIDTH, Floats, Integers
 
+MAY_FUSE = True
+
 
 def factorise(
     rows: Floats,

@@ -11,7 +11,8 @@ It may use:
 - elements `x[i]`, and slices `x[i : i + CONSTANT]`, which become one vector instruction.
 
 An array must be contiguous and of its annotated type: compiled code checks neither.
-Arithmetic is never reordered or fused, so a vector gives what a loop over it would.
+Arithmetic is never reordered, so a vector gives what a loop over it would. A product is fused with
+its sum, and so rounded once, only in a module that sets `MAY_FUSE`.
 """
 
 import ctypes
@@ -44,6 +45,6 @@ def aligned(count: int, make: Callable[[int], Floats] = np.zeros) -> Floats:
     return room[skipped : skipped + count * WIDTH].reshape(count, WIDTH)
 
 
-def padded(size: int) -> int:
-    """The next multiple of `WIDTH`."""
-    return -(-size // WIDTH) * WIDTH
+def padded(size: int, unit: int = WIDTH) -> int:
+    """The next multiple of the unit."""
+    return -(-size // unit) * unit

@@ -215,7 +215,8 @@ class _Function:
         operation = (_OF_INTEGERS if type_ == INT else _OF_FLOATS).get(type(node.op))
         if operation is None or left.type != right.type:
             _refuse(node)
-        return self._emit(type_, f"{operation} {left}, {right.name}")
+        flag = " contract" if type_ != INT and self._constants.get("MAY_FUSE") else ""
+        return self._emit(type_, f"{operation}{flag} {left}, {right.name}")
 
     def _spread(self, value: Value, type_: str) -> Value:
         """A float as a vector of copies, where it meets a vector."""

@@ -14,10 +14,10 @@ from otolith.engine.replay import Frame
 from otolith.engine.vectors import all_finite, largest
 
 _ITERATIONS = 150
-_TOLERANCE = 1e-9  # on the Newton step, since the log det is first-order in the error of u
+TOLERANCE = 1e-9  # on the Newton step, since the log det is first-order in the error of u
 _NOISE_FLOOR = 1e-6  # a step below this that has stopped shrinking is rounding error
 _LONGEST_STEP = 5.0
-_STIFF = 1e4  # a curvature this large means a standard deviation below 0.01
+STIFF = 1e4  # a curvature this large means a standard deviation below 0.01
 _SLIDES = 8
 _DEAR = 10  # a Hessian that costs so many gradients is worth many of them to avoid
 
@@ -58,6 +58,8 @@ class Mode:
     point: Evaluation = field(repr=False)
     factor: Factor | None = field(default=None, repr=False)
     flat: tuple[int, ...] = ()
+    slack: float = 0.0
+    """The Newton step that is left, where a loose tolerance has let the search stop short."""
 
     @property
     def ok(self) -> bool:
@@ -105,8 +107,13 @@ class _Newton(NamedTuple):
         return float(-self.point.gradient @ self.step)
 
 
-def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATIONS) -> Mode:
-    """Damped Newton iterations from `point`."""
+def find_mode(
+    theta: np.ndarray,
+    point: Evaluation,
+    iterations: int = _ITERATIONS,
+    tolerance: float = TOLERANCE,
+) -> Mode:
+    """Damped Newton iterations from `point`. A stiff problem takes no looser `tolerance`."""
     damping, previous, idle = 0.0, (inf, inf), 0
     for _ in range(iterations):
         newton = _newton(point, damping)
@@ -114,17 +121,19 @@ def find_mode(theta: np.ndarray, point: Evaluation, iterations: int = _ITERATION
             return Mode(theta, point)
         damping, length = newton.damping, largest(newton.step)
         # A stiff term moves the Hessian by about its gradient, however short the step.
-        is_stiff = point.stiffness > _STIFF
+        is_stiff = point.stiffness > STIFF
         left = max(length, largest(point.gradient) / 100) if is_stiff else length
+        aim = TOLERANCE if is_stiff else tolerance
         has_stalled = previous[0] / 2 <= length < _NOISE_FLOOR and previous[1] / 2 <= left
-        if not damping and (left < _TOLERANCE or has_stalled):
+        if not damping and (left < aim or has_stalled):
             if _is_clear_of_zero(newton):
-                return Mode(theta, point, newton.factor)
+                slack = 0.0 if left < TOLERANCE or has_stalled else left
+                return Mode(theta, point, newton.factor, slack=slack)
             break
         # Steps that gain nothing, yet do not end the search, run along a flat direction.
         gains_nothing = newton.decrease < point.noise and (damping or length > 1e-2)
         idle = idle + 1 if gains_nothing else 0
-        better = _line_search(newton, patient=is_stiff) if idle < 4 else None
+        better = _line_search(newton, is_stiff, aim) if idle < 4 else None
         if better is None:
             break
         point, previous = better, (length, left)
@@ -156,21 +165,21 @@ def _newton(point: Evaluation, last_damping: float) -> _Newton | None:
     return _Newton(point, factor, damping, step)
 
 
-def _line_search(newton: _Newton, patient: bool) -> Evaluation | None:
+def _line_search(newton: _Newton, patient: bool, tolerance: float = TOLERANCE) -> Evaluation | None:
     """Backtrack until the joint nll falls.
 
     A tiny variance makes a narrow, curved valley, which any useful step leaves. So a `patient`
     search first lets each trial point slide back to the valley's floor.
     """
     start = newton.point
-    fraction = min(1.0, _LONGEST_STEP / max(largest(newton.step), _TOLERANCE))
+    fraction = min(1.0, _LONGEST_STEP / max(largest(newton.step), TOLERANCE))
     for _ in range(25):
         target = start.joint - 1e-4 * fraction * newton.decrease + start.noise
         trial = start.moved(fraction * newton.step)
         if trial.joint <= target:
             if (fraction < 1 or newton.damping) and start.recording.newton_cost <= _DEAR:
                 return trial
-            return polished(trial, newton.factor, largest(newton.step))
+            return polished(trial, newton.factor, largest(newton.step), tolerance)
         if patient and (settled := _slide(trial, target)):
             return settled
         fraction *= 0.35
@@ -191,33 +200,33 @@ def _slide(point: Evaluation, target: float) -> Evaluation | None:
     return None
 
 
-def polished(point: Evaluation, factor: Factor, previous: float) -> Evaluation:
+def polished(point: Evaluation, factor: Factor, previous: float, tolerance: float) -> Evaluation:
     """Steps with an old factor, for as long as they promise to be cheaper than a new one.
 
     `previous` is the length of the move that led to the point.
     """
     if point.recording.newton_cost > _DEAR:
-        return _quasi_newton(point, factor)
+        return _quasi_newton(point, factor, tolerance)
     while point.joint < inf:
         step = -factor.solve(point.gradient)
         length = largest(step)
-        if not _TOLERANCE / 2 < length < previous / 2:
+        if not tolerance / 2 < length < previous / 2:
             break
         moved = point.moved(step)
         if moved.joint > point.joint + point.noise:
             break
-        if log(_TOLERANCE / length) / log(length / previous) > 4 + point.recording.newton_cost:
+        if log(tolerance / length) / log(length / previous) > 4 + point.recording.newton_cost:
             return moved
         point, previous = moved, length
     return point
 
 
-def _quasi_newton(point: Evaluation, factor: Factor) -> Evaluation:
+def _quasi_newton(point: Evaluation, factor: Factor, tolerance: float) -> Evaluation:
     """BFGS steps from an old factor, until they have cost as much as a few new ones."""
     inverse, longest = Bfgs(factor.solve), 1.0
     for _ in range(int(2 * point.recording.newton_cost)):
         step = -inverse.solve(point.gradient)
-        if not _TOLERANCE / 10 < (length := largest(step)) < inf:
+        if not tolerance / 10 < (length := largest(step)) < inf:
             break
         moved = point.moved(step := step * min(1.0, longest / length))
         inverse.learn(step, moved.gradient - point.gradient)

@@ -15,12 +15,13 @@ from otolith.engine.compiled.workspace import Workspace
 from otolith.engine.epsilon import expected_value
 from otolith.engine.factor import Factor
 from otolith.engine.graph import Step
-from otolith.engine.inner import Evaluation, Mode, find_mode, polished
+from otolith.engine.inner import TOLERANCE, Evaluation, Mode, find_mode, polished
 from otolith.engine.recording import Function, Inputs, Problem, Recording
 from otolith.engine.replay import Frame
 from otolith.engine.vectors import largest
 
 _FITS_THE_CACHE = 800_000  # numbers, at each of several points
+_NEARBY_ITERATIONS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,15 +101,15 @@ class Laplace:
         return find_mode(np.array(theta, dtype=float), self.point(theta, u_start))
 
     @np.errstate(all="ignore")
-    def follow(self, origin: Expansion, theta: np.ndarray, iterations: int = 40) -> Mode:
+    def follow(self, origin: Expansion, theta: np.ndarray, tolerance: float = TOLERANCE) -> Mode:
         """Find the mode at a new theta, starting where the sensitivities predict it."""
         step = theta - origin.mode.theta
         shift = origin.sensitivities @ step
         start, distance = self.point(theta, origin.mode.u + shift), largest(shift)
         if distance > 0.05:  # far enough for the prediction to mislead
             start = min(start, start.moved(-shift), key=lambda point: point.joint)
-        start = polished(start, origin.mode.solved(), max(distance, largest(step)))
-        return find_mode(theta, start, iterations)
+        start = polished(start, origin.mode.solved(), max(distance, largest(step)), tolerance)
+        return find_mode(theta, start, _NEARBY_ITERATIONS, tolerance)
 
     def gradient(self, mode: Mode) -> np.ndarray:
         """The gradient of the marginal nll by theta."""

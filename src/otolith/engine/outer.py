@@ -254,16 +254,17 @@ class _Search:
         descent, moving, steepest = self.descent, self.moving(), self.steepest()
         for _ in range(steps):
             if steepest < aim or descent.stuck or self.iterations >= _ITERATIONS:
-                return
+                break
             before = descent.theta
             self.iterations += 1
-            if descent.step(moving):
+            if descent.step(moving, loosely=True):
                 self.pins.watch(descent.theta - before)
                 moving = self.moving()
                 steepest = largest(descent.at.gradient[moving])
             self.progress("outer", self.iterations, descent.at.mode.nll, steepest)
             if self.give_up and self.give_up(descent.at, moving):
                 raise _GivenUp
+        descent.tighten()
 
     def unfinished(self) -> Optimum:
         """The point reached, as a failure of the outer search."""

@@ -17,7 +17,7 @@ from engine.engine_models import (
     without_states,
 )
 
-from otolith.engine import Problem, curvature, ops
+from otolith.engine import Problem, curvature, ops, trust
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -67,6 +67,26 @@ def test_the_hessian_matches_differences_of_the_gradient():
     expected = differences(lambda x: laplace.gradient(laplace.solve(x, optimum.u)), optimum.theta)
     assert optimum.max_gradient < 1e-6
     np.testing.assert_allclose(optimum.hessian, expected, rtol=1e-3, atol=1e-3)
+
+
+def test_modes_are_loose_on_the_way_but_never_at_the_end():
+    slack = []
+    laplace, optimum = fit(cohorts(), give_up=lambda at, _: slack.append(at.mode.slack))
+    assert 1e-7 < max(slack) < trust.LOOSEST
+    assert optimum.converged
+    assert abs(optimum.mode.solved().solve(optimum.mode.point.gradient)).max() < 1e-9
+    # From beside the mode at the optimum, the first mode is loose and no step is needed.
+    beside = replace(cohorts(), theta=optimum.theta, u=optimum.u + 1e-8)
+    again = fit(beside, laplace, hessian=False, aim=1e-4)[1]
+    assert again.converged and not again.mode.slack
+
+
+def test_a_mode_that_stays_loose_is_no_optimum(monkeypatch):
+    laplace, optimum = fit(cohorts())
+    monkeypatch.setattr(trust.Descent, "tighten", lambda _: None)
+    beside = replace(cohorts(), theta=optimum.theta, u=optimum.u + 1e-8)
+    stopped = fit(beside, laplace, hessian=False, aim=1e-4)[1]
+    assert stopped.max_gradient < 1e-4 and not stopped.converged
 
 
 def test_a_quick_warm_refit_finds_the_same_optimum_in_fewer_steps():

@@ -29,6 +29,7 @@ from otolith.engine.restricted import RestrictedOptimum
 from otolith.engine.threads import one_thread
 from otolith.errors import NotConverged, Notice
 from otolith.model.graph import Model
+from otolith.model.new_values import with_new_values
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
 
@@ -228,7 +229,10 @@ def fit(
     stock = stock if isinstance(stock, Stock) else load(stock)
     began = time.process_time()
     with one_thread():
-        model = Model(stock.config, stock.data)
+        reused = None
+        if like is not None and start is None and template is None:
+            reused = with_new_values(like.model, stock.config, stock.data)
+        model = reused or Model(stock.config, stock.data)
         layout, correction = model.layout, None
         notices = check_names(layout, start, hold)
         # Whoever chooses the start wants the optimum that it leads to.

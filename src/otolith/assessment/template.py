@@ -31,6 +31,8 @@ class Template:
         """
         old = self.laplace.problem
         inputs = model.inputs | {k: table for k, table in model.tables.items() if k in old.inputs}
+        if model.layout is self.model.layout:  # one model, `with_new_values`
+            return self.laplace.with_inputs(inputs)
         if (old.theta.shape, old.u.shape) != (at.theta.shape, at.u.shape):
             return None
         if {k: v.shape for k, v in old.inputs.items()} != {k: v.shape for k, v in inputs.items()}:

@@ -213,7 +213,7 @@ class CompiledBandFactor(BandFactor):
         return self.by_takahashi(*np.zeros((2, self.pattern.size)))
 
     def by_takahashi(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        """On the pattern, the symmetric Z with Z L = diag(1 / L) + a b' on and below the diagonal."""
+        """On the pattern, the symmetric Z whose lower triangle has Z L = diag(1 / L) + a b'."""
         pattern, size = self.pattern, self.pattern.window
         a, b = (np.ascontiguousarray(x, dtype=float).reshape(pattern.size) for x in (a, b))
         window, inverse = aligned((size + 1) * size // WIDTH), np.empty_like(self.columns)

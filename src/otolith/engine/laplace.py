@@ -96,9 +96,11 @@ class Laplace:
         return float(joint[0]), np.concatenate(gradients)
 
     @np.errstate(all="ignore")
-    def solve(self, theta: np.ndarray, u_start: np.ndarray) -> Mode:
+    def solve(self, theta: np.ndarray, u_start: np.ndarray, tolerance: float = TOLERANCE) -> Mode:
         """Find the mode of the random effects. A failure is a value: see `Mode.ok`."""
-        return find_mode(np.array(theta, dtype=float), self.point(theta, u_start))
+        return find_mode(
+            np.array(theta, dtype=float), self.point(theta, u_start), tolerance=tolerance
+        )
 
     @np.errstate(all="ignore")
     def follow(self, origin: Expansion, theta: np.ndarray, tolerance: float = TOLERANCE) -> Mode:

@@ -10,7 +10,7 @@ from otolith.engine.curvature import exceeds, flat_parameters
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Expansion, Laplace
 from otolith.engine.pinning import Boundaries, Pins
-from otolith.engine.trust import SADDLE, Descent, is_finite
+from otolith.engine.trust import LOOSEST, SADDLE, Descent, is_finite
 from otolith.engine.vectors import among, is_above, largest
 
 Progress = Callable[[str, int, float, float], None]
@@ -104,7 +104,7 @@ def optimise(
     free = np.asarray(free, dtype=bool)
     limits = _reachable(boundaries, np.broadcast_to(lower, free.shape), upper)
     lower, upper = np.maximum(lower, limits.lower), np.minimum(upper, limits.upper)
-    mode = laplace.solve(np.where(free, np.clip(theta, lower, upper), theta), u)
+    mode = laplace.solve(np.where(free, np.clip(theta, lower, upper), theta), u, LOOSEST)
     if not mode.ok or not is_finite(start := laplace.expand(mode)):
         stage = "start" if mode.ok or mode.joint == np.inf else "inner"
         return Optimum(mode, stage, np.full(len(free), np.nan), free)
@@ -294,7 +294,7 @@ class _Search:
                 covariance=covariance,
                 correction=_embed(correction, moving),
             )
-        if optimum.max_gradient < GRADIENT_TOLERANCE:
+        if optimum.max_gradient < GRADIENT_TOLERANCE and not optimum.mode.slack:
             return replace(optimum, stage="hessian" if flat.size else None)
         if descent.failure is not None and descent.failure.flat:
             # The likelihood leads towards a point where some states are no longer determined.

@@ -17,9 +17,9 @@ _STRAIGHT = 2  # poor steps, before a curved valley is suspected
 _WORTH_BENDING, _OFF_THE_FLOOR = 1e-5, 100.0  # the least gain and the greatest loss, in nll
 _ALIGNED = 0.1  # the cosine of an angle
 _FAR, _REMEMBERED = 1.0, 0.4  # after a gain of so much, this share of the correction is kept
-# Above this gradient, a mode is found only to a share of it, and at least to the loosest tolerance.
-_STEEP, _SHARE_OF_GRADIENT, _LOOSEST = 0.05, 1e-5, 1e-4
-_NLL_PER_SLACK = 100.0  # a generous bound on the gradient of the log det by the states
+LOOSEST = 1e-3  # the tolerance of a mode that is far from the optimum
+_STEEP, _SHARE_OF_GRADIENT = 0.05, 1e-4  # above this gradient, a mode is found to this share of it
+_ERROR_PER_SLACK = 100.0  # a generous bound on what a loose mode does to the nll and its gradient
 
 
 class Descent:
@@ -36,7 +36,6 @@ class Descent:
         self.radius = _FIRST_RADIUS
         self.failure: Mode | None = None  # the last trial, if its inner problem failed
         self._poor_steps = 0
-        self._last_exact: Expansion | None = at  # None once loose modes have misled
         self._blocked: tuple[Expansion | None, np.ndarray] = None, np.zeros(0)
 
     @property
@@ -77,24 +76,29 @@ class Descent:
         return True
 
     def tighten(self) -> None:
-        """Solve a loose mode in full. If there is no such mode, go back, and take no more."""
-        if self.at.mode.slack and self._last_exact:
+        """Solve a loose mode in full. One that stays loose never counts as converged."""
+        if self.at.mode.slack:
             mode = self.laplace.solve(self.theta, self.at.mode.u)
             if mode.ok and is_finite(at := self.laplace.expand(mode)):
                 self.at = at
             else:
-                self.at, self._last_exact = self._last_exact, None
+                self.failure = mode
 
     def step(self, moving: np.ndarray, loosely: bool = False) -> bool:
         """Try one step of the `moving` parameters, and say whether it was taken.
 
         Far from the optimum, a step that is made `loosely` leaves a mode to `tighten`.
         """
+        steepest = largest(self.at.gradient[moving])
+        if _ERROR_PER_SLACK * self.at.mode.slack > steepest:
+            self.tighten()
         before, model = self.at, self.at.approximate + self.correction
         theta = self._proposal(before, moving, model, self.radius)
         step = theta - self.theta
         length, expected = sqrt(step @ step), -(before.gradient + model @ step / 2) @ step
-        mode = self.laplace.follow(before, theta, self._tolerance(moving) if loosely else TOLERANCE)
+        is_far = loosely and steepest > _STEEP and before.mode.point.stiffness < STIFF
+        tolerance = min(_SHARE_OF_GRADIENT * steepest, LOOSEST) if is_far else TOLERANCE
+        mode = self.laplace.follow(before, theta, tolerance)
         self.failure = None if mode.ok else mode
         gain = before.mode.nll - mode.nll
         may_bend = self._poor_steps >= _STRAIGHT and expected > _WORTH_BENDING
@@ -108,7 +112,7 @@ class Descent:
             self.radius = length / 4
             self._poor_steps += 1
             return False
-        error = mode.noise + _NLL_PER_SLACK * (before.mode.slack + mode.slack)
+        error = mode.noise + _ERROR_PER_SLACK * (before.mode.slack + mode.slack)
         if max(abs(gain), expected) < error:  # the gradients are then the better guide
             gain = -(before.gradient + after.gradient) @ step / 2
         if gain > _FAR:
@@ -121,16 +125,7 @@ class Descent:
             self.radius = min(max(self.radius, 2 * length), _LARGEST_RADIUS)
         if gain > 0:
             self.at = after
-            if self._last_exact and not before.mode.slack:
-                self._last_exact = before
         return bool(gain > 0)
-
-    def _tolerance(self, moving: np.ndarray) -> float:
-        """Of the next mode, such that its error is small beside the next gradient."""
-        steepest = largest(self.at.gradient[moving])
-        if steepest < _STEEP or not self._last_exact or self.at.mode.point.stiffness > STIFF:
-            return TOLERANCE
-        return min(_SHARE_OF_GRADIENT * steepest, _LOOSEST)
 
     def _back_to_the_floor(
         self, at: Expansion, step: np.ndarray, moving: np.ndarray, needed: float

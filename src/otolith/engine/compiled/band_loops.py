@@ -61,7 +61,7 @@ def solve(band: Floats, n: int, reach: int, x: Floats) -> None:
 def solve_columns(
     band: Floats, n: int, reach: int, x: Floats, columns: int, starts: Integers
 ) -> None:
-    """The same for a matrix whose row j begins at `starts[j]`. `columns` is a multiple of `SPAN`."""
+    """The same for a matrix with row j at `starts[j]`. `columns` is a multiple of `SPAN`."""
     stride = reach + WIDTH
     for c in range(0, columns, SPAN):
         for j in range(n):

@@ -1,6 +1,8 @@
 """Numbers at age, lognormal and possibly correlated within a year."""
 
 from collections.abc import Mapping
+from copy import copy
+from typing import Self
 
 import autograd.numpy as anp
 import numpy as np
@@ -116,6 +118,14 @@ class AtAge(LogTable):
         if not np.array_equal((table > 0) & self._possible, self.seen):
             return None
         return self.inputs | {"value": np.log(np.where(self.seen, table, 1.0))}
+
+    def of_gear(self, gear: Sampled) -> Self:
+        """For a copy of its gear, with other values in the same cells."""
+        other = copy(self)
+        other.gear = gear
+        other._set_table(gear.observed_numbers()[self._cells], self._possible)
+        other.inputs["keep"] = self.inputs["keep"]
+        return other
 
     def _add_scaling(self, registry: Registry) -> None:
         self._scalings = []

@@ -1,6 +1,8 @@
 """A yearly total catch or index, lognormal or normal."""
 
 from collections.abc import Mapping
+from copy import copy
+from typing import Self
 
 import autograd.numpy as anp
 import numpy as np
@@ -76,6 +78,15 @@ class Total(Observation):
         found = totals(samples, self.units, self.gear.stock_weight, self.gear.ages) + self._offset
         same_years = np.array_equal(self.gear.years[found > 0], self.years)
         return self._as_inputs(found[self._rows]) if same_years else None
+
+    def of_gear(self, gear: Sampled) -> Self | None:
+        """For a copy of its gear, if that has totals without ages, and in the same years."""
+        if gear.samples.at_age is not None or not (inputs := self.inputs_for(gear.samples)):
+            return None
+        other = copy(self)
+        other.gear, other.inputs, other._totals = gear, inputs, gear.observed_total(self.units)[0]
+        other.observed = other._totals[self._rows]
+        return other
 
     def _add_sd(self, registry: Registry, config: TotalSettings) -> None:
         given, self._scale = np.ones(len(self.gear.years)), None

@@ -183,4 +183,4 @@ def test_rows_in_column_order_get_numpys_arithmetic():
     x[2, 5], factors = np.nan, np.arange(WIDTH) - 3.0
     np.testing.assert_allclose(rows.dot(x, y), (x * y).sum(axis=1), rtol=1e-12)
     np.testing.assert_array_equal(rows.plus(x, factors, y), x + factors[:, None] * y)
-    np.testing.assert_array_equal(rows.largest(x), abs(x).max(axis=1))
+    np.testing.assert_array_equal(rows.max_norm(x), abs(x).max(axis=1))

@@ -204,7 +204,7 @@ class CompiledBandFactor(BandFactor):
     def _solve_columns(self, right: np.ndarray, order: np.ndarray) -> np.ndarray:
         n, count = self.pattern.size, right.shape[1]
         columns = padded(count, band_loops.SPAN)
-        x = aligned(n * columns // WIDTH).reshape(n, columns)
+        x = aligned(n, columns)
         x[:, :count] = right
         self._loops.solve_columns(*self._arguments, x, columns, (order * columns).astype(np.int32))
         return x[:, :count]
@@ -216,6 +216,6 @@ class CompiledBandFactor(BandFactor):
         """On the pattern, the symmetric Z whose lower triangle has Z L = diag(1 / L) + a b'."""
         pattern, size = self.pattern, self.pattern.window
         a, b = (np.ascontiguousarray(x, dtype=float).reshape(pattern.size) for x in (a, b))
-        window, inverse = aligned((size + 1) * size // WIDTH), np.empty_like(self.columns)
+        window, inverse = aligned(size + 1, size), np.empty_like(self.columns)
         self._loops.invert(*self._arguments, a, b, window, size, pattern.slots, inverse)
         return inverse.take(pattern.places)

@@ -48,12 +48,12 @@ class Circuit:
         self._outputs = [slice(start, end) for start, end in pairwise(ends)]
 
     def run(self, workspace: Workspace, tiers: Sequence[Roots], period: int) -> list[np.ndarray]:
-        """The outputs, in which the elements of later periods hold nothing of use."""
+        """Views that the next run overwrites. Elements of later periods hold nothing of use."""
         memory = workspace.execute(self._plan, tiers)
         memory[self._zero + ONE] = 1.0
         count = self._ends[min(period, len(self._ends) - 1)]
         self._loops.run(self._table, self._weights, count, memory)
-        return workspace.read(self._outputs)
+        return workspace.views(self._outputs)
 
 
 class CircuitWorkspace(Workspace):
@@ -142,10 +142,17 @@ class _Terms:
         of_values[self._results :] = periods
         totals = np.zeros(periods.max(initial=0) + 1, dtype=np.int32)
         self._loops.first_needed(*self._arrays, self._count, of_values, totals, self._readers)
+        self._absorb(of_values, totals)
         ends = totals.cumsum(dtype=np.int32)
         starts, order = ends - totals, np.empty(ends[-1], dtype=np.int32)
         self._loops.sort(self._out, self._count, of_values, starts, order)
         return order, ends.tolist()
+
+    def _absorb(self, of_values: np.ndarray, totals: np.ndarray) -> None:
+        target = (self._readers == 1).astype(np.int32) - 1
+        target[: self._inside] = target[self._out[(self._y > ONE) & (self._y < RESERVED)]] = -1
+        terms = *self._arrays, self.weights, self._count
+        self._loops.absorb(*terms, of_values, totals, target, np.empty(self._size))
 
     def table(self, order: np.ndarray, given: list[slice], results: int) -> tuple[np.ndarray, int]:
         """The terms by their places in the program's memory, and the place of zero."""

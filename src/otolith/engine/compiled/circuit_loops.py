@@ -6,6 +6,7 @@ Values are numbered, and each is the sum of its terms, which come before any tha
 from otolith.engine.compiled.elementary import exp, log
 from otolith.engine.compiled.language import Floats, Integers
 
+MAY_FUSE = True
 LANES = 1
 ZERO, ONE, RECIPROCAL, EXP, LOG, RESERVED = range(6)
 """The values that every circuit begins with. With one of the three functions as its y, a term is
@@ -60,6 +61,32 @@ def first_needed(
             readers[y[k]] += 1
             of_values[x[k]] = min(of_values[x[k]], period)
             of_values[y[k]] = min(of_values[y[k]], period)
+
+
+def absorb(
+    out: Integers,
+    x: Integers,
+    y: Integers,
+    weights: Floats,
+    count: int,
+    of_values: Integers,
+    totals: Integers,
+    target: Integers,
+    scale: Floats,
+) -> None:
+    """Add the terms of a partial sum straight to the only sum that reads it.
+
+    `target` begins as 0 for each value that is a sum and has one reader, and as -1 for the rest.
+    The term that read such a value is then one of ZERO, which nothing needs.
+    """
+    for k in range(count - 1, -1, -1):
+        own = out[k]
+        if target[own] > 0:
+            out[k], weights[k] = target[own], weights[k] * scale[own]
+        if of_values[own] < NEVER and y[k] == ONE:
+            if target[x[k]] == 0:
+                target[x[k]], scale[x[k]], out[k] = out[k], weights[k], ZERO
+                totals[of_values[own]] -= 1
 
 
 def sort(out: Integers, count: int, of_values: Integers, starts: Integers, order: Integers) -> None:

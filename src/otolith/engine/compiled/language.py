@@ -38,11 +38,11 @@ def exponent_of(x: Floats) -> Floats:
     return np.frexp(x)[1] - 1.0
 
 
-def aligned(count: int, make: Callable[[int], Floats] = np.zeros) -> Floats:
-    """Room for `count` slices, each within one line of the cache."""
-    room = make((count + 1) * WIDTH)
+def aligned(rows: int, columns: int, make: Callable[[int], Floats] = np.zeros) -> Floats:
+    """A table that begins on a line of the cache."""
+    room = make(rows * columns + WIDTH)
     skipped = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) // room.itemsize % WIDTH
-    return room[skipped : skipped + count * WIDTH].reshape(count, WIDTH)
+    return room[skipped : skipped + rows * columns].reshape(rows, columns)
 
 
 def padded(size: int, unit: int = WIDTH) -> int:

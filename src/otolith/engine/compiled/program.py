@@ -103,11 +103,14 @@ class Program:
                 if step.args:
                     new[step.tier].append(step)
         for tier, steps in sorted(new.items()):
-            self._blocks.append(_assemble(tier, steps, self._recipes, self.places))
+            self._blocks.append(_assemble(tier, steps, self._recipes, self.places, self.lanes))
         places, blocks = self.places, self._blocks
         if passing:
             places = places | self._take_turns(passing, outputs)
-            blocks = [*blocks, _assemble(self.transient, passing, self._recipes, places)]
+            blocks = [
+                *blocks,
+                _assemble(self.transient, passing, self._recipes, places, self.lanes),
+            ]
         needed = set(wanted)
         excerpts = [Excerpt(b, needed) for b in blocks if not needed.isdisjoint(b.steps)]
         return Plan(excerpts, [slice(places[x], places[x] + x.size) for x in outputs])
@@ -168,7 +171,7 @@ class _Pool:
 
 
 def _assemble(
-    tier: Tier, steps: list[Step], recipes: dict[Step, Recipe], places: dict[Step, int]
+    tier: Tier, steps: list[Step], recipes: dict[Step, Recipe], places: dict[Step, int], lanes: int
 ) -> StepBlock:
     """The indices begin with 0, 1, 2, ..., which serves for rows or columns that are in order."""
     every = [each for step in steps for each in recipes[step].instructions]
@@ -188,7 +191,7 @@ def _assemble(
             table += (operation, size, c, out, places[x] if x else 0, places[y] if y else 0)
             table += (0, 0, 0) if operation < loop.GATHER else indices.starts(rows, cols, picks)
             factors.append(weight)
-        parts[step] = range(first, len(factors)) or _numpy_call(step, places)
+        parts[step] = range(first, len(factors)) or _numpy_call(step, places, lanes)
     return StepBlock(
         tier,
         parts,
@@ -198,7 +201,7 @@ def _assemble(
     )
 
 
-def _numpy_call(step: Step, places: dict[Step, int]) -> NumpyCall:
+def _numpy_call(step: Step, places: dict[Step, int], lanes: int) -> NumpyCall:
     """Its arrays have a row for each element, and a column for each point."""
     slices = [slice(places[x], places[x] + x.size) for x in (*step.args, step)]
     if step.kind is StepKind.FROZEN:
@@ -210,7 +213,7 @@ def _numpy_call(step: Step, places: dict[Step, int]) -> NumpyCall:
     def function(*arguments: np.ndarray) -> np.ndarray:
         return primitive.fun(*arguments, *constants)
 
-    if primitive in (ops.gammaln, ops.polygamma) and step.tier < Tier.STATES:
+    if primitive in (ops.gammaln, ops.polygamma) and (step.tier < Tier.STATES or lanes > 1):
         return NumpyCall(_Remembering(function), slices)
     return NumpyCall(lambda *arrays: np.copyto(arrays[-1], function(*arrays[:-1])), slices)
 
@@ -222,7 +225,7 @@ def _by_column(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> None
 
 
 class _Remembering:
-    """A dear function of the data, of which one-step-ahead residuals change a few at a time."""
+    """A dear function, for residuals: these change few data at a time, and no later state."""
 
     def __init__(self, function: Callable[[np.ndarray], np.ndarray]) -> None:
         self._function, self._x, self._y = function, np.zeros(0), np.zeros(0)

@@ -7,7 +7,7 @@ from threading import Lock
 import numpy as np
 
 from otolith.engine.compiled import replay_loop
-from otolith.engine.compiled.language import WIDTH, aligned, padded
+from otolith.engine.compiled.language import aligned
 from otolith.engine.compiled.loading import load
 from otolith.engine.compiled.program import Excerpt, NumpyCall, Plan, Program, StepBlock
 from otolith.engine.graph import Step, Tier
@@ -39,7 +39,7 @@ class Workspace:
         with self._lock:
             plan = self.program.plan(outputs)
             self.execute(plan, tiers)
-            return self.read(plan.outputs)
+            return [view.copy(order="K") for view in self.views(plan.outputs)]
 
     def execute(self, plan: Plan, tiers: Sequence[Roots]) -> np.ndarray:
         """Run what is out of date, and give the memory."""
@@ -62,10 +62,10 @@ class Workspace:
                     done.add(block if excerpt.is_whole else excerpt)
         return self._memory
 
-    def read(self, places: Sequence[slice]) -> list[np.ndarray]:
+    def views(self, places: Sequence[slice]) -> list[np.ndarray]:
         if self._lanes == 1:
-            return [self._flat[place].copy() for place in places]
-        return [self._memory[place].copy().T for place in places]
+            return [self._flat[place] for place in places]
+        return [self._memory[place].T for place in places]
 
     def _load(self, tiers: Sequence[Roots], same: int) -> None:
         del self._loaded[same:]
@@ -90,8 +90,7 @@ class Workspace:
         program, old = self.program, self._memory
         if len(old) < program.size:
             # Room to spare costs nothing until it is used, and saves most later copies.
-            room = aligned(padded(2 * program.size * self._lanes) // WIDTH)
-            self._memory = room.reshape(-1, self._lanes)
+            self._memory = aligned(2 * program.size, self._lanes)
             self._memory[: self._size] = old[: self._size]
             self._flat = self._memory.ravel()
             self._calls.clear()

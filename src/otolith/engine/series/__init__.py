@@ -13,14 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from otolith.engine.compiled.language import WIDTH
 from otolith.engine.inner import Mode
 from otolith.engine.laplace import Laplace
+from otolith.engine.recording import Recording
 from otolith.engine.series.modes import STIFF, Iterate, Sensitivity, WarmStart, approach
 from otolith.engine.series.replays import VALUES, Replays
 
-_MOST_ELEMENTS = 1_000_000
-"""A larger Hessian would leave the cache, and gains nothing from being one of several."""
+_RUNS_AT_ONCE = {500_000: 16, 1_000_000: 8, 10_000_000: 4}
+"""By the most elements in a Hessian's replay. More runs share more work, but need more cache."""
 _SHORTEST_RUN, _LONGEST_RUN = 8, 40
 _SAME_MODE = 2e-3
 _DIFFUSE = 0.25
@@ -92,9 +92,7 @@ class ProblemSeries:
 
     def __init__(self, laplace: Laplace, onsets: np.ndarray, state_onsets: np.ndarray) -> None:
         self._laplace, self._onsets = laplace, onsets
-        recording = laplace.recording
-        is_small = recording.workspace and recording.hessian.elements < _MOST_ELEMENTS
-        self._replays = Replays(laplace, onsets, state_onsets, WIDTH if is_small else 1)
+        self._replays = Replays(laplace, onsets, state_onsets, _runs_at_once(laplace.recording))
         self._fitted = np.tile(laplace.problem.u[:, None], self._replays.count).T
         self._tasks: Sequence[Task] = []
         self._results: list[StageResult] = []
@@ -206,6 +204,11 @@ class ProblemSeries:
                 derivative = Derivative(slope, to.slope[row], to.curvature[row])
                 self._results[stage].derivatives[value] = derivative
         return first
+
+
+def _runs_at_once(recording: Recording) -> int:
+    elements = recording.hessian.elements if recording.workspace else inf
+    return next((count for most, count in _RUNS_AT_ONCE.items() if elements < most), 1)
 
 
 def _warm_start(at: Iterate, added: dict[int, int | None], known: Sensitivity | None) -> WarmStart:

@@ -56,15 +56,15 @@ class Iterate:
         self.joint, self.gradient, hessians = replays.hessian(setting, u)
         self.factors, damped = _positive_factors(setting, hessians)
         self.step = -self.factors.solve(self.gradient)
-        self.stiffest = rows.largest(hessians.T.take(setting.active.on_diagonal, axis=0).T)
+        self.stiffest = rows.max_norm(hessians.T.take(setting.active.on_diagonal, axis=0).T)
         """The largest entry of the Hessian."""
-        self.weakest = 1 / np.maximum(rows.largest(self.factors.inverse_pivots), 1.0)
+        self.weakest = 1 / np.maximum(rows.max_norm(self.factors.inverse_pivots), 1.0)
         """About 1 over the largest sd of a state, but at most 1."""
         rounding = np.minimum(1e-12 * self.stiffest, _TOLERANCE)
         self.tolerance = np.maximum(_TOLERANCE * (2 * self.weakest).clip(0.15, 1.0) ** 4, rounding)
         """The log determinant is the more sensitive to the states, the less they are known."""
         # A stiff term can move the Hessian much, though the step is short.
-        remainder = np.maximum(rows.length(self.step), 0.025 * rows.largest(self.gradient))
+        remainder = np.maximum(rows.length(self.step), 0.025 * rows.max_norm(self.gradient))
         self.converged = (remainder < self.tolerance) & ~damped & np.isfinite(self.joint)
 
     @property
@@ -76,7 +76,7 @@ class Iterate:
         slope, own, cross = self.replays.by_value(self.setting, self.u, chosen)
         path = -self.factors.solve(cross)
         moved = rows.dot(cross, path)
-        reach = np.maximum(rows.largest(path), np.maximum(abs(own), abs(moved)) ** 0.5 / 100)
+        reach = np.maximum(rows.max_norm(path), np.maximum(abs(own), abs(moved)) ** 0.5 / 100)
         return Sensitivity(chosen, slope + rows.dot(cross, self.step), own + moved, path, reach)
 
     def without(self, to: Sensitivity, removed: np.ndarray) -> WarmStart:
@@ -92,7 +92,7 @@ class Iterate:
             path[~usable] = 0.0
         variance = np.where(usable, 1 / to.curvature, 0.0)
         move = np.where(usable, -to.slope, 0.0) * variance
-        move /= np.maximum(1.0, abs(move) * rows.largest(path))
+        move /= np.maximum(1.0, abs(move) * rows.max_norm(path))
 
         def solve(right: np.ndarray) -> np.ndarray:
             return rows.plus(self.factors.solve(right), variance * rows.dot(path, right), path)
@@ -132,7 +132,7 @@ def approach(
         length = rows.length(step)
         if not (length <= longest).all():
             step[~np.isfinite(length)] = 0.0
-            step *= np.fmin(1.0, longest / rows.largest(step))[:, None]
+            step *= np.fmin(1.0, longest / rows.max_norm(step))[:, None]
         # The next step would shrink by about as much as this one has.
         is_far = length**2 > np.maximum(16 * tolerance, previous / 2) * tolerance
         if np.count_nonzero(is_far) <= n_wanted * done / _SECANT_STEPS:
@@ -140,7 +140,7 @@ def approach(
         lower, turned = replays.slope(setting, trial := u + step)
         inverse.learn(step, turned - gradient)
         if (worse := ~(lower < joint) & (length > tolerance)).any():
-            longest[worse], length[worse] = rows.largest(step)[worse] / 2, previous[worse]
+            longest[worse], length[worse] = rows.max_norm(step)[worse] / 2, previous[worse]
             trial[worse], lower[worse], turned[worse] = u[worse], joint[worse], gradient[worse]
         u, joint, gradient, previous = trial, lower, turned, np.minimum(length, longest)
     return u + step

@@ -1,6 +1,7 @@
 """The joint nll of a few stages and its derivatives. Every array has a row for each stage."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,11 @@ from otolith.engine.graph import Step, Tier
 from otolith.engine.laplace import Laplace
 from otolith.engine.linear import gather
 from otolith.engine.replay import Frame, Tape
-from otolith.engine.series.factors import ActiveStates, OneStage, SeveralStages
+from otolith.engine.series.factors import InTurn, OneStage, SideBySide
 
 VALUES = "values"
+_DENSE = 150
+"""With so many states outside the band, LAPACK factorises faster than the compiled loops."""
 
 
 class Setting(NamedTuple):
@@ -22,7 +25,7 @@ class Setting(NamedTuple):
 
     switches: Frame
     present: np.ndarray
-    active: ActiveStates
+    active: InTurn | SideBySide
 
 
 class Replays:
@@ -43,12 +46,17 @@ class Replays:
         chosen = [graph.apply(total, graph.product(self._choice, x)) for x in (first, second[0])]
         self._by_value = Tape([*chosen, second[1]])
         self._whole = Tape([*recording.slope.outputs, *recording.hessian.outputs])
-        self._period_onsets, periods = np.unique(state_onsets, return_inverse=True)
+        self._period_onsets = np.union1d(0, state_onsets)
+        self._periods = periods = np.searchsorted(self._period_onsets, state_onsets)
+        """For each state, the number of the period that brings it."""
+        outside_band = periods[recording.layout.order[recording.layout.banded :]]
+        self._dense_states = np.bincount(outside_band, minlength=len(self._period_onsets)).cumsum()
         self._workspaces = self._circuits(periods) if recording.workspace else []
         usual = self._workspaces[0] if self._workspaces else None
         self._changed = self._workspaces[1] if self._workspaces else None
         self._inputs = Frame({self._root: self._values}, workspace=usual)
-        self._active: ActiveStates | None = None
+        self._together = lru_cache(maxsize=2)(self._side_by_side)
+        self._alone_in = lru_cache(maxsize=count)(self._one_stage)
 
     def _circuits(self, periods: np.ndarray) -> list[CircuitWorkspace]:
         """One for the usual values and one for changed ones, so that neither undoes the other."""
@@ -62,25 +70,34 @@ class Replays:
         return [CircuitWorkspace(program, of_outputs, circuits) for _ in range(2)]
 
     def setting(self, stages: Sequence[int]) -> Setting:
-        column, of_any = np.array(stages)[:, None], self._state_onsets <= max(stages)
-        present = np.asfortranarray(self._state_onsets <= column)
-        if not self._active or (self._active.present != of_any).any():
-            kind = OneStage if self.count == 1 else SeveralStages
-            self._active = kind(self._recording.layout, of_any)
-            for workspace in self._workspaces:
-                workspace.period = int(np.sum(self._period_onsets[1:] <= max(stages)))
-        switches = self._frame(self._recording.theta, self._onsets <= column, self._inputs)
-        return Setting(switches, present, self._active)
+        row = np.array(stages)
+        periods = np.searchsorted(self._period_onsets[1:], row, "right").tolist()
+        for workspace in self._workspaces:
+            workspace.period = max(periods)
+        active: InTurn | SideBySide
+        if self.count == 1 or self._dense_states[max(periods)] > _DENSE:
+            active = InTurn(list(map(self._alone_in, periods)))
+        else:
+            active = self._together(max(periods))
+        switches = (self._onsets[:, None] <= row).T
+        present = (self._state_onsets[:, None] <= row).T
+        return Setting(self._frame(self._recording.theta, switches, self._inputs), present, active)
+
+    def _side_by_side(self, period: int) -> SideBySide:
+        return SideBySide(self._recording.layout, self._periods <= period, self.count)
+
+    def _one_stage(self, period: int) -> OneStage:
+        return OneStage(self._recording.layout, self._periods <= period)
 
     def slope(self, of: Setting, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """f and df/du."""
         joint, gradient = self._run(self._recording.slope, u, of.switches)
-        return joint[:, 0], _without_absent(gradient, of)
+        return joint[:, 0].copy(), _without_absent(gradient, of)
 
     def hessian(self, of: Setting, u: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """f, df/du and the entries of the Hessian."""
+        """f, df/du and the entries of the Hessian, which last only until the next Hessian."""
         joint, gradient, hessians = self._run(self._whole, u, of.switches)
-        return joint[:, 0], _without_absent(gradient, of), hessians
+        return joint[:, 0].copy(), _without_absent(gradient, of), hessians
 
     def shifted_hessian(
         self, of: Setting, u: np.ndarray, chosen: Sequence[int], shifts: np.ndarray
@@ -97,7 +114,7 @@ class Replays:
         choice[self._each, chosen] = 1.0
         frame = self._frame(self._choice, choice, self._frame(self._recording.u, u, of.switches))
         slope, curvature, cross = map(np.atleast_2d, frame.run(self._by_value))
-        return slope[:, 0], curvature[:, 0], _without_absent(cross, of)
+        return slope[:, 0].copy(), curvature[:, 0].copy(), _without_absent(cross, of)
 
     def _run(self, tape: Tape, u: np.ndarray, switches: Frame) -> list[np.ndarray]:
         outputs = self._frame(self._recording.u, u, switches).run(tape)

@@ -15,6 +15,7 @@ from otolith.engine.replay import Frame, Tape
 
 MASK = np.array([[True, False, True], [False, False, True]])
 MATRIX = np.array([[1.0, 0.0], [0.5, -2.0], [0.0, 0.0]])
+PLUS_GROUP = np.array([[0, 2.0, 0], [1, 0, 0], [0, 0, 1], [0, 0, 0.5]])
 
 # x is 2 x 3 and t has 3 elements; all are positive.
 EXPRESSIONS = {
@@ -22,6 +23,13 @@ EXPRESSIONS = {
     "cancelling": lambda x, t: x * t - t * x + x * x - (x - x) + 0 * anp.exp(x),
     "powers": lambda x, t: x**3 + (x * t) ** -2 + x**1.7 + x ** np.array([0, 1, 2.5]) + x**-0.5,
     "logs": lambda x, t: anp.exp(x * t) + anp.log(x) * anp.log1p(t * x) + anp.expm1(-x),
+    "log of products": lambda x, t: anp.log(3 * anp.exp(t) * (x + t) / (anp.exp(-x * t) * x)) * x,
+    "log of negatives": lambda x, t: anp.log(-anp.exp(x) * anp.expm1(-t) * MATRIX[1, 0]) * x,
+    "log of a part": lambda x, t: anp.log((anp.exp(x * t) * (MASK * x))[[1, 0, 0], [2, 2, 2]]) * t,
+    "log with a plus group": lambda x, t: (
+        x * anp.log(anp.concatenate([anp.exp(x * t), x[:, :1] * anp.exp(t[0])], 1) @ PLUS_GROUP)
+    ),
+    "log with a filler": lambda x, t: x * anp.log(anp.exp(x * t) * MASK + 1.0 * ~MASK),
     "roots": lambda x, t: anp.sqrt(x + t) * anp.square(x) + anp.tanh(x - t),
     "logaddexp": lambda x, t: anp.logaddexp(x, t) + anp.logaddexp(0.0, x[0]) + anp.logaddexp(x, x),
     "sums": lambda x, t: anp.sum(x * t, axis=0) * x.sum(1, keepdims=True) * anp.sum(x),
@@ -84,7 +92,8 @@ def test_tapes_match_autograd_at_a_second_point(name, either_path):
 
 @pytest.mark.parametrize("name", EXPRESSIONS)
 def test_so_they_do_with_the_devices_for_large_models(name, monkeypatch):
-    for constant, value in {"_LONG_ROW": 1, "_SMALL": 0, "_MOST_INTERMEDIATES": 2}.items():
+    limits = {"_LONG_ROW": 1, "_SMALL": 0, "_MOST_INTERMEDIATES": 2, "_FEW_SUMS": 0}
+    for constant, value in limits.items():
         monkeypatch.setattr(f"otolith.engine.derive.{constant}", value)
     monkeypatch.setattr("otolith.engine.compiled.instructions._LONG_RUN", 0)
     check_against_autograd(name)
@@ -166,6 +175,18 @@ def test_zeros_of_constants_are_structural_and_those_of_inputs_are_not():
 
     assert entries(lambda inputs: np.eye(5)) == 5
     assert entries(lambda inputs: inputs["mask"]) == 15
+
+
+def test_a_log_undoes_the_exponentials_of_a_product_but_not_one_that_stands_for_zero():
+    def joint(start, later):
+        def terms(theta, u, _):
+            return {"log": anp.sum(anp.log(2 * anp.exp(theta) * anp.exp(-u)))}
+
+        laplace = Laplace(Problem(terms, np.array([start]), np.zeros(1), {}, np.zeros(1)))
+        return laplace.components(np.array([later]), np.ones(1))["log"]
+
+    assert joint(0.0, 900.0) == pytest.approx(899 + np.log(2))
+    assert joint(-800.0, -800.0) == -np.inf
 
 
 def test_the_layout_follows_the_pattern():

@@ -13,6 +13,7 @@ from autograd.tracer import Node, isbox, new_box, register_notrace, trace_stack
 from otolith.engine import ops
 from otolith.engine.graph import Graph, Step, collector_paused
 from otolith.engine.linear import LinearMap, from_entries, gather, scaling
+from otolith.engine.logs import logarithm
 
 
 class RecordingError(TypeError):
@@ -221,6 +222,12 @@ def _frozen(call: Call) -> Step:
     return call.graph.frozen(evaluate, list(call.steps.values()), call.size)
 
 
+def _log(call: Call) -> Step:
+    """An exponential that has underflowed stands for a true zero, whose log must stay infinite."""
+    values = call.args[0]
+    return logarithm(call.graph, call.steps[0]) if np.all(values > 0) else _unary(call)
+
+
 def _unary(call: Call) -> Step:
     return call.graph.elementwise(call.primitive, [call.steps[0]], *call.args[1:])
 
@@ -235,13 +242,14 @@ _MOVES = (
 )
 _RESHAPES = (anp.squeeze, anp.expand_dims, anp.atleast_1d, anp.atleast_2d)
 _UNARY = (
-    *(anp.exp, anp.expm1, anp.log, anp.log1p, anp.sqrt, anp.tanh, anp.sinh, anp.cosh),
+    *(anp.exp, anp.expm1, anp.log1p, anp.sqrt, anp.tanh, anp.sinh, anp.cosh),
     *(ops.expit, ops.log_expit, ops.reciprocal, ops.gammaln, ops.polygamma),
 )
 _RULES: dict[Any, Callable[[Call], Step]] = {
     **dict.fromkeys(_MOVES, _rearrange),
     **dict.fromkeys(_RESHAPES, lambda call: call.steps[0]),
     **dict.fromkeys(_UNARY, _unary),
+    anp.log: _log,
     anp.logaddexp: _binary,
     ops.maximum: _binary,
     ops.frozen: _frozen,

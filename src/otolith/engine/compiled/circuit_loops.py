@@ -83,10 +83,9 @@ def absorb(
         own = out[k]
         if target[own] > 0:
             out[k], weights[k] = target[own], weights[k] * scale[own]
-        if of_values[own] < NEVER and y[k] == ONE:
-            if target[x[k]] == 0:
-                target[x[k]], scale[x[k]], out[k] = out[k], weights[k], ZERO
-                totals[of_values[own]] -= 1
+        if of_values[own] < NEVER and (y[k] == ONE and target[x[k]] == 0):
+            target[x[k]], scale[x[k]], out[k] = out[k], weights[k], ZERO
+            totals[of_values[own]] -= 1
 
 
 def sort(out: Integers, count: int, of_values: Integers, starts: Integers, order: Integers) -> None:

@@ -73,6 +73,8 @@ class _Run:
     """Of the stage above."""
     rounds: int = 0
     """Those spent on this stage."""
+    replaced: int = 0
+    """The stages at which it has found another mode than a run below it did."""
     is_warm: bool = False
     needs_search: bool = False
     exact: Mode | None = None
@@ -117,11 +119,24 @@ class ProblemSeries:
             runs |= {row: waiting.pop() for row in range(count) if row not in runs and waiting}
             at = self._round(runs, warm)
             found = self._settle(runs, at)
+            if len(runs) == 1 and not waiting:
+                waiting = self._helpers(*runs.values())
             known = self._differentiate(found, at)
             warm = _warm_start(at, {row: tasks[k].added for row, (k, _) in found.items()}, known)
             if progress:
                 progress(len(self._modes), len(tasks))
         return self._results
+
+    def _helpers(self, last: _Run) -> list[_Run]:
+        """If the last run is following another mode, new runs that set out from that mode."""
+        if last.replaced < _SHORTEST_RUN:
+            return []
+        end = max((k for k in range(last.stage + 1) if self._tasks[k].afresh), default=-1)
+        tops = range(last.stage - _SHORTEST_RUN, end, -_SHORTEST_RUN)[: self._replays.count - 1]
+        # The new runs outrank all that are over, and must find no old mode to meet on their way.
+        lowest, last.replaced = min(tops, default=inf), 0
+        self._modes = {k: (-1, x if k < lowest else None) for k, (_, x) in self._modes.items()}
+        return [_Run(top, top, last.start) for top in tops]
 
     def _round(self, runs: dict[int, _Run], warm: WarmStart | None) -> Iterate:
         """A row without a run repeats the start of another."""
@@ -184,6 +199,7 @@ class ProblemSeries:
             matters = ~(self._laplace.problem.time > task.time)
             if (abs(mode - theirs) < _SAME_MODE)[matters].all():
                 return False
+            run.replaced += 1
         self._modes[stage] = run.top, mode
         self._results[stage].derivatives = dict.fromkeys(task.wanted, Derivative())
         return True

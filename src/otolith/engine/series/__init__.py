@@ -119,24 +119,32 @@ class ProblemSeries:
             runs |= {row: waiting.pop() for row in range(count) if row not in runs and waiting}
             at = self._round(runs, warm)
             found = self._settle(runs, at)
-            if len(runs) == 1 and not waiting:
-                waiting = self._helpers(*runs.values())
+            if not waiting and 2 * len(runs) <= count:
+                waiting = self._restarted(runs)
             known = self._differentiate(found, at)
             warm = _warm_start(at, {row: tasks[k].added for row, (k, _) in found.items()}, known)
             if progress:
                 progress(len(self._modes), len(tasks))
         return self._results
 
-    def _helpers(self, last: _Run) -> list[_Run]:
-        """If the last run is following another mode, new runs that set out from that mode."""
-        if last.replaced < _SHORTEST_RUN:
-            return []
-        end = max((k for k in range(last.stage + 1) if self._tasks[k].afresh), default=-1)
-        tops = range(last.stage - _SHORTEST_RUN, end, -_SHORTEST_RUN)[: self._replays.count - 1]
-        # The new runs outrank all that are over, and must find no old mode to meet on their way.
-        lowest, last.replaced = min(tops, default=inf), 0
-        self._modes = {k: (-1, x if k < lowest else None) for k, (_, x) in self._modes.items()}
-        return [_Run(top, top, last.start) for top in tops]
+    def _restarted(self, runs: dict[int, _Run]) -> list[_Run]:
+        """Where a run stays in another mode, the runs below it begin again from that mode.
+
+        That is done once following the mode alone has cost as many rounds as this will.
+        """
+        for run in sorted(runs.values(), key=lambda run: -run.top):
+            if run.replaced < _SHORTEST_RUN:
+                continue
+            end = max((k for k in range(run.stage + 1) if self._tasks[k].afresh), default=-1)
+            length = max((run.stage - end) // self._replays.count + 1, _SHORTEST_RUN)
+            if run.replaced < length:
+                continue
+            for row in [row for row, other in runs.items() if end < other.stage < run.stage]:
+                del runs[row]
+            self._modes |= dict.fromkeys(range(end + 1, run.stage), (-1, None))
+            run.replaced = 0
+            return [_Run(top, top, run.start) for top in range(run.stage - length, end, -length)]
+        return []
 
     def _round(self, runs: dict[int, _Run], warm: WarmStart | None) -> Iterate:
         """A row without a run repeats the start of another."""

@@ -15,11 +15,12 @@ from otolith.engine.bfgs import Bfgs
 from otolith.engine.series.factors import Factors, sum_of_logs
 from otolith.engine.series.replays import Replays, Setting
 
-STIFF = 3e4
-"""Above this ratio of curvatures, a difference of log determinants is checked from both sides."""
+STIFF = 1e6
+"""Above this curvature, or less beside a diffuse state, a difference is checked from both sides."""
 _TOLERANCE = 2.5e-4
 """On the Newton step's length. The log determinant can move by some tens of times as much."""
-_DIFFERENCE, _STIFF_DIFFERENCE = 1e-7, 1e-4
+_DIFFERENCE_PER_CURVATURE, _DIFFERENCES = 1e-11, (1e-7, 1e-4)
+"""The rounding error of a log determinant grows with the largest curvature, so the step must too."""
 _SAME_SLOPE = 2e-3
 _SECANT_STEPS = 12
 
@@ -103,7 +104,7 @@ class Iterate:
     def log_det_slope(self, to: Sensitivity) -> np.ndarray:
         """Of half the log determinant, along the path. It is NaN where differences fail."""
         chosen, _, curvature, path, reach = to
-        size = np.where(self.stiffest > STIFF, _STIFF_DIFFERENCE, _DIFFERENCE)
+        size = (_DIFFERENCE_PER_CURVATURE * self.stiffest).clip(*_DIFFERENCES)
 
         def difference(shifts: np.ndarray) -> np.ndarray:
             u = rows.plus(self.u, shifts, path)
@@ -112,7 +113,7 @@ class Iterate:
             return sum_of_logs(self.factors.inverse_pivots / inverses) / shifts
 
         ahead = difference(shifts := size / np.maximum(reach, 1e-9))
-        if not (delicate := self.converged & (self.stiffest > STIFF * self.weakest**2)).any():
+        if not (delicate := self.converged & (self.stiffest > STIFF * self.weakest**4)).any():
             return ahead
         behind = np.where(delicate, difference(-shifts), ahead)
         agree = abs(ahead - behind) <= _SAME_SLOPE * abs(curvature) ** 0.5

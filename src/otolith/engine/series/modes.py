@@ -20,7 +20,9 @@ STIFF = 1e6
 _TOLERANCE = 2.5e-4
 """On the Newton step's length. The log determinant can move by some tens of times as much."""
 _DIFFERENCE_PER_CURVATURE, _DIFFERENCES = 1e-11, (1e-7, 1e-4)
-"""The rounding error of a log determinant grows with the largest curvature, so the step must too."""
+"""The step grows with the largest curvature, as the rounding error of a log determinant does."""
+_PER_GRADIENT = 0.025
+"""A stiff term can move the Hessian much though the step is short, so the gradient counts too."""
 _SAME_SLOPE = 2e-3
 _SECANT_STEPS = 12
 
@@ -64,8 +66,7 @@ class Iterate:
         rounding = np.minimum(1e-12 * self.stiffest, _TOLERANCE)
         self.tolerance = np.maximum(_TOLERANCE * (2 * self.weakest).clip(0.15, 1.0) ** 4, rounding)
         """The log determinant is the more sensitive to the states, the less they are known."""
-        # A stiff term can move the Hessian much, though the step is short.
-        remainder = np.maximum(rows.length(self.step), 0.025 * rows.max_norm(self.gradient))
+        remainder = np.maximum(rows.length(self.step), _PER_GRADIENT * rows.max_norm(self.gradient))
         self.converged = (remainder < self.tolerance) & ~damped & np.isfinite(self.joint)
 
     @property
@@ -134,8 +135,9 @@ def approach(
         if not (length <= longest).all():
             step[~np.isfinite(length)] = 0.0
             step *= np.fmin(1.0, longest / rows.max_norm(step))[:, None]
-        # The next step would shrink by about as much as this one has.
+        # The next step, and the gradient, would shrink by about as much as this step has.
         is_far = length**2 > np.maximum(16 * tolerance, previous / 2) * tolerance
+        is_far |= _PER_GRADIENT * rows.max_norm(gradient) * length > previous * tolerance
         if np.count_nonzero(is_far) <= n_wanted * done / _SECANT_STEPS:
             break
         lower, turned = replays.slope(setting, trial := u + step)

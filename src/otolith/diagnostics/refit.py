@@ -1,6 +1,6 @@
 """What all refits share: how one is started and retried, and how it is reported."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -158,9 +158,17 @@ def header_of(
     return {**header(base), "failure": failure, "cpu_seconds": {name: seconds}}
 
 
-def publish(runner: Runner, name: str, document: _Document, files: Files) -> _Document:
-    """Write a diagnostic's files, if the runner has a folder, and return it as plain data."""
+def publish(
+    runner: Runner, name: str, document: _Document, files: Files | Callable[[_Document], Files]
+) -> _Document:
+    """Write a diagnostic's files, if the runner has a folder, and return it as plain data.
+
+    Files that are dear to make may come as a function of the plain document.
+    """
+    result = plain(document)
     if runner.folder is not None:
-        files = {**files, f"{name}.json": format_json(document)}
-        write_result(Path(runner.folder), name, files, document)
-    return plain(document)
+        own = files(result) if callable(files) else files
+        write_result(
+            Path(runner.folder), name, {**own, f"{name}.json": format_json(result)}, result
+        )
+    return result

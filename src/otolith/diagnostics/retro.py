@@ -73,9 +73,7 @@ def retro(
         },
         "runs": runs,
     }
-    return refit.publish(
-        runner, "retro", document, _tables(plain(document)) if runner.folder else {}
-    )
+    return refit.publish(runner, "retro", document, _tables)
 
 
 def _peel(peel: int, definition: Peeling, full: Fit, _: object) -> ReducedRefit:

@@ -76,7 +76,7 @@ def self_test(
         "parameters": list(_parameters(fit, scores, [run for run in runs if run["converged"]])),
         "runs": runs,
     }
-    return refit.publish(runner, "self_test", document, _tables(plain(document)))
+    return refit.publish(runner, "self_test", document, _tables)
 
 
 def _replicate(conditional: bool, base: Fit, rng: np.random.Generator) -> dict[str, object]:

@@ -70,10 +70,9 @@ def mcmc(
         "series": sample.series(None),
         "series_by_stock": {stock: sample.series(stock) for stock in fit.series_by_stock},
     }
-    files: dict[str, str | bytes] = {}
-    if runner.folder is not None:
-        files = {**_tables(document), DRAWS_FILE: sample.netcdf()}
-    return refit.publish(runner, "mcmc", document, files)
+    return refit.publish(
+        runner, "mcmc", document, lambda _: {**_tables(document), DRAWS_FILE: sample.netcdf()}
+    )
 
 
 def _prepared(fit: Fit, settings: Mcmc) -> Sampling:

@@ -12,6 +12,7 @@ import numpy as np
 
 from otolith.assessment.fit import Fit
 from otolith.assessment.result_file import plain
+from otolith.assessment.template import Template
 from otolith.config.load import Stock
 from otolith.engine import Laplace, Optimum, restore
 from otolith.engine.nested import DeferredLaplace
@@ -74,21 +75,19 @@ def unpack(packed: bytes) -> Any:
 
 def as_in_a_worker(context: Any) -> Any:
     """What `unpack(pack(context))` gives, but a fit may keep its model and its recording."""
-    packed, kept = io.BytesIO(), list[Fit]()
+    packed, kept = io.BytesIO(), dict[int, object]()
     _Packer(packed, kept).dump(context)
     with one_thread():
         return _Unpacker(io.BytesIO(packed.getvalue()), kept).load()
 
 
-@dataclass(frozen=True)
-class _Kept:
-    position: int
-
-
 class _Packer(pickle.Pickler):
-    """A recording cannot travel, so a fit goes as its stock and estimates."""
+    """A recording cannot travel, so a fit goes as its stock and estimates.
 
-    def __init__(self, file: io.BytesIO, kept: list[Fit] | None = None) -> None:
+    Within one process its model and recording can be `kept` aside, and only their ids be packed.
+    """
+
+    def __init__(self, file: io.BytesIO, kept: dict[int, object] | None = None) -> None:
         super().__init__(file)
         self._kept = kept
 
@@ -98,23 +97,23 @@ class _Packer(pickle.Pickler):
         left_behind = "mode", "hessian", "correction"
         names = (f.name for f in fields(item.optimum) if f.name not in left_behind)
         verdict = {name: getattr(item.optimum, name) for name in names}
-        arguments = item.stock, item.at, type(item.optimum), verdict
-        if self._kept is None or not _has_own_recording(item):
-            return _restored, arguments
-        self._kept.append(item)
-        return _restored, (*arguments, _Kept(len(self._kept) - 1))
+        recorded = None
+        if self._kept is not None and _has_own_recording(item):
+            recorded = Template(item.model, item.laplace)
+            self._kept[id(recorded)] = recorded
+        return _restored, (item.stock, item.at, type(item.optimum), verdict, recorded)
 
     def persistent_id(self, item: Any) -> int | None:
-        return item.position if type(item) is _Kept else None
+        return id(item) if self._kept and id(item) in self._kept else None
 
 
 class _Unpacker(pickle.Unpickler):
-    def __init__(self, file: io.BytesIO, kept: list[Fit]) -> None:
+    def __init__(self, file: io.BytesIO, kept: dict[int, object]) -> None:
         super().__init__(file)
         self._kept = kept
 
-    def persistent_load(self, position: int) -> Fit:
-        return self._kept[position]
+    def persistent_load(self, key: int) -> object:
+        return self._kept[key]
 
 
 def _has_own_recording(fit: Fit) -> bool:
@@ -126,7 +125,7 @@ def _has_own_recording(fit: Fit) -> bool:
 
 
 def _restored(
-    stock: Stock, at: Point, kind: type[Optimum], verdict: dict[str, Any], kept: Fit | None = None
+    stock: Stock, at: Point, kind: type[Optimum], verdict: dict[str, Any], kept: Template | None
 ) -> Fit:
     """The Hessian is taken from the covariance, so a fresh fit and a saved one lend the same."""
     model = kept.model if kept else Model(stock.config, stock.data)

@@ -54,3 +54,13 @@ def test_groups_that_only_a_global_state_joins_are_ordered_apart():
     rows, cols = np.array([2, 4, 3, 5, 6, 6]), np.array([0, 2, 1, 3, 0, 1])
     time = one_group_after_another(rows, cols, np.array([0, 0, 1, 1, 2, 2, np.nan]))
     assert np.argsort(time).tolist() == [0, 2, 4, 1, 3, 5, 6] and np.isnan(time[6])
+
+
+def test_the_states_of_one_time_are_sorted_only_where_that_narrows_the_band():
+    """State 0 is tied to 3, and 1 to 2."""
+    rows, cols, time = np.array([3, 2, 1]), np.array([0, 1, 0]), np.array([0.0, 0, 1, 1])
+    for key, order in [([0, 0, 1, 0], [0, 1, 3, 2]), ([0, 0, 0, 0], [0, 1, 2, 3])]:
+        found = one_group_after_another(rows, cols, time, np.array(key))
+        assert np.argsort(found).tolist() == order
+    found = one_group_after_another(rows, np.array([1, 0, 0]), time, np.array([0, 0, 1, 0]))
+    assert np.argsort(found).tolist() == [0, 1, 2, 3]

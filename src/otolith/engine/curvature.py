@@ -128,7 +128,6 @@ def _log_det_curvature(
         direct, pull = laplace.pullback_at(frame, by_entries, roots, multipliers)
         return direct[..., indices] + pull @ moves
 
-    here = gradient(mode.point.frame, mode.solved().log_det_gradient())
     steps, rows = _NUDGE * directions.T, list[np.ndarray]()
     theta, u = np.tile(mode.theta, (len(steps), 1)), mode.u + steps @ moves.T
     theta[:, indices] += steps
@@ -139,7 +138,7 @@ def _log_det_curvature(
         rows += list(gradient(frame, np.array([weights(each) for each in hessians])))
     for frame in map(laplace.frame, theta[len(rows) :], u[len(rows) :]):
         rows.append(gradient(frame, weights(*frame.run(recording.hessian))))
-    return (np.array(rows) - here).T / _NUDGE
+    return (np.array(rows) - at.log_det_gradient[indices]).T / _NUDGE
 
 
 def _gradients(

@@ -78,8 +78,13 @@ class BandLayout:
         return Factor(self, band, coupling, corner, pivots) if all_finite(pivots) else None
 
 
-def one_group_after_another(rows: np.ndarray, cols: np.ndarray, time: np.ndarray) -> np.ndarray:
-    """Times that keep apart the groups of states that no entry joins, which narrows the band."""
+def one_group_after_another(
+    rows: np.ndarray, cols: np.ndarray, time: np.ndarray, within_time: np.ndarray | None = None
+) -> np.ndarray:
+    """Times that keep apart the groups of states that no entry joins, which narrows the band.
+
+    The states of one time are sorted by `within_time`, unless their own order is better.
+    """
     timed = np.isfinite(time)
     rows, cols = (index[timed[rows] & timed[cols]] for index in (rows, cols))
     group = np.arange(len(time))
@@ -88,7 +93,10 @@ def one_group_after_another(rows: np.ndarray, cols: np.ndarray, time: np.ndarray
         np.minimum.at(group, np.maximum(*ends), np.minimum(*ends))
         while (group[group] != group).any():
             group = group[group]
-    return np.where(timed, np.argsort(np.lexsort((time, group))), np.nan)
+    keys = [(time, group)] if within_time is None else [(within_time, time, group), (time, group)]
+    ranks = (np.argsort(np.lexsort(each)) for each in keys)
+    narrowest = min(ranks, key=lambda rank: abs(rank[rows] - rank[cols]).max(initial=0))
+    return np.where(timed, narrowest, np.nan)
 
 
 @dataclass(eq=False)

@@ -92,6 +92,11 @@ class Mode:
             raise ValueError("the inner problem was not solved at this theta")
         return self.factor
 
+    def scatter(self, noise: np.ndarray) -> np.ndarray:
+        """Turn columns of standard normal noise into draws of the states about this mode."""
+        factor = self.point.recording.layout_for_draws.factorise(self.point.hessian())
+        return (factor or self.solved()).correlate(noise)
+
 
 class _Newton(NamedTuple):
     """The Newton step from a point, with `damping` added to the Hessian if it needs any."""

@@ -30,7 +30,7 @@ class Expansion:
 
     `curvature` is its Hessian by theta without the part that comes from L.
     `approximate` adds as much of that part as is known beforehand: see `_expected_log_det`.
-    `pull` is the gradient of L by u.
+    `pull` is the gradient of L by u, and `log_det_gradient` that by theta as the mode moves.
     """
 
     mode: Mode
@@ -39,6 +39,7 @@ class Expansion:
     sensitivities: np.ndarray
     pull: np.ndarray
     approximate: np.ndarray
+    log_det_gradient: np.ndarray
 
 
 class Laplace:
@@ -165,12 +166,13 @@ class Laplace:
         sensitivities = mode.solved().solve(cross)
         sensitivities *= -1
         direct, pull = self.pullback(point, mode.solved(), [recording.theta, recording.u])
-        gradient = score + direct + (pull + point.gradient) @ sensitivities
+        of_log_det = direct + pull @ sensitivities
+        gradient = score + of_log_det + point.gradient @ sensitivities
         own, coupled = recording.by_theta[0].dense(own), cross.T @ sensitivities
         curvature = own + coupled
         curvature = (curvature + curvature.T) / 2
-        expected = _expected_log_det(self._kinds, gradient, own, coupled)
-        return Expansion(mode, gradient, curvature, sensitivities, pull, curvature + expected)
+        approximate = curvature + _expected_log_det(self._kinds, gradient, own, coupled)
+        return Expansion(mode, gradient, curvature, sensitivities, pull, approximate, of_log_det)
 
     @np.errstate(all="ignore")
     def mode_shift(self, mode: Mode, fn: Function) -> np.ndarray:

@@ -110,7 +110,7 @@ def optimise(
         return Optimum(mode, stage, np.full(len(free), np.nan), free)
     descent = Descent(laplace, start, lower, upper)
     if correction is not None and mode.u.size:
-        descent.correction += correction
+        descent.borrow(correction)
     search = _Search(descent, Pins(descent, free, limits), progress, give_up)
     with suppress(_GivenUp):
         if not rough:

@@ -31,6 +31,7 @@ class Problem:
     are flat starting vectors. `inputs` are float arrays that may change without a new recording.
     `time` orders the random effects so that their Hessian is banded; NaN marks a global one.
     `log_sds` and `correlations` list the fixed effects of those kinds, which shortens the search.
+    `within_time` sorts the random effects of one time, where that narrows the band.
     """
 
     terms: Function
@@ -40,6 +41,7 @@ class Problem:
     time: np.ndarray
     log_sds: Sequence[int] = ()
     correlations: Sequence[int] = ()
+    within_time: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if np.ndim(self.theta) != 1 or np.ndim(self.u) != 1 or len(self.time) != len(self.u):
@@ -124,8 +126,17 @@ class Recording:
 
     @cached_property
     def layout(self) -> BandLayout:
+        return self._layout(self.problem.within_time)
+
+    @cached_property
+    def layout_for_draws(self) -> BandLayout:
+        """The order of the states decides which draws a seed gives, so here it is never tuned."""
+        return self._layout(None)
+
+    def _layout(self, within_time: np.ndarray | None) -> BandLayout:
         rows, cols = self._triangle.rows, self._triangle.cols
-        time = one_group_after_another(rows, cols, np.asarray(self.problem.time, dtype=float))
+        time = np.asarray(self.problem.time, dtype=float)
+        time = one_group_after_another(rows, cols, time, within_time)
         return BandLayout(rows, cols, time, bool(self.workspace))
 
     @cached_property

@@ -12,6 +12,7 @@ from otolith.engine.vectors import all_finite, among, largest
 
 SADDLE = 1e-3  # curvature below minus this is negative, not just flat
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 1.0, 10.0, 1e-9
+_WARM_RADIUS = 0.6
 _SHIFTS = 8
 _STRAIGHT = 2  # poor steps, before a curved valley is suspected
 _WORTH_BENDING, _OFF_THE_FLOOR = 1e-5, 100.0  # the least gain and the greatest loss, in nll
@@ -33,10 +34,15 @@ class Descent:
     def __init__(self, laplace: Laplace, at: Expansion, lower: np.ndarray, upper: np.ndarray):
         self.laplace, self.at, self.lower, self.upper = laplace, at, lower, upper
         self.correction = np.zeros_like(at.approximate)
-        self.radius = _FIRST_RADIUS
+        self.radius, self._remembered = _FIRST_RADIUS, _REMEMBERED
         self.failure: Mode | None = None  # the last trial, if its inner problem failed
         self._poor_steps = 0
         self._blocked: tuple[Expansion | None, np.ndarray] = None, np.zeros(0)
+
+    def borrow(self, correction: np.ndarray) -> None:
+        """That of a nearby optimum, which is worth keeping even after a large gain."""
+        self.correction += correction
+        self.radius, self._remembered = _WARM_RADIUS, 1.0
 
     @property
     def theta(self) -> np.ndarray:
@@ -116,7 +122,7 @@ class Descent:
         if max(abs(gain), expected) < error:  # the gradients are then the better guide
             gain = -(before.gradient + after.gradient) @ step / 2
         if gain > _FAR:
-            self.correction *= _REMEMBERED
+            self.correction *= self._remembered
         self._learn(before, after, moving)
         if not gain > 0.25 * expected > 0:
             self.radius = length / 2.5

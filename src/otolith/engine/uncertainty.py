@@ -71,5 +71,5 @@ def draw(
     noise = rng.standard_normal((n, len(root) + len(mode.u)))
     moves = np.zeros((n, len(estimated)))
     moves[:, estimated] = noise[:, : len(root)] @ root.T
-    scatter = mode.solved().correlate(noise[:, len(root) :].T)
+    scatter = mode.scatter(noise[:, len(root) :].T)
     return mode.theta + moves, mode.u + moves @ laplace.sensitivities(mode).T + scatter.T

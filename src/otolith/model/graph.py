@@ -200,7 +200,8 @@ class Model:
         theta, u = self.layout.theta, self.layout.u
         sds = [entry.index for entry in theta.entries if entry.scale.kind == "sd"]
         correlations = [entry.index for entry in theta.entries if entry.scale.kind == "correlation"]
-        return Problem(self.terms, theta.start, u.start, self.inputs, u.times, sds, correlations)
+        starts, order = (theta.start, u.start), u.oldest_first
+        return Problem(self.terms, *starts, self.inputs, u.times, sds, correlations, order)
 
     def series(self, at: Point) -> dict[tuple[str | None, str], Array]:
         """Yearly quantities by (stock, name), with None for the total over all stocks."""

@@ -58,7 +58,7 @@ def _move(fit: Fit, rng: np.random.Generator) -> Point:
 
 def _states_alone(fit: Fit, rng: np.random.Generator) -> Array:
     noise = rng.standard_normal((len(fit.at.u), 1))
-    return fit.optimum.mode.solved().correlate(noise)[:, 0]
+    return fit.optimum.mode.scatter(noise)[:, 0]
 
 
 def _innovations(model: Model, at: Point) -> list[Array]:

@@ -6,6 +6,7 @@ strongly curved distribution of the distant future out of the search for each mo
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import autograd.numpy as anp
 import numpy as np
@@ -44,8 +45,9 @@ class Stages:
         self._start = dict(zip(self.model.observations, starts, strict=False))
         self._size = starts[-1]
         values = np.concatenate([*map(np.ravel, tables), np.zeros(self._size * bool(links))])
-        switches, times = np.ones(self._size + len(self.at.u)), self.model.layout.u.times
-        self._laplace = Laplace(Problem(self._terms, switches, self.at.u, {VALUES: values}, times))
+        switches, states = np.ones(self._size + len(self.at.u)), self.model.layout.u
+        problem = Problem(self._terms, switches, self.at.u, {VALUES: values}, states.times)
+        self._laplace = Laplace(replace(problem, within_time=states.oldest_first))
         self.stage_of, onsets = self._schedule()
         self.series = ProblemSeries(self._laplace, onsets, onsets[self._size :])
 

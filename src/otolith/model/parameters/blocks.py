@@ -64,6 +64,8 @@ class Entry:
     phase: int = 1
     random: bool = False
     time: float = np.nan
+    member: Label = ""
+    """The first of the ages, years or names that it serves."""
     uses: int = 1
     index: int = -1
     """Its position in `u` if random, else in `theta`. A fixed entry is a constant and has none."""
@@ -154,6 +156,12 @@ class States:
             return np.full(self.start.size, np.nan)
         width = len(self.columns or [0])
         return self._of_cells(np.repeat(self.years[:, None], width, axis=1))
+
+    @property
+    def ages(self) -> Array:
+        """Of each state, or 0 where the columns are not ages."""
+        columns = [x if isinstance(x, int) else 0 for x in self.columns or [0]]
+        return self._of_cells(np.tile(columns, (len(self.years), 1)))
 
     @property
     def names(self) -> list[str]:

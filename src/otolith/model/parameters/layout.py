@@ -33,6 +33,12 @@ class Vector:
             [[e.time for e in self.entries], *(s.times for s in self.states)]
         )
 
+    @property
+    def oldest_first(self) -> Array:
+        """A key for the states of one year, which brings each near its cohort's next."""
+        of_entries = [e.member if isinstance(e.member, int) else 0 for e in self.entries]
+        return -np.concatenate([of_entries, *(states.ages for states in self.states)])
+
     @cached_property
     def names(self) -> list[str]:
         return list(chain((e.name for e in self.entries), *(s.names for s in self.states)))

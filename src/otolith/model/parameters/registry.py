@@ -76,7 +76,7 @@ class Registry:
             for setting in stated:
                 own[setting] = _agreed(config, setting, [given[setting][i] for i in positions])
             mean = sum([starts[i] for i in positions]) / len(positions)
-            entry = Entry(name, config, scale, mean, time=time)
+            entry = Entry(name, config, scale, mean, time=time, member=labels[positions[0]])
             entries.update(dict.fromkeys(positions, self._enter(entry, own)))
         return Block([entries[i] for i in range(len(labels))], scale, scalar=members is None)
 

@@ -1,5 +1,7 @@
 """Compiled loops against the interpreter and against numpy, and the cache of machine code."""
 
+from functools import cache
+
 import autograd.numpy as anp
 import numpy as np
 import pytest
@@ -115,6 +117,7 @@ def test_every_array_that_a_loop_is_given_is_contiguous_and_of_its_type(example,
         return call
 
     monkeypatch.setattr(loading, "_callable", checked)
+    monkeypatch.setattr(rows, "_loops", cache(rows._loops.__wrapped__))
     load.cache_clear()
     try:
         otolith.osa(otolith.fit(example))

@@ -22,6 +22,7 @@ from otolith.model.parameters.scales import Array
 
 _SMALL_SD = 0.1
 _LARGER = 10.0
+_STRIDE = 1.0
 _SAME_NLL = 1e-3
 _ASTRAY = np.log(3)
 """A growth in the sd of a process that suggests that it has soaked up misfit."""
@@ -90,9 +91,30 @@ def _by_any_route(search: Search, first: Point) -> Optimum:
     if degenerate:
         # The signs may have been those of a real optimum that is slow to reach.
         resumed = search.descend(Point(degenerate[0].theta, degenerate[0].u))
+        resumed = resumed if resumed.converged else _at_exact_fit(search, resumed) or resumed
         if resumed.converged or not any(optimum.mode.ok for optimum in failed):
             failed.append(resumed)
     return min(failed, key=lambda optimum: optimum.nll)
+
+
+def _at_exact_fit(search: Search, stopped: Optimum) -> Optimum | None:
+    """The optimum with a collapsing dispersion pinned at its limit, if the rest converges there.
+
+    A search crawls on the way, in a valley that narrows and bends. So the dispersion is moved in
+    strides, and the rest is refitted after each.
+    """
+    signs = signs_at(search.model.layout, search.laplace, stopped)
+    if search.model.config.strict or signs.states or len(signs.dispersions) != 1:
+        return None
+    (entry,), at = signs.dispersions, Point(stopped.theta, stopped.u)
+    now, limit = at.theta[entry.index], entry.scale.limits[entry.scale.exact_fit > 0]
+    if not np.isfinite(limit):
+        return None
+    held = np.arange(len(at.theta)) == entry.index
+    values = np.linspace(now, limit, int(abs(limit - now) / _STRIDE) + 2)
+    at = search.through((Stage(held, {entry.index: value}) for value in values), at)
+    optimum = search.descend(at, patience=IMPATIENT)
+    return optimum if optimum.converged else None
 
 
 def _phases(layout: Layout) -> list[Stage]:

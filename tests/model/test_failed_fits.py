@@ -104,6 +104,17 @@ def test_a_start_that_leads_a_dispersion_to_collapse_is_told_so():
 
 
 @pytest.mark.slow
+def test_survival_is_named_beside_another_process_where_ages_are_absorbed(shared, tmp_path):
+    settings = [
+        f"{g}_defaults.composition.distribution=logistic_normal" for g in ("fleet", "survey")
+    ]
+    settings.append("natural_mortality.deviations={over_years: ar1, groups: all}")
+    config = under_wham(shared / "stocks/asap/usmackerel-2021/RUN4.DAT", tmp_path)
+    failure = otolith.fit(otolith.load(config, settings)).verdict.failure
+    assert "Simplify `natural_mortality.deviations`, `survival.deviations`: remove" in failure
+
+
+@pytest.mark.slow
 def test_a_pinned_sd_that_would_go_on_lowering_the_nll_says_so(shared, tmp_path):
     """The first year's numbers are fixed effects, and so can match that year's index exactly."""
     settings = [

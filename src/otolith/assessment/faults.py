@@ -42,7 +42,10 @@ def _degenerate(model: Model, optimum: Optimum, signs: Degeneracy) -> Fault:
     if signs.dispersions:
         entry = signs.dispersions[0]
         gear = ".".join(entry.config.key.split(".")[:2]) + "."
-        keys = [key for key in added if key.startswith(gear)] or added
+        keys = [key for key in added if key.startswith(gear)] or list(added)
+        # Survival errors can absorb any gear's ages, whatever else deviates.
+        of_survival = {own.name for stock in model.stocks.values() for own in stock.older.values()}
+        keys += [f"{s.name}.deviations" for s in layout.u.states if s.name in of_survival][:1]
         keys = keys or [_process_key(max(layout.u.states, key=lambda s: s.start.size))]
         value = entry.scale.natural(optimum.theta[entry.index])
         cause = f"deviations absorb the data, and {entry.name} runs to an exact fit ({value:.2g})"

@@ -13,7 +13,8 @@ REMEDY = (
     "Give those years more structure: an equilibrium start (`initial_numbers: {model: "
     "equilibrium, f: 0}`), deterministic survival (`survival.deviations: null`) and a penalty "
     "on recruitment (`recruitment: {model: mean, deviations: {penalised: true, sd: 0.6}}`). "
-    "Or leave them out with `data.years`."
+    "Or leave them out with `data.years`, and start from an equilibrium if the new first year "
+    "has no ages."
 )
 
 

@@ -198,8 +198,8 @@ def test_the_layout_follows_the_pattern():
 
 @pytest.mark.parametrize("order", range(5))
 def test_polygamma(order):
-    x = np.geomspace(1e-6, 1e9, 200)
-    np.testing.assert_allclose(ops.polygamma(x, order), special.polygamma(order, x), rtol=1e-13)
+    for x in (np.geomspace(1e-6, 1e9, count) for count in (20, 400)):
+        np.testing.assert_allclose(ops.polygamma(x, order), special.polygamma(order, x), rtol=1e-13)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from otolith.assessment.rivals import best_of_rivals
 from otolith.assessment.stages import Search
 from otolith.assessment.sunken_curves import start_by_scaled_curves
 from otolith.config.load import load_with
+from otolith.diagnostics.simulation import drawn
 
 pytestmark = pytest.mark.slow
 
@@ -24,6 +25,20 @@ def test_a_search_that_is_caught_at_a_knife_edge_goes_on_to_whams_optimum():
     assert caught.nll > best.nll + 1
     search = Search(caught.model, caught.laplace, np.ones(len(caught.at.theta), bool))
     assert best_of_rivals(search, caught.optimum).nll == pytest.approx(-814.220846, abs=1e-5)
+
+
+@pytest.mark.usefixtures("shared")
+def test_a_limb_that_turns_into_a_step_is_taken_there_without_a_crawl():
+    """Its a50 and width would otherwise creep along their valley for some 50 steps."""
+    full, rng = (
+        otolith.fit(ROOT / "benchmarks/speed/cases/whitehake.yaml"),
+        np.random.default_rng(1),
+    )
+    stock = [drawn(full, rng, conditional=True)[0] for _ in range(3)][-1]
+    steps = []
+    refit = otolith.fit(stock, like=full, uncertainty=False, progress=lambda *x: steps.append(x))
+    assert refit.converged and len(steps) < 25
+    assert "surveys.NEFSC_Fall.selectivity.width" in [held.name for held in refit.verdict.held]
 
 
 @pytest.mark.usefixtures("shared")

@@ -9,11 +9,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from otolith.engine import Laplace
+from otolith.engine.laplace import Expansion
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Entry, Point
 from otolith.model.parameters.scales import Array
 
-_NARROW = 0.1
+_NARROW, _SHRUNK = 0.1, 0.8
 _SAME_NLL = 1e-6
 
 
@@ -33,6 +34,24 @@ def sharpened(model: Model, laplace: Laplace, at: Point, free: Array) -> Point:
         if trial.ok and trial.nll < laplace.solve(at.theta, at.u).nll + _SAME_NLL:
             at = Point(theta, trial.u)
     return at
+
+
+class Narrowing:
+    """Stops a search each time that a narrow limb has shrunk, to try whether it is `sharpened`."""
+
+    def __init__(self, model: Model, start: Point) -> None:
+        self._limits: dict[int, float] = {}
+        for _, width in _limbs(model):
+            shrunk = _SHRUNK * width.scale.natural(start.theta[width.index])
+            limit = float(width.scale.estimation(min(shrunk, _NARROW)))
+            if limit > width.scale.limits[0]:
+                self._limits[width.index] = limit
+        self.has_stopped = False
+
+    def __call__(self, at: Expansion, moving: Array) -> bool:
+        theta = at.mode.theta
+        self.has_stopped = any(moving[i] and theta[i] < x for i, x in self._limits.items())
+        return self.has_stopped
 
 
 def reopened(model: Model, at: Point, pinned: Mapping[int, int], free: Array) -> Point:

@@ -7,17 +7,18 @@ from functools import partial
 import numpy as np
 
 from otolith.assessment.degeneracy import Watch
-from otolith.assessment.knife_edges import sharpened
+from otolith.assessment.knife_edges import Narrowing, sharpened
 from otolith.assessment.undetermined import with_undetermined_held
 from otolith.engine import Laplace, Optimum
 from otolith.engine.objective import Objective
-from otolith.engine.outer import AIM, Progress
+from otolith.engine.outer import AIM, GiveUp, Progress
 from otolith.model.graph import Model
 from otolith.model.parameters.blocks import Point
 from otolith.model.parameters.scales import Array
 
 IMPATIENT, PATIENT = 12, 40
 """Steps with signs of degeneracy, for a search that has other routes left and one that has none."""
+_MOST_RESTARTS = 30
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,27 @@ class Search:
         """The full search, with everything free. See `Watch` for its `patience`."""
         if self.model.penalties.softened:
             start = self.through([Stage(held=~self.free)], start)
-        if self.model.config.undetermined == "fail":
-            return self._descend(start, correction, patience)
         sharpen = partial(sharpened, self.model, self.laplace, free=self.free)
-        optimum = self._descend(sharpen(start), correction, patience)
-        reached = Point(optimum.theta, optimum.u)
+        for _ in range(_MOST_RESTARTS):
+            narrowing = Narrowing(self.model, start := sharpen(start))
+            optimum = self._descend(start, correction, patience, narrowing)
+            start = reached = Point(optimum.theta, optimum.u)
+            if not narrowing.has_stopped:
+                break
         if not optimum.converged and (sharper := sharpen(reached)) is not reached:
             optimum = self._descend(sharper, None, patience)
+        if self.model.config.undetermined == "fail":
+            return optimum
 
         def resume(at: Point, held: Array) -> Optimum:
             return replace(self, free=self.free & ~held)._descend(at, None, patience)
 
         return with_undetermined_held(self.model, self.laplace, optimum, resume)
 
-    def _descend(self, start: Point, correction: Array | None, patience: int) -> Optimum:
+    def _descend(
+        self, start: Point, correction: Array | None, patience: int, *stops: GiveUp
+    ) -> Optimum:
+        stops = (*stops, Watch(self.model.layout, patience))
         return self.objective.minimum(
             start.theta,
             start.u,
@@ -72,7 +80,7 @@ class Search:
             correction=correction,
             hessian=self.uncertainty,
             aim=self.aim,
-            give_up=Watch(self.model.layout, patience),
+            give_up=lambda at, moving: any(stop(at, moving) for stop in stops),
         )
 
     def roughly(self, start: Point, correction: Array | None = None) -> Optimum:

@@ -15,6 +15,7 @@ from scipy import special
 
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6, -3617 / 510)
 _RECURRENCES = 10  # from 10 up, the asymptotic series is good to rounding error
+_FEW = 200  # on more numbers than this, the series is quicker than scipy
 
 
 @primitive
@@ -55,6 +56,8 @@ def polygamma(x: Any, order: int) -> Any:
     """Derivative number `order + 1` of `gammaln`, for positive x."""
     if order == 0:
         return special.psi(x)
+    if np.size(x) < _FEW:
+        return (-1) ** (order + 1) * factorial(order) * special.zeta(order + 1, x)
     steps = 1.0 / np.add.outer(np.arange(_RECURRENCES, dtype=float), x)
     powers = steps * steps
     for _ in range(order - 1):

@@ -17,6 +17,7 @@ from otolith.diagnostics.residuals.prediction import Progress, one_step
 from otolith.diagnostics.residuals.process import process_residuals
 from otolith.diagnostics.residuals.statistics import LEVEL, Residual, tests_by_source
 from otolith.documents.residuals import OsaDocument, OsaHeader, SourceTests, UnavailableSource
+from otolith.engine.graph import collector_paused
 from otolith.engine.threads import one_thread
 from otolith.model.observations.base import Observation
 from otolith.model.observations.composition import Composition
@@ -66,7 +67,7 @@ def osa(
     began = time.process_time()
     counts = overridden(fit.required().stock.config.diagnostics.osa, counts=counts).counts
     for_counts, for_processes = np.random.default_rng(seed).spawn(2)
-    with one_thread():
+    with one_thread(), collector_paused():
         found = one_step(fit, for_counts if counts == "randomised" else None, progress)
         processes = list(process_residuals(fit, for_processes))
     rows = [

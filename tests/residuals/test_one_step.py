@@ -45,7 +45,7 @@ def test_they_agree_with_brute_force(case, first):
 def test_one_stage_at_a_time_gives_the_same_and_so_does_numpy_alone(monkeypatch):
     fit = fitted("asap", "preset=wham", last=8)
     usual = values(otolith.osa(fit).observations)
-    monkeypatch.setattr("otolith.engine.series.replays._DENSE", -1)
+    monkeypatch.setattr("otolith.engine.series.replays.DENSE", -1)
     assert values(otolith.osa(fit).observations) == pytest.approx(usual, abs=ACCURACY)
     monkeypatch.setattr("otolith.engine.series._RUNS_AT_ONCE", {})
     assert values(otolith.osa(fit).observations) == pytest.approx(usual, abs=ACCURACY)

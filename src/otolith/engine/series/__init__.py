@@ -17,10 +17,12 @@ from otolith.engine.inner import Mode
 from otolith.engine.laplace import Laplace
 from otolith.engine.recording import Recording
 from otolith.engine.series.modes import STIFF, Iterate, Sensitivity, WarmStart, approach
-from otolith.engine.series.replays import VALUES, Replays
+from otolith.engine.series.replays import DENSE, VALUES, Replays
 
-_RUNS_AT_ONCE = {500_000: 16, 1_000_000: 8, 10_000_000: 4}
+_RUNS_AT_ONCE = {500_000: 16, 10_000_000: 8}
 """By the most elements in a Hessian's replay. More runs share more work, but need more cache."""
+_MOST_DENSE_RUNS = 4
+"""A large dense Hessian is factorised for each run apart, so more would share too little."""
 _SHORTEST_RUN, _LONGEST_RUN = 8, 40
 _SAME_MODE = 2e-3
 _DIFFUSE = 0.25
@@ -232,7 +234,8 @@ class ProblemSeries:
 
 def _runs_at_once(recording: Recording) -> int:
     elements = recording.hessian.elements if recording.workspace else inf
-    return next((count for most, count in _RUNS_AT_ONCE.items() if elements < most), 1)
+    count = next((count for most, count in _RUNS_AT_ONCE.items() if elements < most), 1)
+    return min(count, _MOST_DENSE_RUNS) if recording.layout.border > DENSE else count
 
 
 def _warm_start(at: Iterate, added: dict[int, int | None], known: Sensitivity | None) -> WarmStart:

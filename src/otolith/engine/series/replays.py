@@ -16,7 +16,7 @@ from otolith.engine.replay import Frame, Tape
 from otolith.engine.series.factors import InTurn, OneStage, SideBySide
 
 VALUES = "values"
-_DENSE = 150
+DENSE = 150
 """With so many states outside the band, LAPACK factorises faster than the compiled loops."""
 
 
@@ -75,7 +75,7 @@ class Replays:
         for workspace in self._workspaces:
             workspace.period = max(periods)
         active: InTurn | SideBySide
-        if self.count == 1 or self._dense_states[max(periods)] > _DENSE:
+        if self.count == 1 or self._dense_states[max(periods)] > DENSE:
             active = InTurn(list(map(self._alone_in, periods)))
         else:
             active = self._together(max(periods))

@@ -21,7 +21,9 @@ from otolith.errors import InputError
 pytestmark = pytest.mark.usefixtures("compiled")
 
 
-@pytest.mark.parametrize(("n", "reach"), [(1, 0), (5, 1), (30, 7), (30, 8), (21, 9), (70, 32)])
+@pytest.mark.parametrize(
+    ("n", "reach"), [(1, 0), (5, 1), (30, 7), (30, 8), (21, 9), (18, 17), (70, 32)]
+)
 def test_band_loops_do_what_the_interpreter_does_and_stay_inside_their_arrays(n, reach):
     """The interpreter fails on an index or a slice that leaves its array."""
     rng, stride = np.random.default_rng(0), reach + WIDTH
@@ -41,6 +43,8 @@ def test_band_loops_do_what_the_interpreter_does_and_stay_inside_their_arrays(n,
         return np.concatenate([band, x, columns, inverse])
 
     expected = results(band_loops)
+    np.testing.assert_allclose(results(load(band_loops, MAY_FUSE=False)), expected, rtol=1e-13)
+    # A fused product is rounded once, which shows in entries that nearly cancel.
     np.testing.assert_allclose(results(load(band_loops)), expected, rtol=1e-13, atol=1e-15)
 
 

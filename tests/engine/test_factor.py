@@ -11,6 +11,7 @@ from otolith.engine.factor import BandLayout, one_group_after_another
     ("size", "width", "border", "banded"),
     [
         (100, 3, 0, 100),
+        (131, 30, 2, 129),
         (131, 32, 2, 129),
         (96, 24, 0, 96),
         (10, 0, 1, 9),

@@ -30,10 +30,8 @@ def test_a_search_that_is_caught_at_a_knife_edge_goes_on_to_whams_optimum():
 @pytest.mark.usefixtures("shared")
 def test_a_limb_that_turns_into_a_step_is_taken_there_without_a_crawl():
     """Its a50 and width would otherwise creep along their valley for some 50 steps."""
-    full, rng = (
-        otolith.fit(ROOT / "benchmarks/speed/cases/whitehake.yaml"),
-        np.random.default_rng(1),
-    )
+    full = otolith.fit(ROOT / "benchmarks/speed/cases/whitehake.yaml")
+    rng = np.random.default_rng(1)
     stock = [drawn(full, rng, conditional=True)[0] for _ in range(3)][-1]
     steps = []
     refit = otolith.fit(stock, like=full, uncertainty=False, progress=lambda *x: steps.append(x))

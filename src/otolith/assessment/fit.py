@@ -281,7 +281,5 @@ def _lent_correction(like: Fit, model: Model) -> Array | None:
     """The other fit's, for the parameters that the two models share."""
     if like.correction is None:
         return None
-    if model.layout is like.model.layout:
-        return like.correction
     theirs = like.model.layout.theta.positions(model.layout.theta.names)
     return np.pad(like.correction, (0, 1))[np.ix_(theirs, theirs)]

@@ -91,7 +91,8 @@ def _by_any_route(search: Search, first: Point) -> Optimum:
     if degenerate:
         # The signs may have been those of a real optimum that is slow to reach.
         resumed = search.descend(Point(degenerate[0].theta, degenerate[0].u))
-        resumed = resumed if resumed.converged else _at_exact_fit(search, resumed) or resumed
+        if not resumed.converged:
+            resumed = _at_exact_fit(search, resumed) or resumed
         if resumed.converged or not any(optimum.mode.ok for optimum in failed):
             failed.append(resumed)
     return min(failed, key=lambda optimum: optimum.nll)

@@ -56,10 +56,10 @@ class Search:
         for _ in range(_MOST_RESTARTS):
             narrowing = Narrowing(self.model, start := sharpen(start))
             optimum = self._descend(start, correction, patience, narrowing)
-            start = reached = Point(optimum.theta, optimum.u)
+            start = Point(optimum.theta, optimum.u)
             if not narrowing.has_stopped:
                 break
-        if not optimum.converged and (sharper := sharpen(reached)) is not reached:
+        if not optimum.converged and (sharper := sharpen(start)) is not start:
             optimum = self._descend(sharper, None, patience)
         if self.model.config.undetermined == "fail":
             return optimum

@@ -104,7 +104,7 @@ _SMALL = 400  # entries, below which nothing is worth saving
 _LONG_ROW = 13
 _MOST_INTERMEDIATES = 6  # in a row; with more, the last chain rule would repeat too much work
 _DEAR_ROW = 40  # entries of an intermediate variable, whose chain rule is then best left till last
-_FEW_SUMS = 6  # so near the output, too little work is left to gain by shorter rows
+_FEW_SUMS = 5  # so near the output, too little work is left to gain by shorter rows
 
 
 class Forward:
@@ -137,7 +137,7 @@ class Forward:
         for step in steps:
             is_reached = not tangents.keys().isdisjoint(step.args)
             if is_reached and step.kind is not StepKind.FROZEN and step not in tangents:
-                tangents[step] = self._tangent(step, may_shorten=sums[step] + 1 >= _FEW_SUMS)
+                tangents[step] = self._tangent(step, may_shorten=sums[step] >= _FEW_SUMS)
         if parts := [(m, self._explicit(tangents[x])) for m, x in terms if x in tangents]:
             if all(part.width == self._root.size for _, part in parts):
                 return _combine(self._graph, parts, lower)
